@@ -1,0 +1,1 @@
+"""The data: instances, problems, schedules and results. Nothing here imports Numba."""
