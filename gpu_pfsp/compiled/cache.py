@@ -1,0 +1,101 @@
+"""A disk cache for compiled functions that cannot go stale.
+
+Numba's own cache watches one file for each function, fails where no folder is writable, and
+shares an index between signatures that two processes can race for. Here each signature has its own
+file, named by a digest of everything that went into its machine code.
+"""
+
+import contextlib
+import functools
+import hashlib
+import logging
+import os
+import pickle
+import re
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import platformdirs
+from numba.core import caching, compiler, config, serialize
+
+_ROOT = Path(__file__).resolve().parents[2]
+_IMPORT = re.compile(r"^\s*from (gpu_pfsp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_DIGEST_BYTES = 32
+
+
+def cache_folder() -> Path:
+    """Where machine code is kept: GPU_PFSP_CACHE, or the user's cache folder."""
+    return Path(os.environ.get("GPU_PFSP_CACHE") or platformdirs.user_cache_dir("gpu-pfsp"))
+
+
+@functools.cache
+def _source(module: str) -> str:
+    stem = _ROOT.joinpath(*module.split("."))
+    for path in (stem.with_suffix(".py"), stem / "__init__.py"):
+        if path.is_file():
+            return path.read_text(encoding="utf-8")
+    return ""
+
+
+def sources_behind(modules: Iterable[str]) -> dict[str, str]:
+    """The text of these modules and of every module of the package that they import."""
+    found: dict[str, str] = {}
+    waiting = list(modules)
+    while waiting:
+        module = waiting.pop()
+        if module not in found and (text := _source(module)):
+            found[module] = text
+            for parent, names in _IMPORT.findall(text):
+                waiting += [parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))]
+    return found
+
+
+@functools.cache
+def _announce() -> None:
+    logging.getLogger("gpu_pfsp").info("Compiling for this processor. Later runs start at once.")
+
+
+class DiskCache(caching.NullCache):
+    """The cache of one function. Any trouble with the disk only means compiling again."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        callees = [cell.cell_contents for cell in function.__closure__ or ()]
+        self._name = function.__name__
+        self._parts = [(part.__module__, part.__qualname__) for part in (function, *callees)]
+
+    def _path(self, signature: Any, context: Any) -> Path | None:
+        sources = sources_behind(module for module, _ in self._parts)
+        if any(module not in sources for module, _ in self._parts):
+            return None
+        tools = (sys.version, numba.__version__, llvmlite.__version__)
+        settings = (context.codegen().magic_tuple(), repr(config.OPT), config.BOUNDSCHECK)
+        key = repr((self._parts, str(signature), tools, settings, sorted(sources.items())))
+        return cache_folder() / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        if path := self._path(sig, target_context):
+            with contextlib.suppress(OSError):
+                data = path.read_bytes()
+                digest, code = data[:_DIGEST_BYTES], data[_DIGEST_BYTES:]
+                if hashlib.sha256(code).digest() == digest:
+                    return compiler.CompileResult._rebuild(target_context, *pickle.loads(code))
+        _announce()
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        path = self._path(sig, cres.target_context)
+        if path is None or cres.library.has_dynamic_globals:
+            return
+        code = serialize.dumps(cres._reduce())
+        with contextlib.suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+            with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+                draft = Path(folder, path.name)
+                draft.write_bytes(hashlib.sha256(code).digest() + code)
+                draft.replace(path)

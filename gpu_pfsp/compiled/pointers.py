@@ -1,0 +1,66 @@
+"""Typed pointers and bit counting for compiled code.
+
+Indexing a pointer has no test for negative indices, and one record can be read as several types.
+"""
+
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+Pointer: TypeAlias = Any
+
+
+def _data(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, types.Array):
+        return context.make_array(kind)(context, builder, value).data
+    return value
+
+
+@intrinsic
+def at(_typing: Any, memory: Any, index: Any) -> Any:
+    """A pointer to an element of a contiguous array, counted flat, or past another pointer."""
+
+    def build(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.gep(_data(context, builder, memory, args[0]), [args[1]], inbounds=True)
+
+    return types.CPointer(memory.dtype)(memory, types.intp), build
+
+
+@intrinsic
+def recast(_typing: Any, memory: Any, like: Any) -> Any:
+    """The same address, as a pointer to the elements of `like`: a pointer, array or NumPy type."""
+    result = types.CPointer(like.dtype)
+
+    def build(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        address = _data(context, builder, memory, args[0])
+        return builder.bitcast(address, context.get_value_type(result))
+
+    return result(memory, like), build
+
+
+@intrinsic
+def lowest_bit(_typing: Any, _word: Any) -> Any:
+    """The position of the lowest set bit of a word that is not zero."""
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.IntType(1)(1))
+
+    return types.int64(types.uint64), build
+
+
+@intrinsic
+def without_lowest_bit(_typing: Any, _word: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.and_(args[0], builder.sub(args[0], args[0].type(1)))
+
+    return types.uint64(types.uint64), build
+
+
+@intrinsic
+def count_bits(_typing: Any, _word: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.int64(types.uint64), build
