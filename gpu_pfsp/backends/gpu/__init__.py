@@ -1,0 +1,1 @@
+"""The CUDA backend. CuPy is imported only when a device is opened."""

@@ -1,0 +1,130 @@
+"""The GPU backend: two batches in turn, so that one is copied while the other is bounded."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gpu_pfsp.backends.gpu.check import check_kernels
+from gpu_pfsp.backends.gpu.device import Device, explain, explained
+from gpu_pfsp.backends.gpu.models import program_for
+from gpu_pfsp.backends.gpu.slot import WARP, Slot, list_bytes
+from gpu_pfsp.backends.protocol import HostBackend, Step
+from gpu_pfsp.backends.record import Records
+from gpu_pfsp.errors import ResourceError
+
+# A step costs the host a fixed time, in which the CPU backend would do about this much work.
+# A batch with less work than that stays on the CPU.
+LAUNCH_WORK = 200_000
+_BATCH_BYTES = (
+    1 << 22
+)  # long enough to hide the fixed time, short enough to stay in the host's cache
+_ROOM_PER_PARENT = 2
+_MOST_CHILDREN = 1 << 31  # the kernels count in 32 bits
+
+
+def default_batch(device: Device, record_bytes: int) -> int:
+    """A power of two, with at least one parent for each warp that the device holds."""
+    least = max(device.resident_threads // WARP, _BATCH_BYTES // record_bytes)
+    return 1 << (least - 1).bit_length()
+
+
+def _raise(error: ResourceError) -> None:
+    raise error
+
+
+class GpuBackend:
+    """Runs the CUDA twin of `host`, which must serve no other thread.
+
+    Opening compiles the kernels and checks them against `host`, or raises ResourceError. After a
+    later device error the batches in flight return to the stack, `on_failure` is told, and `host`
+    takes every step. `most_bytes` caps the records of one batch.
+    """
+
+    name = "gpu"
+    compiled = None
+
+    def __init__(
+        self,
+        host: HostBackend,
+        number: int = 0,
+        batch: int | None = None,
+        most_bytes: int = 1 << 30,
+        on_failure: Callable[[ResourceError], None] = _raise,
+    ) -> None:
+        self.host, self.layout, self._on_failure = host, host.layout, on_failure
+        self.node_work = self.layout.size // 2
+        self.failed = False
+        self.nodes = 0  # those that the kernels expanded
+        self._pinned: Records = np.empty((0, 0), np.uint8)  # the start of the stack
+        program, jobs = program_for(host), self.layout.jobs
+        with explained(f"GPU {number}"):
+            self.device = device = Device(number)
+            self.batch = min(
+                batch or default_batch(device, self.layout.size),
+                max(1, min(most_bytes // self.layout.size, _MOST_CHILDREN // jobs)),
+                max(1, device.memory // 8 // list_bytes(program, self.layout)),
+            )
+            self.most_room = max(_ROOM_PER_PARENT * self.batch, jobs)
+            self.least_batch = min(LAUNCH_WORK // host.node_work, self.batch)
+            try:
+                device.use()
+                module = device.cupy.RawModule(code=program.source, options=program.options)
+                self._idle, self._flying = (
+                    Slot(device, module, program, self.layout, self.batch, self.most_room)
+                    for _ in range(2)
+                )
+                check_kernels(self._idle, host, self.batch, self.most_room)
+            except BaseException:
+                device.release()
+                raise
+
+    def close(self) -> None:
+        self.device.release()
+
+    def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Step:
+        if self.failed or count < self.least_batch:
+            if not len(self._flying.parents):
+                return self.host.expand(stack, top, count, min(room, self.host.most_room), limit)
+            count = 0  # the children in flight will make a larger batch
+        base, new, old = top - count, self._idle, self._flying
+        new.stage(stack[base:top], room)
+        try:
+            self.device.use()
+            if count:
+                new.submit(limit)
+            if count == 1 and not len(old.parents):
+                return self._collect(new, stack, base, 0)
+            step = self._collect(old, stack, base, count + room if count else 0)
+        except Exception as error:
+            return self._hand_back(stack, base, error)
+        self._idle, self._flying = old, new
+        return step
+
+    def _collect(self, slot: Slot, stack: Records, base: int, held: int) -> Step:
+        if not len(slot.parents):
+            return Step(base, base, 0, 0, held)
+        summary = slot.wait()
+        top = base + summary.unfinished + summary.children
+        self._pin(stack, top)
+        slot.unload(summary, stack[base:top])
+        slot.clear()
+        self.nodes += summary.nodes
+        return Step(base, top, summary.nodes, summary.leaves, held)
+
+    def _pin(self, stack: Records, top: int) -> None:
+        """Children arrive straight in the stack. Pinned pages are resident, so pin as it grows."""
+        if top > len(self._pinned) or stack.ctypes.data != self._pinned.ctypes.data:
+            self.device.unpin(self._pinned)
+            self._pinned = stack[: 2 * max(top, self.most_room)]
+            self.device.pin(self._pinned)
+
+    def _hand_back(self, stack: Records, base: int, error: Exception) -> Step:
+        self.close()  # first, so that no copy into the stack is still under way
+        top = base
+        for slot in (self._idle, self._flying):
+            stack[top : top + len(slot.parents)] = slot.parents
+            top += len(slot.parents)
+            slot.clear()
+        self.failed = True
+        self._on_failure(ResourceError(f"GPU {self.device.number} failed: {explain(error)}"))
+        return Step(base, top, 0, 0, 0)

@@ -1,0 +1,3 @@
+from tests.emulator.fixtures import emulator, gpu
+
+__all__ = ["emulator", "gpu"]
