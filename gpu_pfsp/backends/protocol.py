@@ -38,6 +38,7 @@ class Backend(Protocol):
     layout: Layout
     batch: int  # the most nodes in one step
     most_room: int  # the most children from one step; at least the number of jobs
+    node_work: int  # about how many processor cycles one node keeps the thread busy
 
     @property
     def compiled(self) -> tuple[Callable[..., Any], Any] | None:
@@ -62,7 +63,7 @@ class HostBackend(Backend, Protocol):
     """A backend on the CPU. It answers at once, and it defines the tree for the others."""
 
     horizon: int  # no schedule costs more
-    node_work: int  # roughly, the vector operations that one node takes
+    offset: int  # a schedule's objective is its cost, as the records hold it, plus this
 
     def root(self) -> Records:
         """The node with every job free."""

@@ -26,6 +26,11 @@ def aligned(shape: int | tuple[int, ...], dtype: Any) -> np.ndarray:
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
+def tiled(values: np.ndarray, lane: int) -> np.ndarray:
+    """Each value repeated in lanes of this many bytes to fill 64 bits, for `tile`."""
+    return np.ascontiguousarray(values, np.uint64) * np.uint64((2**64 - 1) // (256**lane - 1))
+
+
 class VectorType(types.Type):
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype

@@ -17,6 +17,8 @@ from gpu_pfsp.search.dive import arrange_children, keep_parent
 # For this many dives after a better schedule the walker takes one node at a time, best child
 # first. Then its batch grows by a factor of about e with every dive.
 _NARROW_DIVES = 4
+_STEP_NODES = 12  # even the smallest step costs as much as this many nodes
+_REPORT_WORK = 200_000
 
 
 def dive_records(jobs: int) -> int:
@@ -44,40 +46,36 @@ def _walk_with(expand: Callable[..., Any]) -> Callable[..., Any]:
         engine: Any,
         layout: Layout,
         stack: Records,
-        sizes: tuple[int, int, int],
-        state: tuple[int, int, int],
-        quota: int,
+        sizes: tuple[int, int, int, int],
+        state: tuple[int, int, int, int, int],
         limit: int,
-    ) -> tuple[int, int, int, int, int]:
-        """Step until the quota is used, the stack is empty, or a step leaves schedules.
+    ) -> tuple[tuple[int, int, int, int, int], int]:
+        """Step until the quota or the work is used, the stack is empty, or leaves appear.
 
-        Returns the new `top` and `held`, the nodes, the quota left, and the first row of the step
-        with schedules, which is `top` if there were none.
+        Returns the state, and the first row of the step with leaves, or `top` if there were none.
         """
-        capacity, most, most_room = sizes
-        top, held, calm = state
-        nodes = 0
-        while held or (top and quota > 0):
+        capacity, most, most_room, node_work = sizes
+        top, held, calm, quota, work = state
+        while held or (top and quota > 0 and work > 0):
             count, room = 0, 0
-            if top and quota > 0:
-                batch = min(most, quota, max(1, (calm + nodes) // layout.jobs - _NARROW_DIVES))
+            if top and quota > 0 and work > 0:
+                batch = min(most, quota, max(1, calm // layout.jobs - _NARROW_DIVES))
                 count, room = plan_step(layout, stack, top, capacity - top - held, batch, most_room)
             single = count == 1 and not held
             if single:
                 keep_parent(stack, top - 1)
             elif count == 1:
                 count = 0
-            base, new_top, counted, leaves, held = expand(
+            base, top, nodes, leaves, held = expand(
                 engine, stack, top, count, max(room, layout.jobs), limit
             )
-            quota -= count if held else max(top - base, counted)
-            top = new_top
-            nodes += counted
+            calm, quota = calm + nodes, quota - nodes
+            work -= (nodes + _STEP_NODES) * node_work + (top - base) * layout.size // 2
             if leaves:
-                return top, held, nodes, quota, base
+                return (top, held, calm, quota, work), base
             if single:
                 top = arrange_children(layout, stack, base, top, room)
-        return top, held, nodes, quota, top
+        return (top, held, calm, quota, work), top
 
     return walk
 
@@ -130,23 +128,25 @@ class Walker:
         """Nothing on this stack costs less, up to `limit`."""
         return int(self.layout.bounds(self.open_nodes).min(initial=limit))
 
-    def advance(self, quota: int, limit: int, report: Callable[[Records], int]) -> int:
-        """Expand up to `quota` records, and return how many nodes that was.
+    def advance(
+        self, limit: int, report: Callable[[Records], int], work: int, quota: int = 2**62
+    ) -> tuple[int, int]:
+        """Search for about `work` cycles and at most `quota` nodes. Returns the nodes and the work.
 
-        `report` gets the complete schedules below the limit, and returns the new limit.
+        `report` gets the leaves below the limit, and returns the new limit. A backend that holds
+        batches in flight can pass the quota by one batch.
         """
-        sizes = (self.capacity, self.backend.batch, self.backend.most_room)
-        total = held = 0
+        backend = self.backend
+        sizes = (self.capacity, backend.batch, backend.most_room, backend.node_work)
+        held, quota_left, work_left = 0, quota, work
         while True:
-            state = (self.top, held, self._calm)
-            self.top, held, nodes, quota, base = self._walk(
-                self._engine, self.layout, self.stack, sizes, state, quota, limit
-            )
-            total += nodes
-            self._calm += nodes
+            state = (self.top, held, self._calm, quota_left, work_left)
+            state, base = self._walk(self._engine, self.layout, self.stack, sizes, state, limit)
+            self.top, held, self._calm, quota_left, work_left = state
             if base == self.top:
-                return total
+                return quota - quota_left, work - work_left
             lowered = report(self._take_leaves(base))
+            work_left -= _REPORT_WORK
             if lowered < limit:
                 limit, self._calm = lowered, 0
 

@@ -35,7 +35,7 @@ def test_every_order_below_the_limit_is_reached_once(memory, batch):
         return limit
 
     while walker.top:
-        walker.advance(37, limit, report)
+        walker.advance(limit, report, 10**9, 37)
     assert sorted(found) == sorted(item for item in values.items() if item[1] < limit)
 
 
@@ -53,7 +53,7 @@ def test_the_smallest_stack_holds_a_search_in_which_nothing_is_pruned(jobs):
         return limit
 
     for _ in range(3000):
-        walker.advance(1, limit, report)
+        walker.advance(limit, report, 1)
         assert walker.top <= len(walker.stack) - jobs - 2
     assert len(seen) > 100
 
@@ -61,7 +61,9 @@ def test_the_smallest_stack_holds_a_search_in_which_nothing_is_pruned(jobs):
 def test_the_first_schedule_comes_after_one_dive():
     walker = walker_at_root(np.random.default_rng(1).integers(1, 99, (60, 10)))
     reports = []
-    walker.advance(60, walker.backend.horizon + 1, lambda leaves: reports.append(leaves) or 0)
+    walker.advance(
+        walker.backend.horizon + 1, lambda leaves: reports.append(leaves) or 0, 10**9, 60
+    )
     assert len(reports) == 1
 
 
@@ -69,7 +71,7 @@ def test_a_split_loses_and_repeats_nothing():
     walker = walker_at_root(
         np.random.default_rng(2).integers(1, 99, (30, 5)), branching=Branching(1)
     )
-    walker.advance(10, walker.backend.horizon + 1, None)
+    walker.advance(walker.backend.horizon + 1, None, 10**9, 10)
     before = sorted(map(bytes, walker.open_nodes))
     given = walker.split(20)
     assert len(given) == 20

@@ -29,6 +29,7 @@ class MakespanBackend:
     """Two-ended branching with the one-machine bound, or the paper's bound at the front."""
 
     name = "cpu"
+    offset = 0
 
     def __init__(
         self,
@@ -43,7 +44,7 @@ class MakespanBackend:
         self.branching = Branching.FORWARD if paper else branching
         self.horizon = longest_makespan(times)
         self.layout = makespan_layout(jobs, machines, lane_bytes(self.horizon))
-        self.node_work = 200 + jobs * machines * self.layout.lane // 6
+        self.node_work = 100 + jobs * machines * self.layout.lane // 8
         self.most_room = max(jobs, most_room or max(_STEP_BYTES // self.layout.size, 256))
         self.tables = makespan_tables(times, self.layout, self.branching, paper, self.most_room)
 

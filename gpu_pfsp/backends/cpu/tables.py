@@ -13,7 +13,7 @@ import numpy as np
 
 from gpu_pfsp.backends.protocol import Branching
 from gpu_pfsp.backends.record import BOUND_AT, Layout, round_up
-from gpu_pfsp.compiled.vectors import VECTOR_BYTES, aligned
+from gpu_pfsp.compiled.vectors import VECTOR_BYTES, aligned, tiled
 
 JOBS_AT_ONCE = 4
 TIME, BEFORE, THROUGH = range(3)
@@ -52,7 +52,6 @@ def makespan_tables(
     jobs, machines = times.shape
     kind, width, bits = layout.lane_type, VECTOR_BYTES // layout.lane, 8 * layout.lane
     words = round_up(jobs, bits) // bits
-    repeat = np.uint64((2**64 - 1) // (2**bits - 1))
     mirrored = np.stack([times, times[:, ::-1]])
     padded = np.pad(mirrored, [(0, 0), (0, 0), (0, -machines % width)])
     through = padded.cumsum(axis=2)
@@ -68,10 +67,10 @@ def makespan_tables(
         words=words,
         branching=int(branching),
         paper=paper,
-        tiled=np.ascontiguousarray(mirrored, np.uint64) * repeat,
+        tiled=tiled(mirrored, layout.lane),
         sums=sums,
         inside=inside,
-        bit=repeat << (np.arange(jobs, dtype=np.uint64) % np.uint64(bits)),
+        bit=tiled(np.uint64(1) << (np.arange(jobs) % bits).astype(np.uint64), layout.lane),
         short_block=aligned((width + 1, layout.size), np.uint8),
         fields=aligned((fields, width), kind),
         beyond=aligned((2, machines, width), kind),

@@ -1,0 +1,39 @@
+"""What a kind of problem gives to the search: its backend, its first bound, and its heuristics."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from gpu_pfsp.backends.protocol import HostBackend
+from gpu_pfsp.errors import InputError
+from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.search.activity import Activity
+from gpu_pfsp.search.options import Options
+from gpu_pfsp.search.tree import TreeWalk
+
+Shares = list[tuple[Activity, Callable[[], float]]]
+
+
+class Strategy(Protocol):
+    def backend(self) -> HostBackend:
+        """A new CPU backend, for one thread."""
+
+    def floor(self) -> int:
+        """No schedule's objective is lower."""
+
+    def reserve(self, spare: int, threads: int) -> int:
+        """Claim memory for other things than the stacks, out of what the cap leaves spare."""
+
+    def shares(self, thread: int, walk: TreeWalk) -> Shares:
+        """This thread's activities, the walk among them, each with its weight at the moment."""
+
+    @property
+    def opened(self) -> bool:
+        """Whether the first heuristic is through, so that a node limit may stop the search."""
+
+
+def strategy_for(problem: Problem, options: Options) -> Strategy:
+    if problem.plain:
+        from gpu_pfsp.search.plain import PlainStrategy
+
+        return PlainStrategy(problem, options)
+    raise InputError("this build solves plain makespan only")

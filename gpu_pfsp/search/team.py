@@ -1,0 +1,86 @@
+"""Worker threads that repeat short steps until someone stops them."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Callable, Iterator
+
+
+class Team:
+    def __init__(self) -> None:
+        self.reason: str | None = None  # why the work stops; the first one given stands
+        self._ended = threading.Event()
+        self._gate = threading.Condition()
+        self._pauses = self._stepping = 0
+        self._threads: list[threading.Thread] = []
+        self._error: BaseException | None = None
+
+    def stop(self, reason: str) -> None:
+        self.reason = self.reason or reason
+        self._ended.set()
+
+    def wait(self, seconds: float) -> bool:
+        """Sleep, but no longer than the work goes on. Returns whether it has been stopped."""
+        return self._ended.wait(seconds) or self.reason is not None
+
+    def start(self, step: Callable[[], None], setup: Callable[[], bool] = lambda: True) -> None:
+        """Repeat `step` in a new thread, if `setup` there returns True. A pause skips the setup."""
+        thread = threading.Thread(target=self._work, args=(setup, step), daemon=True)
+        thread.start()
+        self._threads.append(thread)
+
+    def join(self) -> None:
+        """Stop every thread after its step, and raise the first error that any of them met."""
+        self.stop("interrupted")
+        for thread in self._threads:
+            thread.join()
+        if self._error:
+            raise self._error
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """Hold every thread between two steps."""
+        with self._gate:
+            self._pauses += 1
+            self._gate.wait_for(lambda: not self._stepping)
+        try:
+            yield
+        finally:
+            with self._gate:
+                self._pauses -= 1
+                self._gate.notify_all()
+
+    @contextlib.contextmanager
+    def stopped_by_signals(self) -> Iterator[None]:
+        """Let SIGINT and SIGTERM stop the work, unless the program handles them itself."""
+
+        def interrupt(*_: object) -> None:
+            self.reason = self.reason or "interrupted"  # a handler must take no lock
+
+        previous = {}
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
+                    previous[number] = signal.signal(number, interrupt)
+        try:
+            yield
+        finally:
+            for number, handler in previous.items():
+                signal.signal(number, handler)
+
+    def _work(self, setup: Callable[[], bool], step: Callable[[], None]) -> None:
+        try:
+            ready = setup()
+            while ready and self.reason is None:
+                with self._gate:
+                    self._gate.wait_for(lambda: not self._pauses)
+                    self._stepping += 1
+                try:
+                    step()
+                finally:
+                    with self._gate:
+                        self._stepping -= 1
+                        self._gate.notify_all()
+        except BaseException as error:
+            self._error = self._error or error
+            self.stop("interrupted")
