@@ -1,1 +1,45 @@
-"""An exact solver for the permutation flow shop."""
+"""An exact solver for the permutation flow shop.
+
+Each public name is imported on first use, so that importing the package is quick and touches no GPU.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from gpu_pfsp.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from gpu_pfsp.errors import InputError as InputError
+    from gpu_pfsp.errors import ResourceError as ResourceError
+    from gpu_pfsp.model.evaluation import Evaluation as Evaluation
+    from gpu_pfsp.model.evaluation import evaluate as evaluate
+    from gpu_pfsp.model.instance import Instance as Instance
+    from gpu_pfsp.model.progress import Progress as Progress
+    from gpu_pfsp.model.result import Result as Result
+    from gpu_pfsp.model.rule import Rule as Rule
+    from gpu_pfsp.model.taillard import taillard as taillard
+
+_EXPORTS = {
+    "Evaluation": "gpu_pfsp.model.evaluation",
+    "InputError": "gpu_pfsp.errors",
+    "Instance": "gpu_pfsp.model.instance",
+    "Progress": "gpu_pfsp.model.progress",
+    "ResourceError": "gpu_pfsp.errors",
+    "Result": "gpu_pfsp.model.result",
+    "Rule": "gpu_pfsp.model.rule",
+    "evaluate": "gpu_pfsp.model.evaluation",
+    "read": "gpu_pfsp.formats",
+    "solve": "gpu_pfsp.api",
+    "taillard": "gpu_pfsp.model.taillard",
+}
+__all__ = list(_EXPORTS)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _EXPORTS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_EXPORTS[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,63 @@
+"""The `gpu-pfsp` program. Commands import the library inside their bodies, so `--help` is quick."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from gpu_pfsp.cli import console
+from gpu_pfsp.cli.evaluate import evaluate
+from gpu_pfsp.cli.info import info
+from gpu_pfsp.cli.show import show
+from gpu_pfsp.cli.solve import solve
+from gpu_pfsp.cli.verify import verify
+from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+for _command in solve, show, evaluate, verify, info:
+    app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        console.answer(False, dict, lambda _: f"gpu-pfsp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    """An exact solver for the permutation flow shop, on CPU vectors or CUDA."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    try:
+        with console.attached():
+            program = typer.main.get_command(app)
+            return program.main(words, prog_name="gpu-pfsp", standalone_mode=False) or 0
+    except typer.TyperException as error:
+        return _failed(f"{error.format_message()} See --help.", 2)
+    except InputError as error:
+        return _failed(str(error), 2)
+    except (ResourceError, OSError) as error:
+        return _failed(str(error), 1)
+    except MemoryError:
+        return _failed("out of memory", 1)
+    except KeyboardInterrupt:
+        return 130
+
+
+def _failed(message: str, code: int) -> int:
+    console.messages.say(f"error: {message}")
+    return code

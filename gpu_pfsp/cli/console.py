@@ -1,0 +1,100 @@
+"""The two output streams: answers on standard output, and everything else on standard error."""
+
+import contextlib
+import io
+import logging
+import os
+import shutil
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TextIO
+
+from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.report.text import json_text, printable
+
+
+def answer(
+    as_json: bool, entries: Callable[[], Mapping[str, Any]], text: Callable[[int], str]
+) -> None:
+    """Print a command's answer: its JSON entries, or its text for the terminal's width."""
+    content = json_text(entries()) if as_json else text(shutil.get_terminal_size().columns)
+    try:
+        _write(sys.stdout, content + "\n")
+    except BrokenPipeError:
+        pass  # The reader has seen enough, as `head` does. Files are still to be saved.
+    except OSError as error:
+        raise ResourceError(f"cannot write to standard output: {error.strerror}") from error
+
+
+class _Messages:
+    """Standard error: whole lines, and below them one status line that is redrawn in place."""
+
+    def __init__(self) -> None:
+        self._status_length = 0
+
+    @property
+    def on_terminal(self) -> bool:
+        return sys.stderr is not None and sys.stderr.isatty()
+
+    def say(self, message: str) -> None:
+        self.clear_status()
+        self._send(printable(message) + "\n")
+
+    def show_status(self, line: Callable[[int], str]) -> None:
+        try:
+            columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+        except OSError:
+            columns = 80
+        text = line(columns - 1)[: columns - 1]  # A line that wraps cannot be redrawn.
+        self._send("\r" + text.ljust(min(self._status_length, columns - 1)))
+        self._status_length = len(text)
+
+    def clear_status(self) -> None:
+        if self._status_length:
+            self._send("\r" + " " * self._status_length + "\r")
+            self._status_length = 0
+
+    def _send(self, text: str) -> None:
+        with contextlib.suppress(OSError):  # A lost terminal must not end a long search.
+            _write(sys.stderr, text)
+
+
+messages = _Messages()
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:  # The process started with this stream closed.
+        return
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError:
+        # Python flushes again at exit, and would report the same failure with a traceback.
+        with contextlib.suppress(OSError), open(os.devnull, "w") as sink:
+            os.dup2(sink.fileno(), stream.fileno())
+        raise
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        messages.say(prefix + record.getMessage())
+
+
+@contextlib.contextmanager
+def attached() -> Iterator[None]:
+    """Show the library's notices and warnings as single lines while a command runs."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    logger, handler = logging.getLogger("gpu_pfsp"), _Notices()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: messages.say(f"warning: {message}")
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

@@ -1,0 +1,40 @@
+"""`gpu-pfsp evaluate`."""
+
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from gpu_pfsp.cli import options
+from gpu_pfsp.cli.console import answer
+from gpu_pfsp.cli.reading import open_instance
+
+
+def evaluate(
+    source: options.Source,
+    order: Annotated[str, typer.Option(metavar="3,1,2", help="The order, with jobs from 1.")],
+    horizon: Annotated[
+        str | None,
+        typer.Option(metavar="T", help="When all work must end. Default: the order's makespan."),
+    ] = None,
+    jobs_in: options.JobsIn = None,
+    pick: options.Pick = None,
+    objective: options.Objective = "makespan",
+    no_wait: options.NoWait = False,
+    blocking: options.Blocking = False,
+    as_json: options.Json = False,
+) -> None:
+    """Give one order's value, slack and critical path."""
+    from gpu_pfsp.model import evaluation
+    from gpu_pfsp.report.terminal import evaluation_text
+
+    instance = open_instance(source, jobs_in, pick).instance
+    found = evaluation.evaluate(
+        instance,
+        options.job_order(order, "--order", instance.jobs),
+        horizon=horizon,
+        objective=objective,
+        no_wait=no_wait,
+        blocking=blocking,
+    )
+    answer(as_json, found.to_dict, partial(evaluation_text, found))

@@ -1,0 +1,83 @@
+"""Running a search with a live progress line, then printing and saving its result."""
+
+import contextlib
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from gpu_pfsp.cli.console import answer, messages
+from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.model.progress import Progress
+from gpu_pfsp.model.result import Result
+from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destination, save
+from gpu_pfsp.report.terminal import progress_line, result_text
+
+Search = Callable[[Callable[[Progress], None] | None], Result]
+"""Runs a search, given the function that shows its progress."""
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Where a result goes."""
+
+    as_json: bool
+    files: Sequence[Path]
+    gantt: Sequence[Path]
+    progress_plot: Path | None
+
+    def check(self, source: Path | None) -> None:
+        """Refuse a destination that cannot be written, or that is the input file `source`."""
+        plots = [] if self.progress_plot is None else [self.progress_plot]
+        for path in self.files:
+            check_destination(path, DATA_SUFFIXES)
+        for path in (*self.gantt, *plots):
+            check_destination(path, CHART_SUFFIXES)
+        seen = set()
+        for path in (*self.files, *self.gantt, *plots):
+            if _is_input(path, source):
+                raise InputError(f"cannot write {path}: it is the input")
+            if os.path.realpath(path) in seen:
+                raise InputError(f"cannot write {path}: it is named for two outputs")
+            seen.add(os.path.realpath(path))
+
+    def deliver(self, result: Result) -> None:
+        """Print and save. One destination that fails does not cost the others."""
+        steps: list[Callable[[], None]] = [
+            partial(answer, self.as_json, result.to_dict, partial(result_text, result)),
+            *(partial(save, result, path) for path in (*self.files, *self.gantt)),
+        ]
+        if self.progress_plot is not None:
+            from gpu_pfsp.report.charts import draw_progress, save_chart
+
+            steps.append(partial(save_chart, draw_progress, result, self.progress_plot))
+        failures = []
+        for step in steps:
+            try:
+                step()
+            except ResourceError as error:
+                failures.append(str(error))
+        if failures:
+            raise ResourceError("; ".join(failures))
+
+
+def _is_input(path: Path, source: Path | None) -> bool:
+    """Without a source file, the input may still be a file redirected to standard input."""
+    with contextlib.suppress(OSError):
+        return os.path.samestat(path.stat(), os.fstat(0) if source is None else source.stat())
+    return False
+
+
+def run_and_report(search: Search, outputs: Outputs) -> int:
+    """Run the search, deliver its result and return the exit code."""
+    try:
+        result = search(_show_progress if messages.on_terminal else None)
+    finally:
+        messages.clear_status()
+    outputs.deliver(result)
+    return 130 if result.stop_reason == "interrupted" else 0
+
+
+def _show_progress(progress: Progress) -> None:
+    messages.show_status(partial(progress_line, progress))

@@ -1,0 +1,20 @@
+"""`gpu-pfsp show`."""
+
+from functools import partial
+
+from gpu_pfsp.cli import options
+from gpu_pfsp.cli.console import answer
+from gpu_pfsp.cli.reading import open_instance
+
+
+def show(
+    source: options.Source,
+    jobs_in: options.JobsIn = None,
+    pick: options.Pick = None,
+    as_json: options.Json = False,
+) -> None:
+    """Print what was read: size, names, times and constraints."""
+    from gpu_pfsp.report.terminal import instance_text
+
+    instance = open_instance(source, jobs_in, pick).instance
+    answer(as_json, instance.to_dict, partial(instance_text, instance))

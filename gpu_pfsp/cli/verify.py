@@ -1,0 +1,44 @@
+"""`gpu-pfsp verify`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gpu_pfsp.cli import options
+from gpu_pfsp.cli.console import answer
+from gpu_pfsp.cli.reading import open_instance
+from gpu_pfsp.report.text import labelled
+
+_SCOPE = "This checks the schedule and its value, not the proof."
+
+
+def verify(
+    source: options.Source,
+    result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="A result saved by solve.")],
+    jobs_in: options.JobsIn = None,
+    pick: options.Pick = None,
+    as_json: options.Json = False,
+) -> int:
+    """Recompute a saved result; exit 1 if it does not hold."""
+    from gpu_pfsp.report.saved import SavedResult
+
+    instance = open_instance(source, jobs_in, pick).instance
+    saved = SavedResult(result)
+    faults = saved.faults(instance)
+    if faults:
+        verdict = "does not hold"
+    elif saved.order is None:
+        verdict = f"has no schedule to check (its status is {saved.status})"
+    else:
+        verdict = f"holds: the schedule is feasible, with {saved.objective_name} {saved.objective}"
+    facts = [("Result", verdict), *(("Fault", fault) for fault in faults), ("Note", _SCOPE)]
+    entries = {
+        "valid": not faults,
+        "has_schedule": saved.order is not None,
+        "faults": faults,
+        "note": _SCOPE,
+    }
+    answer(as_json, lambda: entries, partial(labelled, facts))
+    return 1 if faults else 0

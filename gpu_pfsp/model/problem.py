@@ -1,0 +1,155 @@
+"""An instance together with what to minimise and how jobs may move."""
+
+import operator
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gpu_pfsp.errors import InputError
+from gpu_pfsp.model.instance import NEVER, Instance
+from gpu_pfsp.model.recursion import Recursion
+from gpu_pfsp.model.rule import Rule, spot_check
+from gpu_pfsp.model.units import Unit
+
+OBJECTIVES = ("makespan", "flowtime", "tardiness", "lateness")
+_SUMS = ("flowtime", "tardiness")  # weighted sums over the jobs; the others are maxima
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What the search solves. Its methods count jobs from 0 and time in ticks."""
+
+    instance: Instance
+    objective: str = "makespan"
+    no_wait: bool = False
+    blocking: bool = False
+    rule: Rule | None = None
+
+    def __post_init__(self) -> None:
+        for flag in ("no_wait", "blocking"):
+            value = getattr(self, flag)
+            if not isinstance(value, bool | np.bool_):
+                raise InputError(f"{flag} must be true or false, not {value!r}")
+            object.__setattr__(self, flag, bool(value))
+        self._check_objective()
+        self._check_size()
+        if self.rule is not None:
+            self._check_rule(self.rule)
+
+    @cached_property
+    def recursion(self) -> Recursion:
+        return Recursion(self.instance, self.no_wait, self.blocking, self.rule)
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether this is the makespan with no constraint that could bind."""
+        ticks = self.instance.ticks
+        if self.objective != "makespan" or self.no_wait or self.blocking or self.rule is not None:
+            return False
+        opens, closes = (None, None) if ticks.windows is None else np.moveaxis(ticks.windows, 2, 0)
+        lower, upper = (ticks.release, ticks.setups, opens), (ticks.deadline, closes)
+        return all(x is None or not x.any() for x in lower) and all(
+            x is None or (x == NEVER).all() for x in upper
+        )
+
+    @cached_property
+    def unit(self) -> Unit:
+        """The unit of the objective."""
+        if self.objective in _SUMS and self.instance.ticks.weights is not None:
+            return self.instance.unit.times(self.instance.weight_unit)
+        return self.instance.unit
+
+    @cached_property
+    def horizon(self) -> int:
+        """No operation of any order's earliest schedule ends later, unless a rule delays it."""
+        ticks = self.instance.ticks
+        first = 0 if ticks.release is None else int(ticks.release.max())
+        if ticks.windows is not None:
+            first = max(first, int(ticks.windows[:, :, 0].max()))
+        work = int(ticks.times.sum(dtype=object))
+        if ticks.setups is not None:  # A job waits once, for the longest set-up on any machine.
+            work += int(ticks.setups.max(axis=(0, 1)).sum(dtype=object))
+        return first + work
+
+    def value(self, order: Iterable[int]) -> int | None:
+        """The objective of an order, or None if it breaks a deadline or a window."""
+        costs = []
+        for row in self.recursion.rows(map(int, order)):
+            if not self.recursion.in_time(row):
+                return None
+            costs.append(self._cost(row.job, row.ends[-1]))
+        return sum(costs) if self.objective in _SUMS else max(costs)
+
+    def _cost(self, job: int, end: int) -> int:
+        """One job's term of the objective."""
+        ticks = self.instance.ticks
+        if self.objective == "makespan":
+            return end
+        weight = 1 if ticks.weights is None else int(ticks.weights[job])
+        if self.objective == "flowtime":
+            return weight * (end - (0 if ticks.release is None else int(ticks.release[job])))
+        due = NEVER if ticks.due is None else int(ticks.due[job])
+        if self.objective == "tardiness":
+            return weight * max(0, end - due)
+        return -NEVER if due == NEVER else end - due
+
+    def _check_objective(self) -> None:
+        if not isinstance(self.objective, str) or self.objective not in OBJECTIVES:
+            raise InputError(
+                f"objective must be one of {', '.join(OBJECTIVES)}, not {self.objective!r}"
+            )
+        due = self.instance.ticks.due
+        if self.objective in ("tardiness", "lateness") and (due is None or (due == NEVER).all()):
+            raise InputError(
+                f"the objective {self.objective} needs due dates, and the instance has no 'due'"
+            )
+
+    def _check_size(self) -> None:
+        if self.horizon >= NEVER:
+            raise InputError("the times are too large: a schedule's length could pass 63 bits")
+        worst = (self._cost(job, self.horizon) for job in range(self.instance.jobs))
+        if self.objective in _SUMS and sum(worst) >= NEVER:
+            raise InputError(
+                f"the times and weights are too large: the {self.objective} could pass 63 bits"
+            )
+
+    def _check_rule(self, rule: Rule) -> None:
+        ticks = self.instance.ticks
+        if not isinstance(rule, Rule):
+            raise InputError("rule must be a gpu_pfsp.Rule, such as Rule(finish)")
+        if self.no_wait:
+            raise InputError("rule cannot combine with no_wait: a rule may make a job wait")
+        if self.instance.unit.scale != 1:
+            raise InputError("rule needs whole-number times: give them in a smaller unit")
+        if ticks.windows is not None and ticks.windows[:, :, 0].any():
+            raise InputError(
+                "rule cannot combine with the lower end of windows: "
+                "under a rule an operation starts as soon as it can"
+            )
+        # A rule stretches the schedule, so look as far as one real schedule reaches, if further.
+        *_, last = self.recursion.rows(range(self.instance.jobs))
+        spot_check(rule, ticks.times, min(max(self.horizon, last.ends[-1]), NEVER // 2))
+
+
+def checked_order(
+    order: Iterable[int], jobs: int, *, first: int = 0, name: str = "order"
+) -> tuple[int, ...]:
+    """`order`, whose jobs count from `first`, as a permutation of 0..jobs-1."""
+    last = first + jobs - 1
+    expected = f"{name} must list each job from {first} to {last} once"
+    try:
+        numbers = [operator.index(job) for job in order]
+    except TypeError:
+        raise InputError(f"{expected}, as whole numbers") from None
+    seen = set()
+    for job in numbers:
+        if not first <= job <= last:
+            raise InputError(f"{expected}: there is no job {job}")
+        if job in seen:
+            raise InputError(f"{expected}: job {job} appears twice")
+        seen.add(job)
+    if len(seen) < jobs:
+        raise InputError(f"{expected}: job {min(set(range(first, last + 1)) - seen)} is missing")
+    return tuple(job - first for job in numbers)

@@ -1,0 +1,149 @@
+"""The answer of a search."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.model.progress import relative_gap
+from gpu_pfsp.model.schedule import Operation, operation_entry, operations, problem_entries
+
+FORMAT = 1
+STATUSES = ("optimal", "feasible", "infeasible", "cutoff", "unknown")
+
+
+class Milestone(NamedTuple):
+    """The best objective and the lower bound at one moment of the search."""
+
+    seconds: float
+    objective: float | None
+    lower_bound: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What `solve` found. Jobs and machines count from 0, and values are in the user's units."""
+
+    status: str
+    stop_reason: str
+    objective_name: str
+    objective: float | None
+    lower_bound: float | None
+    gap: float | None
+    order: tuple[int, ...] | None
+    backend: str
+    threads: int
+    batch: int
+    nodes: int
+    seconds: float
+    search_seconds: float
+    history: tuple[Milestone, ...] = field(repr=False)
+    orders: tuple[tuple[int, ...], ...] | None = field(repr=False)
+    orders_complete: bool | None = field(repr=False)
+    _problem: Problem = field(repr=False, compare=False)
+
+    @classmethod
+    def build(
+        cls,
+        problem: Problem,
+        *,
+        status: str,
+        stop_reason: str,
+        order: Iterable[int] | None,
+        lower_bound: int | None,
+        backend: str,
+        threads: int,
+        batch: int,
+        nodes: int,
+        seconds: float,
+        search_seconds: float,
+        history: Sequence[tuple[float, int | None, int | None]] = (),
+        orders: Iterable[Iterable[int]] | None = None,
+        orders_complete: bool | None = None,
+    ) -> Self:
+        """Make a result from a search's claims, in ticks, recomputing every order by plain code.
+
+        Claims that contradict the recomputation raise AssertionError: they are the solver's fault.
+        """
+        best = None if order is None else tuple(map(int, order))
+        ticks = None if best is None else _recomputed(problem, best)
+        bound = None if lower_bound is None else int(lower_bound)
+        listed = None if orders is None else tuple(tuple(map(int, each)) for each in orders)
+        if status not in STATUSES or (status in ("optimal", "feasible")) != (best is not None):
+            raise AssertionError(f"the status {status!r} does not fit the order {best}")
+        if status == "optimal" and bound != ticks:
+            raise AssertionError(f"the order is called optimal at {bound}, but gives {ticks}")
+        if ticks is not None and bound is not None and bound > ticks:
+            raise AssertionError(f"the lower bound {bound} is above the objective {ticks}")
+        if any(_recomputed(problem, each) != ticks for each in listed or ()):
+            raise AssertionError("the listed orders do not all have the same objective")
+
+        def value(amount: int | None) -> float | None:
+            return None if amount is None else problem.unit.value(int(amount))
+
+        return cls(
+            status=status,
+            stop_reason=stop_reason,
+            objective_name=problem.objective,
+            objective=value(ticks),
+            lower_bound=value(bound),
+            gap=relative_gap(ticks, bound),
+            order=best,
+            backend=backend,
+            threads=int(threads),
+            batch=int(batch),
+            nodes=int(nodes),
+            seconds=float(seconds),
+            search_seconds=float(search_seconds),
+            history=tuple(Milestone(float(t), value(u), value(b)) for t, u, b in history),
+            orders=listed,
+            orders_complete=orders_complete,
+            _problem=problem,
+        )
+
+    @property
+    def order_names(self) -> tuple[str, ...] | None:
+        if self.order is None:
+            return None
+        return tuple(self._problem.instance.job_names[job] for job in self.order)
+
+    @cached_property
+    def schedule(self) -> tuple[Operation, ...]:
+        """Every operation, job by job in the order found. Empty if there is no order."""
+        return operations(self._problem, self._problem.recursion.rows(self.order or ()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, in which jobs and machines count from 1."""
+        entries = {
+            "format": FORMAT,
+            **problem_entries(self._problem),
+            "status": self.status,
+            "stop_reason": self.stop_reason,
+            "objective": self.objective,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "order": None if self.order is None else [job + 1 for job in self.order],
+            "order_names": None if self.order_names is None else list(self.order_names),
+            "schedule": [operation_entry(self._problem, each) for each in self.schedule],
+            "backend": self.backend,
+            "threads": self.threads,
+            "batch": self.batch,
+            "nodes": self.nodes,
+            "seconds": self.seconds,
+            "search_seconds": self.search_seconds,
+            "history": [milestone._asdict() for milestone in self.history],
+        }
+        if self.orders is not None:
+            entries["orders"] = [[job + 1 for job in order] for order in self.orders]
+            entries["orders_complete"] = self.orders_complete
+        return entries
+
+
+def _recomputed(problem: Problem, order: tuple[int, ...]) -> int:
+    if sorted(order) != list(range(problem.instance.jobs)):
+        raise AssertionError(f"the order {order} is not a permutation of the jobs")
+    value = problem.value(order)
+    if value is None:
+        raise AssertionError(f"the order {order} is not feasible")
+    return value

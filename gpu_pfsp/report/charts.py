@@ -1,0 +1,90 @@
+"""What all charts share, and the chart of a search's progress."""
+
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gpu_pfsp.files import atomic_write
+from gpu_pfsp.model.result import Result
+from gpu_pfsp.report.summary import OBJECTIVE_LABELS, amount
+from gpu_pfsp.report.text import shortened
+
+NewAxes = Callable[[float, float], Axes]
+"""Gives the axes to draw on, of this width and height in inches if it has to make them."""
+Draw = Callable[[Result, NewAxes], Axes]
+
+LITERAL = {"parse_math": False, "usetex": False}
+"""Text properties under which a name such as `$x$` stays as it is."""
+
+
+def show_chart(draw: Draw, result: Result, ax: Axes | None) -> Axes:
+    """Draw on `ax`, or on a new figure that pyplot and notebooks will show."""
+
+    def new_axes(width: float, height: float) -> Axes:
+        if ax is not None:
+            return ax
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
+
+    return draw(result, new_axes)
+
+
+def save_chart(draw: Draw, result: Result, path: Path) -> None:
+    """Draw into a file, with no display and no pyplot state."""
+    figure, kind = Figure(layout="constrained"), path.suffix.lower()[1:]
+
+    def new_axes(width: float, height: float) -> Axes:
+        figure.set_size_inches(width, height)
+        return figure.add_subplot()
+
+    with (
+        warnings.catch_warnings(record=True) as caught,
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "gpu-pfsp"}),
+    ):
+        warnings.filterwarnings("always", "Glyph")
+        draw(result, new_axes)
+        with atomic_write(path) as stream:
+            figure.savefig(
+                stream, format=kind, dpi=120, metadata={"Date": None} if kind == "svg" else None
+            )
+    # Matplotlib warns once for each missing character. An SVG uses the viewer's fonts instead.
+    others = [each for each in caught if not str(each.message).startswith("Glyph")]
+    for each in others:
+        warnings.warn(each.message, stacklevel=2)
+    if len(others) < len(caught) and kind != "svg":
+        warnings.warn(f"{path}: the font lacks some characters; .svg keeps them", stacklevel=2)
+
+
+def finish_axes(ax: Axes, result: Result) -> None:
+    """Title the chart with the instance, the value and the status, and open its frame."""
+    problem, title = result._problem, result.status
+    if result.objective is not None:
+        label = OBJECTIVE_LABELS[problem.objective]
+        title = f"{label} {amount(problem.unit, result.objective)} ({title})"
+    if problem.instance.name:
+        title = f"{shortened(problem.instance.name, 40)}: {title}"
+    ax.set_title(title, loc="left", fontsize=11, **LITERAL)
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def draw_progress(result: Result, new_axes: NewAxes) -> Axes:
+    """The best value and the lower bound against time."""
+    ax = new_axes(7, 4)
+    end = max([result.seconds, *(each.seconds for each in result.history)])
+    points = [*result.history, (end, result.objective, result.lower_bound)]
+    for column, label, style in (1, "Best found", "o-"), (2, "Lower bound", "s--"):
+        known = [(point[0], point[column]) for point in points if point[column] is not None]
+        if known:
+            ax.step(*zip(*known, strict=True), style, where="post", label=label, markersize=3)
+    if ax.lines:
+        ax.legend(frameon=False)
+    ax.set(xlabel="Seconds", ylabel=OBJECTIVE_LABELS[result.objective_name])
+    ax.set_xlim(left=0)
+    ax.grid(alpha=0.3)
+    finish_axes(ax, result)
+    return ax
