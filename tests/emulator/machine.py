@@ -31,6 +31,7 @@ class Machine:
         self.streams = {}
         self.calls = Counter()  # by (name, device)
         self.pageable_bytes = 0
+        self.overlapping_downloads = 0  # queued while another stream had work
         self.edit_source = lambda source: source
         self._faults = {}
         self._broken = {}
@@ -98,6 +99,8 @@ class Machine:
         whole = all(low <= local and local + size <= high for low, high in pins)
         self.require(whole, "a copy's host memory is only partly pinned")
         self.pageable_bytes += 0 if pins else size
+        others = [other for other in list(self.streams.values()) if other is not stream]
+        self.overlapping_downloads += not upward and any(other.waiting for other in others)
 
         def work():
             self.require(self.on_device(remote, size, stream.device), "copy outside every buffer")

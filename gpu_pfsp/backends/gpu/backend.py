@@ -69,11 +69,11 @@ class GpuBackend:
             try:
                 device.use()
                 module = device.cupy.RawModule(code=program.source, options=program.options)
-                self._idle, self._flying = (
+                self.idle, self._flying = (
                     Slot(device, module, program, self.layout, self.batch, self.most_room)
                     for _ in range(2)
                 )
-                check_kernels(self._idle, host, self.batch, self.most_room)
+                check_kernels(self.idle, host, self.batch, self.most_room)
             except BaseException:
                 device.release()
                 raise
@@ -86,7 +86,7 @@ class GpuBackend:
             if not len(self._flying.parents):
                 return self.host.expand(stack, top, count, min(room, self.host.most_room), limit)
             count = 0  # the children in flight will make a larger batch
-        base, new, old = top - count, self._idle, self._flying
+        base, new, old = top - count, self.idle, self._flying
         new.stage(stack[base:top], room)
         try:
             self.device.use()
@@ -97,7 +97,7 @@ class GpuBackend:
             step = self._collect(old, stack, base, count + room if count else 0)
         except Exception as error:
             return self._hand_back(stack, base, error)
-        self._idle, self._flying = old, new
+        self.idle, self._flying = old, new
         return step
 
     def _collect(self, slot: Slot, stack: Records, base: int, held: int) -> Step:
@@ -121,7 +121,7 @@ class GpuBackend:
     def _hand_back(self, stack: Records, base: int, error: Exception) -> Step:
         self.close()  # first, so that no copy into the stack is still under way
         top = base
-        for slot in (self._idle, self._flying):
+        for slot in (self.idle, self._flying):
             stack[top : top + len(slot.parents)] = slot.parents
             top += len(slot.parents)
             slot.clear()

@@ -1,6 +1,7 @@
 """Finding CUDA devices, saying why one cannot be used, and owning memory on one."""
 
 import contextlib
+import ctypes
 import importlib
 import importlib.util
 import mmap
@@ -13,16 +14,16 @@ import numpy as np
 from gpu_pfsp.backends.record import round_up
 from gpu_pfsp.errors import ResourceError
 
-INSTALL = "pip install 'gpu-pfsp[cuda13]', or 'gpu-pfsp[cuda12]' for CUDA 12 or a V100"
-NO_CUPY = f"CuPy is not installed; {INSTALL}"
+_DRIVER = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
+_INSTALL = "pip install 'gpu-pfsp[cuda13]', or 'gpu-pfsp[cuda12]' for CUDA 12 or a V100"
 # What to do about an error, by the first of these words that it mentions.
 _ADVICE = {
     "nodevice": "check that nvidia-smi lists a GPU, and CUDA_VISIBLE_DEVICES",
     "driver": "install an NVIDIA driver as new as CuPy's CUDA version",
     "memory": "free some memory on the device, or lower the batch",
-    "nvrtc": INSTALL,
-    "headers": INSTALL,
-    "import": INSTALL,
+    "nvrtc": _INSTALL,
+    "headers": _INSTALL,
+    "import": _INSTALL,
 }
 # Streams of a device that failed are kept: CuPy's destructor would fail too, with a traceback.
 _dead_streams: list[Any] = []
@@ -53,14 +54,24 @@ def explained(subject: str) -> Iterator[None]:
         raise ResourceError(f"{subject}: {explain(error)}") from error
 
 
+def check_installation() -> None:
+    """Raises if CuPy or the driver is missing, which is much quicker than importing CuPy."""
+    if not cupy_installed():
+        raise ResourceError(f"no GPU: CuPy is not installed; {_INSTALL}")
+    if "cupy" not in sys.modules:
+        try:
+            ctypes.CDLL(_DRIVER)
+        except OSError:
+            raise ResourceError(f"no GPU: found no CUDA driver; {_ADVICE['driver']}") from None
+
+
 def device_count() -> int:
     """How many GPUs are visible. Raises if there is none."""
-    if not cupy_installed():
-        raise ResourceError(NO_CUPY)
-    with explained("CUDA cannot start"):
+    check_installation()
+    with explained("no GPU"):
         count = importlib.import_module("cupy").cuda.runtime.getDeviceCount()
     if not count:
-        raise ResourceError(f"no GPU is visible; {_ADVICE['nodevice']}")
+        raise ResourceError(f"no GPU: none is visible; {_ADVICE['nodevice']}")
     return count
 
 

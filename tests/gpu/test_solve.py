@@ -1,0 +1,214 @@
+"""Whole solves with GPUs, and how each fault ends."""
+
+import json
+import sys
+import threading
+import time
+import warnings
+
+import numpy as np
+import pytest
+
+import gpu_pfsp
+from gpu_pfsp.backends.gpu import device
+from gpu_pfsp.backends.info import describe
+from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.search import devices
+from gpu_pfsp.search.tree import TreeWalk
+from tests.emulator.machine import CUDARuntimeError
+
+TIMES = np.random.default_rng(1).integers(1, 99, (12, 10))
+SEARCH = {"heuristic": "none", "threads": 1}
+LAUNCH_FAILURE = CUDARuntimeError("cudaErrorLaunchFailure: unspecified launch failure")
+
+
+@pytest.fixture(scope="module")
+def optimum():
+    return gpu_pfsp.solve(TIMES, backend="cpu", **SEARCH).objective
+
+
+@pytest.fixture
+def gpus_first(monkeypatch):
+    """The CPU takes no nodes until there is a warning, since it would outrun any emulator.
+
+    Gives the nodes of each GPU, and the warnings.
+    """
+    step, nodes = TreeWalk.step, {}
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+
+        def held_back(walk, work):
+            backend = walk.walker.backend
+            if work and backend.name == "cpu" and not said:
+                walk.bound = walk.tree.nothing
+                time.sleep(0.002)
+                return work
+            done = step(walk, work)
+            if backend.name == "gpu":
+                nodes[backend.device.number] = backend.nodes
+            return done
+
+        monkeypatch.setattr(TreeWalk, "step", held_back)
+        monkeypatch.setattr(devices, "AUTO_DELAY", 0)
+        yield nodes, said
+
+
+@pytest.mark.parametrize("branching", ["auto", "min-branch", "min-min", "forward"])
+def test_a_proof_has_the_nodes_of_the_cpus_proof(gpu, optimum, request, branching):
+    options = {"cutoff": optimum, "branching": branching, **SEARCH}
+    expected = gpu_pfsp.solve(TIMES, backend="cpu", **options)
+    _, said = request.getfixturevalue("gpus_first")
+    result = gpu_pfsp.solve(TIMES, backend="gpu", devices=[gpu - 1], batch=100, **options)
+    assert (result.status, result.nodes) == ("cutoff", expected.nodes)
+    assert (result.backend, result.batch, said) == ("gpu", 100, [])
+
+
+def test_two_devices_share_one_tree(gpu, optimum, request):
+    if gpu < 2:
+        pytest.skip("needs two devices")
+    options = {"cutoff": optimum, "branching": "forward", **SEARCH}
+    expected = gpu_pfsp.solve(TIMES, backend="cpu", **options)
+    nodes, _ = request.getfixturevalue("gpus_first")
+    result = gpu_pfsp.solve(TIMES, backend="gpu", devices=[0, 1], batch=50, **options)
+    assert result.nodes == expected.nodes
+    assert min(nodes[0], nodes[1]) > 1
+
+
+@pytest.mark.parametrize(
+    ("jobs", "machines", "bound"),
+    [(1, 1, "machine"), (7, 4, "paper")] + [(n, 2, "machine") for n in (31, 32, 33, 65, 500)],
+)
+def test_a_search_from_scratch_finds_the_optimum(gpu, request, jobs, machines, bound):
+    times = np.random.default_rng(jobs).integers(1, 9, (jobs, machines))
+    expected = gpu_pfsp.solve(times, backend="cpu", bound=bound, **SEARCH)
+    nodes, _ = request.getfixturevalue("gpus_first")
+    result = gpu_pfsp.solve(times, backend="gpu", devices=[0], bound=bound, **SEARCH)
+    assert (result.status, result.objective) == ("optimal", expected.objective)
+    assert nodes[0] >= jobs
+
+
+def test_cpu_threads_and_gpus_work_together(gpu, optimum):
+    result = gpu_pfsp.solve(TIMES, backend="gpu", threads=2)
+    assert (result.status, result.objective, result.backend) == ("optimal", optimum, "gpu")
+
+
+def test_auto_takes_a_working_gpu(gpu, optimum, gpus_first):
+    result = gpu_pfsp.solve(TIMES, **SEARCH)
+    assert (result.objective, result.backend, gpus_first[1]) == (optimum, "gpu", [])
+
+
+def wrong_kernels(machine):
+    machine.edit_source = lambda source: source.replace("bound = max(bound", "bound = min(bound")
+
+
+def out_of_memory(machine):
+    machine.memory = 1 << 23
+
+
+FAULTS = {
+    "install an NVIDIA driver": lambda machine: machine.fail(
+        "getDeviceCount", CUDARuntimeError("cudaErrorInsufficientDriver: CUDA driver version")
+    ),
+    "none is visible": lambda machine: machine.architectures.clear(),
+    "pip install": lambda machine: machine.fail(
+        "compile", RuntimeError('Failure finding "libnvrtc.so.13"\nNo such file')
+    ),
+    "out of memory; free some": out_of_memory,
+    "self-check failed": wrong_kernels,
+    "GPU 0 failed: cudaErrorLaunchFailure": lambda machine: machine.fail(
+        "launch", LAUNCH_FAILURE, after=250, sticky=True
+    ),
+}
+
+
+@pytest.mark.emulated
+@pytest.mark.parametrize("message", FAULTS)
+def test_after_a_fault_auto_says_why_and_proves_on_the_cpu(emulator, optimum, gpus_first, message):
+    del emulator.architectures[1:]
+    FAULTS[message](emulator)
+    result = gpu_pfsp.solve(TIMES, **SEARCH)
+    assert (result.status, result.objective, result.backend) == ("optimal", optimum, "cpu")
+    [line] = [str(warning.message) for warning in gpus_first[1]]
+    assert message in line
+    assert "\n" not in line
+
+
+@pytest.mark.emulated
+@pytest.mark.usefixtures("gpus_first")
+@pytest.mark.parametrize("message", FAULTS)
+def test_after_a_fault_gpu_ends_with_the_reason(emulator, message):
+    del emulator.architectures[1:]
+    FAULTS[message](emulator)
+    with pytest.raises(ResourceError, match=message):
+        gpu_pfsp.solve(TIMES, backend="gpu", **SEARCH)
+
+
+@pytest.mark.emulated
+def test_a_device_that_fails_leaves_every_node_to_the_others(emulator, optimum, request):
+    options = {"cutoff": optimum, "branching": "forward", **SEARCH}
+    expected = gpu_pfsp.solve(TIMES, backend="cpu", **options)
+    _, said = request.getfixturevalue("gpus_first")
+    emulator.fail("synchronize", LAUNCH_FAILURE, after=120, device=1, sticky=True)
+    result = gpu_pfsp.solve(TIMES, batch=20, **options)
+    assert (result.nodes, result.backend, len(said)) == (expected.nodes, "gpu", 1)
+
+
+@pytest.mark.emulated
+@pytest.mark.usefixtures("emulator")
+def test_a_device_that_is_not_there_is_named():
+    with pytest.raises(ResourceError, match="GPU 2: no such device; the last one is 1"):
+        gpu_pfsp.solve(TIMES, backend="gpu", devices=[0, 2])
+
+
+@pytest.mark.emulated
+def test_an_easy_instance_touches_no_gpu(emulator, monkeypatch):
+    monkeypatch.setattr(devices, "AUTO_DELAY", 3600)
+    assert gpu_pfsp.solve(TIMES).backend == "cpu"
+    assert not emulator.calls
+
+
+@pytest.mark.emulated
+def test_the_search_does_not_wait_for_a_gpu_that_is_still_opening(emulator, optimum, gpus_first):
+    finished = threading.Event()
+
+    def slow_compiler(source):
+        gpus_first[1].append("the CPU may start")
+        assert finished.wait(60)
+        return source
+
+    emulator.edit_source = slow_compiler
+    result = gpu_pfsp.solve(TIMES, **SEARCH)
+    opening = [thread for thread in threading.enumerate() if thread.name.startswith("gpu-")]
+    finished.set()
+    for thread in opening:
+        thread.join()
+    assert (result.objective, result.backend) == (optimum, "cpu")
+    assert opening
+
+
+def test_without_cupy_auto_is_silent_and_gpu_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    monkeypatch.setattr(devices, "AUTO_DELAY", 0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert gpu_pfsp.solve(gpu_pfsp.taillard(21), time_limit=0.1).backend == "cpu"
+    with pytest.raises(ResourceError, match=r"CuPy is not installed; pip install"):
+        gpu_pfsp.solve(TIMES, backend="gpu")
+    assert "CuPy is not installed" in describe()["gpu_note"]
+
+
+def test_a_missing_driver_is_found_without_importing_cupy(monkeypatch):
+    monkeypatch.delitem(sys.modules, "cupy", raising=False)
+    monkeypatch.setattr(device, "cupy_installed", lambda: True)
+    monkeypatch.setattr(device, "_DRIVER", "no-such-library")
+    with pytest.raises(ResourceError, match="install an NVIDIA driver"):
+        device.device_count()
+    assert "cupy" not in sys.modules
+
+
+@pytest.mark.emulated
+def test_info_gives_each_devices_self_check(emulator):
+    emulator.fail("malloc", CUDARuntimeError("out of memory"), device=1)
+    first, second = json.loads(json.dumps(describe()))["gpus"]
+    assert (first["compute_capability"], first["self_check"]) == ("8.6", "passed")
+    assert "GPU 1: out of memory" in second["self_check"]
