@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING, Any
 from gpu_pfsp.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from gpu_pfsp.api import solve as solve
     from gpu_pfsp.errors import InputError as InputError
     from gpu_pfsp.errors import ResourceError as ResourceError
+    from gpu_pfsp.formats import read as read
     from gpu_pfsp.model.evaluation import Evaluation as Evaluation
     from gpu_pfsp.model.evaluation import evaluate as evaluate
     from gpu_pfsp.model.instance import Instance as Instance
     from gpu_pfsp.model.progress import Progress as Progress
-    from gpu_pfsp.model.result import Result as Result
     from gpu_pfsp.model.rule import Rule as Rule
     from gpu_pfsp.model.taillard import taillard as taillard
+    from gpu_pfsp.report.result import Result as Result
+    from gpu_pfsp.report.saved import load_result as load_result
 
 _EXPORTS = {
     "Evaluation": "gpu_pfsp.model.evaluation",
@@ -25,9 +28,10 @@ _EXPORTS = {
     "Instance": "gpu_pfsp.model.instance",
     "Progress": "gpu_pfsp.model.progress",
     "ResourceError": "gpu_pfsp.errors",
-    "Result": "gpu_pfsp.model.result",
+    "Result": "gpu_pfsp.report.result",
     "Rule": "gpu_pfsp.model.rule",
     "evaluate": "gpu_pfsp.model.evaluation",
+    "load_result": "gpu_pfsp.report.saved",
     "read": "gpu_pfsp.formats",
     "solve": "gpu_pfsp.api",
     "taillard": "gpu_pfsp.model.taillard",

@@ -5,8 +5,8 @@ import random
 
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.problem import OBJECTIVES, Problem
-from gpu_pfsp.model.result import Result
 from gpu_pfsp.model.rule import Rule
+from gpu_pfsp.report.result import Result
 
 CONSTRAINTS = ("release", "deadline", "windows", "setups", "blocking", "no_wait")
 

@@ -1,0 +1,42 @@
+"""The result that users hold: the answer of a search, able to show and save itself."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gpu_pfsp.model import result as model
+from gpu_pfsp.report.notebook import result_html
+from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destination, save
+from gpu_pfsp.report.summary import result_facts
+from gpu_pfsp.report.text import labelled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Result(model.Result):
+    """What `solve` found. Jobs and machines count from 0, and values are in the user's units."""
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result (.json), its schedule (.csv, .xlsx) or its chart (.png, .svg, .pdf)."""
+        check_destination(Path(path), DATA_SUFFIXES + CHART_SUFFIXES)
+        save(self, Path(path))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the Gantt chart on `ax`, or on a new figure."""
+        from gpu_pfsp.report.charts import show_chart
+        from gpu_pfsp.report.gantt import draw_gantt
+
+        return show_chart(draw_gantt, self, ax)
+
+    def plot_progress(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the best value and the lower bound against time, on `ax` or on a new figure."""
+        from gpu_pfsp.report.charts import draw_progress, show_chart
+
+        return show_chart(draw_progress, self, ax)
+
+    def __str__(self) -> str:
+        return labelled(result_facts(self), 80)
+
+    def _repr_html_(self) -> str:
+        return result_html(self)
