@@ -66,7 +66,8 @@ def address(builder: Any, pointer: Any, index: Any, kind: Any) -> Any:
     return builder.bitcast(builder.gep(pointer, [index], inbounds=True), kind.as_pointer())
 
 
-def _repeat(builder: Any, value: Any, count: int) -> Any:
+def repeat(builder: Any, value: Any, count: int) -> Any:
+    """Emit a vector with the value in every lane."""
     first = builder.insert_element(ir.VectorType(value.type, count)(None), value, ir.IntType(32)(0))
     return shuffle(builder, first, first, [0] * count)
 
@@ -105,7 +106,7 @@ def splat(_typing: Any, like: Any, _value: Any) -> Any:
     kind = VectorType(like.dtype)
 
     def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        return _repeat(builder, args[1], kind.count)
+        return repeat(builder, args[1], kind.count)
 
     return kind(like, like.dtype), build
 
@@ -116,7 +117,7 @@ def tile(_typing: Any, like: Any, _word: Any) -> Any:
     kind = VectorType(like.dtype)
 
     def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        return builder.bitcast(_repeat(builder, args[1], VECTOR_BYTES // 8), llvm_type(kind))
+        return builder.bitcast(repeat(builder, args[1], VECTOR_BYTES // 8), llvm_type(kind))
 
     return kind(like, types.uint64), build
 
@@ -147,11 +148,11 @@ def _flags(builder: Any, mask: Any) -> Any:
 
 
 @intrinsic
-def select(_typing: Any, mask: Any, _chosen: Any, _otherwise: Any) -> Any:
+def select(_typing: Any, mask: Any, chosen: Any, _otherwise: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         return builder.select(_flags(builder, args[0]), args[1], args[2])
 
-    return mask(mask, mask, mask), build
+    return chosen(mask, chosen, chosen), build
 
 
 @intrinsic

@@ -33,10 +33,17 @@ Pair = tuple[Vector, Vector]  # compared by its first member, then by its second
 
 
 @inline
+def word_of(tables: Tables, job: int) -> int:
+    """The lane of the mask of free jobs that holds this job's bit."""
+    width = lane_count(tables.fields)
+    return job >> (4 if width == 16 else 5 if width == 8 else 6)
+
+
+@inline
 def children_of(tables: Tables, index: int) -> tuple[Vector, Vector, Vector, int]:
     """For `jobs[index]`: the bounds at both ends, the job's bit where it is free, and its word."""
     job, width = at(tables.jobs, 0)[index], lane_count(tables.fields)
-    word = job >> (4 if width == 16 else 5 if width == 8 else 6)
+    word = word_of(tables, job)
     free = load(at(tables.fields, width), word * width)
     bounds = at(tables.bounds, job * 2 * width)
     bit = both(free, tile(free, at(tables.bit, 0)[job]))

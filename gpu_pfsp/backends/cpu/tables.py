@@ -41,9 +41,9 @@ class Tables(NamedTuple):
     children: np.ndarray  # the records of the survivors, filled from the last row
 
 
-def makespan_layout(jobs: int, machines: int, lane: int) -> Layout:
+def makespan_layout(jobs: int, machines: int, lane: int, state_rows: int = 3) -> Layout:
     overrun = -machines % (VECTOR_BYTES // lane)
-    return Layout.of(jobs, lane, 3 * machines, overrun)
+    return Layout.of(jobs, lane, state_rows * machines, overrun)
 
 
 def makespan_tables(
