@@ -1,6 +1,6 @@
 """An exact solver for the permutation flow shop.
 
-Each public name is imported on first use, so that importing the package is quick and touches no GPU.
+Each public name is imported on first use, so importing the package is quick and touches no GPU.
 """
 
 import importlib

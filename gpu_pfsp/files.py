@@ -30,7 +30,7 @@ def check_writable(path: Path) -> None:
 
 @contextlib.contextmanager
 def atomic_write(path: Path) -> Iterator[BinaryIO]:
-    """A stream whose content, flushed to disk, replaces `path` when the block ends without error."""
+    """A stream whose content, flushed to disk, replaces `path` if the block ends without error."""
     target = Path(os.path.realpath(path))
     draft = _beside(target)
     try:

@@ -12,7 +12,7 @@ _LIBRARIES = ("numpy", "numba", "llvmlite", "cupy", "cupy-cuda12x", "cupy-cuda13
 
 
 def info(as_json: options.Json = False) -> None:
-    """Print versions, the vector width, and the GPUs or why there is none."""
+    """Print versions, vector width and GPUs, or why there is none."""
     from importlib import metadata
 
     from gpu_pfsp.backends.info import describe

@@ -87,7 +87,7 @@ def evaluate(
 ) -> Evaluation:
     """The earliest schedule of `order` (jobs from 0), with the latest end of every operation.
 
-    The latest ends are those of schedules that finish by `horizon`, by default the order's makespan.
+    The latest ends are those of schedules that finish by `horizon`, by default the makespan.
     """
     problem = Problem(as_instance(instance), objective, no_wait, blocking, rule)
     jobs = checked_order(order, problem.instance.jobs)

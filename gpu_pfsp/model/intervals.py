@@ -66,7 +66,7 @@ def critical_path(rows: Sequence[Row], position: int, machine: int) -> list[tupl
     path = []
     while True:
         row = rows[position]
-        # The job is held where it starts as soon as it is allowed: upstream, or with no-wait anywhere.
+        # The job is held where it starts as soon as allowed: upstream, or with no-wait anywhere.
         nearest_first = itertools.chain(range(machine, -1, -1), range(machine + 1, len(row.starts)))
         held = next(k for k in nearest_first if row.starts[k] == row.allowed[k])
         step = 1 if held > machine else -1

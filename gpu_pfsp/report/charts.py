@@ -6,12 +6,15 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator, ScalarFormatter
 
 from gpu_pfsp.files import atomic_write
 from gpu_pfsp.model.result import Result
-from gpu_pfsp.report.summary import OBJECTIVE_LABELS, amount
-from gpu_pfsp.report.text import shortened
+from gpu_pfsp.model.units import Unit
+from gpu_pfsp.report.summary import OBJECTIVE_LABELS, amount, movement
+from gpu_pfsp.report.text import percent, shortened
 
 NewAxes = Callable[[float, float], Axes]
 """Gives the axes to draw on, of this width and height in inches if it has to make them."""
@@ -19,6 +22,7 @@ Draw = Callable[[Result, NewAxes], Axes]
 
 LITERAL = {"parse_math": False, "usetex": False}
 """Text properties under which a name such as `$x$` stays as it is."""
+_LONGEST_LINEAR_SECONDS = 0.5
 
 
 def show_chart(draw: Draw, result: Result, ax: Axes | None) -> Axes:
@@ -63,13 +67,31 @@ def save_chart(draw: Draw, result: Result, path: Path) -> None:
 def finish_axes(ax: Axes, result: Result) -> None:
     """Title the chart with the instance, the value and the status, and open its frame."""
     problem, title = result._problem, result.status
+    if result.status == "feasible" and result.gap is not None:
+        title += f", gap {percent(result.gap)}"
     if result.objective is not None:
         label = OBJECTIVE_LABELS[problem.objective]
         title = f"{label} {amount(problem.unit, result.objective)} ({title})"
-    if problem.instance.name:
-        title = f"{shortened(problem.instance.name, 40)}: {title}"
+    name = [shortened(problem.instance.name, 40)] if problem.instance.name else []
+    if subject := ", ".join(name + movement(problem)):
+        title = f"{subject}: {title}"
     ax.set_title(title, loc="left", fontsize=11, **LITERAL)
     ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=9)
+
+
+def label_amounts(axis: Axis, label: str, unit: Unit) -> None:
+    """Name an axis whose limits are set, and write its values as the input wrote them."""
+    axis.set_label_text(f"{label} ({unit.clock})" if unit.clock else label, fontsize=9)
+    if not unit.clock:
+        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=unit.scale == 1))
+        axis.set_major_formatter(ScalarFormatter(useOffset=False))
+        return
+    low, high = axis.get_view_interval()
+    least = (high - low) / 12
+    round_steps = (step * 60**power for power in range(11) for step in (1, 2, 5, 10, 15, 30))
+    axis.set_major_locator(MultipleLocator(next(s for s in round_steps if s >= least)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: amount(unit, value)))
 
 
 def draw_progress(result: Result, new_axes: NewAxes) -> Axes:
@@ -80,11 +102,17 @@ def draw_progress(result: Result, new_axes: NewAxes) -> Axes:
     for column, label, style in (1, "Best found", "o-"), (2, "Lower bound", "s--"):
         known = [(point[0], point[column]) for point in points if point[column] is not None]
         if known:
-            ax.step(*zip(*known, strict=True), style, where="post", label=label, markersize=3)
+            changes = [i for i, (_, value) in enumerate(known) if not i or value != known[i - 1][1]]
+            marks = {"markersize": 4, "markevery": changes, "clip_on": False}
+            ax.step(*zip(*known, strict=True), style, where="post", label=label, **marks)
     if ax.lines:
-        ax.legend(frameon=False)
-    ax.set(xlabel="Seconds", ylabel=OBJECTIVE_LABELS[result.objective_name])
+        ax.legend(frameon=False, fontsize=9)
+    if end > _LONGEST_LINEAR_SECONDS:  # Most changes come early.
+        ax.set_xscale("symlog", linthresh=0.01, linscale=0.5)
+        ax.xaxis.set_major_formatter("{x:g}")
     ax.set_xlim(left=0)
+    ax.set_xlabel("Seconds", fontsize=9)
+    label_amounts(ax.yaxis, OBJECTIVE_LABELS[result.objective_name], result._problem.unit)
     ax.grid(alpha=0.3)
     finish_axes(ax, result)
     return ax

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.result import Result
 from gpu_pfsp.model.units import Unit
 from gpu_pfsp.report.text import counted, percent
@@ -25,11 +26,36 @@ _STOPS = {
     "node_limit": "stopped at the node limit",
     "gap": "stopped at the gap",
 }
+_MOST_LATE_NAMES = 8
 
 
 def amount(unit: Unit, value: float) -> str:
     """A value in the user's units, written as the input was."""
-    return unit.text(round(unit.parse(value)))
+    return unit.text(value * unit.scale if isinstance(value, int) else round(unit.parse(value)))
+
+
+def movement(problem: Problem) -> list[str]:
+    """The limits on how jobs move that were asked for, as they are not in the instance."""
+    asked = {"no-wait": problem.no_wait, "blocking": problem.blocking, "own rule": problem.rule}
+    return [name for name, given in asked.items() if given]
+
+
+def late_jobs(result: Result) -> dict[int, float]:
+    """By how much each late job ends after its due date, in the order found."""
+    instance = result._problem.instance
+    if instance.ticks.due is None:
+        return {}
+    due, rows = instance.ticks.due.tolist(), result._problem.recursion.rows(result.order or ())
+    lateness = ((row.job, row.ends[-1] - due[row.job]) for row in rows)
+    return {job: instance.unit.value(ticks) for job, ticks in lateness if ticks > 0}
+
+
+def _late_text(result: Result) -> str:
+    instance, late = result._problem.instance, late_jobs(result)
+    worst = sorted(late, key=lambda job: -late[job])[:_MOST_LATE_NAMES]
+    parts = [f"{instance.job_names[job]} by {amount(instance.unit, late[job])}" for job in worst]
+    rest = f" and {len(late) - len(worst):,} more" if len(late) > len(worst) else ""
+    return ", ".join(parts) + rest or "no job"
 
 
 def order_text(order: Iterable[int]) -> str:
@@ -52,6 +78,8 @@ def result_facts(result: Result) -> list[tuple[str, str]]:
     if result.stop_reason != "finished":
         status += f" ({_STOPS.get(result.stop_reason, result.stop_reason)})"
     facts = [("Status", status)]
+    if limits := movement(problem):
+        facts.append(("Under", ", ".join(limits)))
     if result.objective is not None:
         facts.append((OBJECTIVE_LABELS[problem.objective], amount(problem.unit, result.objective)))
     if result.lower_bound is not None and result.status not in ("optimal", "infeasible"):
@@ -59,6 +87,10 @@ def result_facts(result: Result) -> list[tuple[str, str]]:
         facts.append(("Lower bound", amount(problem.unit, result.lower_bound) + gap))
     if result.order is not None:
         facts += order_facts(problem.instance, result.order)
+        if problem.objective != "makespan":
+            facts.append(("Makespan", amount(problem.instance.unit, result.schedule[-1].end)))
+        if problem.instance.due is not None:
+            facts.append(("Late", _late_text(result)))
     if result.orders:
         extent = "the complete list" if result.orders_complete else "the list was cut short"
         facts.append(("Listed", f"{counted(len(result.orders), 'order')}: {extent}"))
