@@ -19,9 +19,10 @@ def add_legend(ax: Axes, entries: Sequence[tuple[str, Artist]]) -> None:
     """Put the entries under the chart, in as few rows as its width allows."""
     labels, handles = zip(*entries, strict=True)
     widths = [(_length(label) + 3.2) * FONT_POINTS for label in labels]
-    columns, room = len(entries), _size_in_points(ax)[0]
-    while columns > 1 and sum(max(widths[i::columns]) for i in range(columns)) > room:
-        columns -= 1
+    for rows in range(1, len(entries) + 1):
+        columns = -(-len(entries) // rows)
+        if sum(max(widths[i::columns]) for i in range(columns)) <= _size_in_points(ax)[0]:
+            break
     # A legend fills its columns first, and people read along its rows.
     across = sorted(range(len(entries)), key=lambda index: index % columns)
     legend = ax.legend(

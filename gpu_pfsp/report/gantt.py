@@ -127,11 +127,8 @@ def _add_lost_time(ax: Axes, result: Result) -> Iterable[tuple[str, Artist]]:
 
 
 def _add_late_marks(ax: Axes, result: Result) -> Iterable[tuple[str, Artist]]:
-    """A mark under the last operation of each job that ends after its due date."""
+    """A mark under the end of each job that misses its due date."""
     late, last = late_jobs(result), result._problem.instance.machines - 1
-    middles = [
-        (op.start + op.end) / 2 for op in result.schedule[last :: last + 1] if op.job in late
-    ]
-    if middles:
-        rows = [last + 0.5] * len(middles)
-        yield "Late", ax.plot(middles, rows, "^", color="firebrick", markersize=5)[0]
+    if ends := [op.end for op in result.schedule if op.machine == last and op.job in late]:
+        style: dict[str, Any] = {"color": "firebrick", "markersize": 5, "clip_on": False}
+        yield "Ends late", ax.plot(ends, [last + 0.5] * len(ends), "^", **style)[0]

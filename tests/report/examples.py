@@ -1,0 +1,21 @@
+"""Small results whose every time can be checked by hand."""
+
+from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.problem import Problem
+from tests.oracles import built_result
+
+TIMES = [[3, 2], [1, 4], [2, 2]]
+ORDER = (1, 2, 0)  # The jobs leave the last machine at 5, 7 and 9.
+AWKWARD_NAMES = ["=1+1", "[bold]<b>", r"$\x$"]
+
+
+def example(objective="makespan", blocking=False, times=TIMES, **fields):
+    return built_result(Problem(Instance(times, **fields), objective, blocking=blocking), ORDER)
+
+
+def in_hours():
+    return example(times=[[f"{time}:00" for time in row] for row in TIMES], due=["8:30", None, 0])
+
+
+def without_schedule():
+    return built_result(Problem(Instance(TIMES, deadline=[1, 1, 1], due=[1, 1, 1])), None)

@@ -1,0 +1,76 @@
+import csv
+from datetime import timedelta
+
+import openpyxl
+import pytest
+
+from gpu_pfsp import InputError
+from tests.report.examples import AWKWARD_NAMES, example, in_hours, without_schedule
+
+
+def csv_rows(result, folder):
+    result.save(folder / "plan.csv")
+    return list(csv.reader((folder / "plan.csv").read_text("utf-8-sig").splitlines()))
+
+
+def workbook(result, folder):
+    result.save(folder / "plan.XLSX")
+    return openpyxl.load_workbook(folder / "plan.XLSX")
+
+
+def test_csv_has_a_row_for_each_operation(tmp_path):
+    rows = csv_rows(example(machine_names=["Cut", "Weld"]), tmp_path)
+    assert rows[0] == ["position", "job", "job_name", "machine", "machine_name", "start", "end"]
+    assert rows[1] == ["1", "2", "J2", "1", "Cut", "0", "1"]
+    assert rows[6:] == [["3", "1", "J1", "2", "Weld", "7", "9"]]
+
+
+def test_blocking_and_set_ups_add_their_columns(tmp_path):
+    rows = csv_rows(example(blocking=True, setups=[[[1] * 3] * 3] * 2), tmp_path)
+    assert [rows[0][5:], rows[3][5:]] == [["start", "end", "leave", "setup"], ["2", "4", "6", "1"]]
+
+
+def test_times_are_written_as_the_input_wrote_them(tmp_path):
+    decimals = example(times=[[0.3, 0.2], [0.1, 0.4], [0.2, 0.2]])
+    assert csv_rows(decimals, tmp_path)[3][5:] == ["0.1", "0.3"]
+    assert csv_rows(in_hours(), tmp_path)[-1][5:] == ["7:00", "9:00"]
+    end = workbook(in_hours(), tmp_path)["Schedule"]["G7"]
+    assert (end.value, end.number_format) == (timedelta(hours=9), "[h]:mm")
+
+
+def test_the_workbook_has_operations_jobs_and_a_summary(tmp_path):
+    book = workbook(example(due=[8, None, 7]), tmp_path)
+    assert list(book["Schedule"].values)[-1] == (3, 1, "J1", 2, "M2", 7, 9)
+    assert list(book["Jobs"].values) == [
+        ("position", "job", "job_name", "start", "end", "due", "late_by"),
+        (1, 2, "J2", 0, 5, None, 0),
+        (2, 3, "J3", 1, 7, 7, 0),
+        (3, 1, "J1", 3, 9, 8, 1),
+    ]
+    assert dict(book["Summary"].values)["Makespan"] == "9"
+
+
+def test_a_name_never_becomes_a_formula(tmp_path):
+    result = example(job_names=AWKWARD_NAMES[::-1], machine_names=[" @x", "a\x07"])
+    rows = csv_rows(result, tmp_path)
+    assert (rows[3][2], rows[3][4], rows[4][4]) == ("'=1+1", "' @x", r"a\x07")
+    cells = [cell for sheet in workbook(result, tmp_path) for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells} == {"n", "s"}
+    assert set(AWKWARD_NAMES) <= {cell.value for cell in cells}
+
+
+def test_only_a_csv_file_beyond_ascii_has_the_mark_that_excel_needs(tmp_path):
+    for name, start in ("Weld", b"position"), ("Schweißen", b"\xef\xbb\xbfposition"):
+        example(machine_names=["Cut", name]).save(tmp_path / "plan.csv")
+        assert (tmp_path / "plan.csv").read_bytes().startswith(start)
+
+
+def test_without_a_schedule_a_sheet_is_its_header(tmp_path):
+    assert len(csv_rows(without_schedule(), tmp_path)) == 1
+    book = workbook(without_schedule(), tmp_path)
+    assert (book["Jobs"].max_row, book["Summary"]["B1"].value[:10]) == (1, "infeasible")
+
+
+def test_an_unknown_suffix_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"must end in \.json, \.csv"):
+        example().save(tmp_path / "plan.txt")

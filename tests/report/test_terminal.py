@@ -1,0 +1,87 @@
+import json
+
+import pytest
+from rich.cells import cell_len
+
+from gpu_pfsp import Instance, Progress, evaluate, taillard
+from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.report.terminal import evaluation_text, instance_text, progress_line, result_text
+from gpu_pfsp.report.text import json_text, percent, table
+from tests.oracles import built_result
+from tests.report.examples import AWKWARD_NAMES, ORDER, TIMES, example, in_hours
+
+
+def test_the_short_result():
+    assert str(example("tardiness", job_names=["a", "b", "c"], due=[8, None, 4])).splitlines() == [
+        "Status     optimal",
+        "Tardiness  4",
+        "Order      2, 3, 1",
+        "Names      b, c, a",
+        "Makespan   9",
+        "Late       c by 3, a by 1",
+        "Search     12 nodes in 0.75 s (cpu, 1 thread, batch 4096)",
+    ]
+
+
+def test_a_stopped_search_says_why_and_how_far_it_is_from_a_proof():
+    claims = {"status": "feasible", "stop_reason": "time_limit", "lower_bound": 6}
+    text = result_text(built_result(Problem(Instance(TIMES)), ORDER, **claims), 80)
+    assert "feasible, not proved optimal (stopped at the time limit)" in text
+    assert "Lower bound  6 (gap 33.33%)" in text
+
+
+def test_durations_come_back_as_durations():
+    assert "Makespan  9:00" in str(in_hours())
+    assert "J3 by 7:00, J1 by 0:30" in str(in_hours())
+
+
+@pytest.mark.parametrize("width", [60, 80])
+def test_everything_fits_the_terminal(width):
+    times = taillard(21).times
+    instance = Instance(times, job_names=[f"{'Long name ' * 3}{job}" for job in range(20)])
+    texts = [
+        instance_text(instance, width),
+        evaluation_text(evaluate(instance, range(20)), width),
+        result_text(built_result(Problem(instance), range(20)), width),
+    ]
+    assert max(len(line) for text in texts for line in text.splitlines()) <= width
+
+
+def test_a_wide_table_goes_on_below_and_wide_characters_stay_aligned():
+    rows = [["Job", "first", "second"], ["扉", "1", "2"]]
+    assert table(rows, 12) == "Job  first\n扉       1\n\nJob  second\n扉        2"
+    assert len({cell_len(line) for line in table(rows, 80).splitlines()}) == 1
+
+
+def test_names_cannot_act_on_a_terminal():
+    result = example(name="a\nb", job_names=["\x1b[2J", "[bold]", "\u202eabc"])
+    instance = result._problem.instance
+    for text in (
+        str(result),
+        instance_text(instance, 80),
+        evaluation_text(evaluate(instance, ORDER), 80),
+    ):
+        assert text.replace("\n", "").isprintable()
+        assert all(name in text for name in (r"\x1b[2J", "[bold]", r"\u202eabc"))
+
+
+def test_names_are_neither_markup_nor_mathematics_in_a_notebook():
+    html = example(job_names=AWKWARD_NAMES)._repr_html_()
+    assert r"[bold]&lt;b&gt;, <span>$</span>\x<span>$</span>, =1+1" in html
+
+
+def test_the_progress_line_drops_whole_parts_to_fit():
+    progress = Progress(3725.0, 3725 * 2_500_000, 2297, 2010, done=0.25)
+    line = "1:02:05  best 2297  bound 2010  gap 12.49%  2.5M nodes/s  proof ~25.0%"
+    assert progress_line(progress, 79) == line
+    assert progress_line(progress, 40) == "1:02:05  best 2297  bound 2010"
+    assert progress_line(Progress(0.0, 0), 79) == "00:00  no schedule yet"
+
+
+def test_a_gap_reads_zero_only_when_it_is():
+    assert [percent(gap) for gap in (0, 1e-6, 0.999999)] == ["0.00%", "<0.01%", ">99.99%"]
+
+
+def test_json_text_is_json_in_ascii():
+    entries = {"name": "Tür", "rows": [[1], [2.5]], "none": [], "objects": [{"a": None}]}
+    assert json.loads(json_text(entries).encode("ascii")) == entries
