@@ -67,6 +67,8 @@ class SavedResult:
         self.lower_bound = self._get("lower_bound", _value, None)
         self.order = self._get("order", _optional(_list_of(_whole)))
         self.orders = self._get("orders", _optional(_list_of(_list_of(_whole))), None)
+        self._names = self._get("order_names", _optional(_list_of(_of(str))), None)
+        self._flags = self._get("no_wait", _flag, False), self._get("blocking", _flag, False)
 
     def _get(self, key: str, test: Test, default: Any = _REQUIRED) -> Any:
         if key not in self._entries:
@@ -78,8 +80,7 @@ class SavedResult:
         return self._entries[key]
 
     def _problem(self, instance: Instance, rule: Rule | None) -> Problem:
-        flags = self._get("no_wait", _flag, False), self._get("blocking", _flag, False)
-        return Problem(instance, self.objective_name, *flags, rule)
+        return Problem(instance, self.objective_name, *self._flags, rule)
 
     def faults(self, instance: Instance, rule: Rule | None = None) -> list[str]:
         """Each way in which the result does not hold for `instance`. The proof is not checked."""
@@ -103,16 +104,17 @@ class SavedResult:
                 faults += self._schedule_faults(problem, schedule)
                 for number, order in enumerate(self.orders or (), 1):
                     faults += self._order_faults(problem, order, f"listed order {number}")
-            except _NotAnOrder as error:
+            except InputError as error:  # The file is readable, but does not fit this instance.
                 faults.append(str(error))
         return faults
 
     def _contradictions(self, schedule: list[dict[str, Any]]) -> Iterator[str]:
         """The claims that cannot all be true, whatever the instance."""
         objective, bound = self.objective, self.lower_bound
-        if (self.status in ("optimal", "feasible")) != (self.order is not None):
-            yield f"the status is {self.status}, but there is {'an' if self.order else 'no'} order"
-        if self.order is None and (schedule or objective is not None or self.orders):
+        ordered = self.order is not None
+        if (self.status in ("optimal", "feasible")) != ordered:
+            yield f"the status is {self.status}, but there is {'an' if ordered else 'no'} order"
+        if not ordered and (schedule or objective is not None or self.orders):
             yield "there is an objective or a schedule, but no order"
         if objective is not None and bound is not None:
             if bound > objective:
@@ -121,7 +123,7 @@ class SavedResult:
                 yield f"the status is optimal, but the lower bound {bound} is below {objective}"
 
     def _order_faults(self, problem: Problem, numbers: list[int], name: str) -> Iterator[str]:
-        order = _order(numbers, problem, name)
+        order = checked_order(numbers, problem.instance.jobs, first=1, name=name)
         ticks = problem.value(order)
         if ticks is None:
             violation = find_violation(problem, list(problem.recursion.rows(order)))
@@ -130,9 +132,9 @@ class SavedResult:
             yield f"{name} gives {problem.objective} {value}, not {self.objective}"
 
     def _schedule_faults(self, problem: Problem, schedule: list[dict[str, Any]]) -> Iterator[str]:
-        order = _order(self.order, problem, "the order")
+        order = checked_order(self.order, problem.instance.jobs, first=1)
         names = [problem.instance.job_names[job] for job in order]
-        if self._get("order_names", _optional(_list_of(_of(str))), None) not in (None, names):
+        if self._names not in (None, names):
             yield "order_names are not the instance's names for this order"
         true = operations(problem, problem.recursion.rows(order))
         if len(schedule) != len(true):
@@ -172,17 +174,6 @@ class SavedResult:
             **{key: self._get(key, _whole) for key in ("threads", "batch", "nodes")},
             **{key: self._get(key, _number) for key in ("seconds", "search_seconds")},
         )
-
-
-class _NotAnOrder(Exception):
-    """A saved order is not a permutation: the result does not hold, though the file is readable."""
-
-
-def _order(numbers: list[int], problem: Problem, name: str) -> tuple[int, ...]:
-    try:
-        return checked_order(numbers, problem.instance.jobs, first=1, name=name)
-    except InputError as error:
-        raise _NotAnOrder(str(error)) from None
 
 
 def _read_object(path: Path) -> dict[str, Any]:
