@@ -153,10 +153,10 @@ def beam_layout(times: np.ndarray, lane: int) -> Layout:
     return makespan_layout(*times.shape, lane, FRONT_WORK + 1)
 
 
-def beam_bytes(layout: Layout, nodes: int) -> int:
-    """The memory of a beam whose levels hold this many nodes."""
-    listed = 2 * nodes + layout.jobs * VECTOR_BYTES // layout.lane
-    return 2 * nodes * layout.size + listed * _LISTED_BYTES
+def beam_capacity(layout: Layout, memory: int) -> int:
+    """How many nodes a level can hold in this much memory."""
+    one_block = layout.jobs * VECTOR_BYTES // layout.lane * _LISTED_BYTES
+    return (memory - one_block) // (2 * (layout.size + _LISTED_BYTES))
 
 
 class Beam:
@@ -178,8 +178,8 @@ class Beam:
         self._root = layout.records(np.zeros((1, 4), int), [0], np.zeros((1, layout.jobs), int))
         layout.states(self._root).reshape(-1, times.shape[1])[REST] = times.sum(axis=0)
 
-    def begin(self, width: int, trust: float) -> None:
-        set_weights(self._guide, trust)
+    def begin(self, width: int, rng: np.random.Generator) -> None:
+        set_weights(self._guide, rng)
         self._pass.levels[0, :1] = self._root
         self._pass.shortlist.bar[0] = np.inf
         self._pass.state[:] = 0

@@ -1,4 +1,8 @@
-"""NEH, and from its schedule iterated greedy (Ruiz and Stützle, 2007), for plain makespan."""
+"""NEH, and from its schedule iterated greedy (Ruiz and Stützle, 2007), for plain makespan.
+
+Each round takes two jobs out, improves what is left by an insertion search (Dubois-Lacoste,
+Pagnozzi and Stützle, 2017), puts the two back at their best places, and searches again.
+"""
 
 import math
 from typing import NamedTuple
@@ -14,7 +18,7 @@ from gpu_pfsp.heuristics.insertion import Insertion, best_positions, insertion_t
 from gpu_pfsp.model.incumbent import Incumbent
 
 _CELL_WORK = 6
-LENGTH, COST, CALM, NEXT, KEPT_COST = range(5)
+LENGTH, COST, CALM, NEXT, KEPT_COST, OPENED = range(6)
 
 
 class Chain(NamedTuple):
@@ -27,7 +31,6 @@ class Chain(NamedTuple):
     chance: np.ndarray
     temperature: float
     removed: int
-    flags: int
 
 
 @inline
@@ -59,8 +62,7 @@ def accept_and_destroy(chain: Chain) -> None:
         copy_order(chain.trial, chain.kept)
     for length in range(jobs, jobs - chain.removed, -1):
         move_job(chain.trial, random_below(chain.chance, length), length - 1)
-    state[LENGTH], state[NEXT] = jobs - chain.removed, 0
-    state[CALM] = 0 if chain.flags & 2 else jobs
+    state[LENGTH], state[CALM], state[NEXT] = jobs - chain.removed, 0, 0
 
 
 @kernel
@@ -89,45 +91,62 @@ def iterate(tables: Insertion, chain: Chain, work: int, limit: int) -> int:
             state[CALM] = 0
         else:
             state[CALM] += width
-            if cost != state[COST] or not chain.flags & 1:
+            if cost != state[COST]:  # an equal move is taken, to cross plateaus
                 continue
         move_job(chain.trial, int64(tables.source[lane]), int64(tables.target[lane]))
         state[COST] = cost
-        if state[LENGTH] == jobs and cost < limit:
+        if state[LENGTH] == jobs and (cost < limit or not state[OPENED]):
+            state[OPENED] = 1
             break
     return work
 
 
+def makespan_of(times: np.ndarray) -> int:
+    """The makespan of the rows in their order."""
+    done = np.zeros(len(times), np.int64)
+    for column in times.T:
+        through = column.cumsum()
+        done = through + np.maximum.accumulate(done - through + column)
+    return int(done[-1])
+
+
 class IteratedGreedy:
-    """An activity. It starts with NEH and an insertion search."""
+    """An activity. It starts with NEH, and goes on from any better schedule found elsewhere."""
 
     def __init__(self, times: np.ndarray, lane: int, incumbent: Incumbent, *seeds: int) -> None:
         jobs = len(times)
-        self.incumbent = incumbent
-        self.tables = insertion_tables(times, lane)
+        self._times, self._incumbent = times, incumbent
+        self._tables = insertion_tables(times, lane)
+        self._least = math.inf  # of the schedules that this chain has been at
         order = np.append(np.argsort(-times.sum(axis=1), kind="stable"), 0)
-        self.chain = Chain(
+        self._chain = Chain(
             trial=order,
             kept=order.copy(),
             visits=np.arange(jobs),
-            state=np.array([0, 0, jobs, 0, 2**63 - 1]),
+            state=np.array([0, 0, jobs, 0, 2**63 - 1, 0]),
             chance=random_state(*seeds),
-            temperature=max(0.04 * float(times.mean()), 1e-9),
+            temperature=max(0.07 * float(times.mean()), 1e-9),
             removed=min(2, jobs - 1),
-            flags=3,
         )
 
     @property
     def opened(self) -> bool:
-        """Whether NEH and its insertion search are through."""
-        return bool(self.chain.state[KEPT_COST] < 2**63 - 1)
+        """Whether NEH is through."""
+        return bool(self._chain.state[OPENED])
 
     def step(self, work: int) -> int:
-        state, jobs, left = self.chain.state, len(self.chain.visits), work
+        incumbent, state, order = self._incumbent, self._chain.state, self._chain.trial[:-1]
+        if work and not state[LENGTH]:  # any schedule, in case a limit comes before NEH ends
+            incumbent.offer(makespan_of(self._times[order]), order.tolist())
+        left = work
         while True:
-            best = self.incumbent.best
-            left = iterate(self.tables, self.chain, left, best[0] if best else self.incumbent.limit)
-            if state[LENGTH] == jobs:
-                self.incumbent.offer(int(state[COST]), self.chain.trial[:jobs].tolist())
+            best = incumbent.best
+            if self.opened and best and best[0] < self._least:
+                self._least, order[:] = best
+                state[[LENGTH, COST, CALM]] = len(order), self._least, 0
+            left = iterate(self._tables, self._chain, left, best[0] if best else incumbent.limit)
+            if state[LENGTH] == len(order):
+                self._least = min(self._least, int(state[COST]))
+                incumbent.offer(int(state[COST]), order.tolist())
             if left <= 0:
                 return work - left

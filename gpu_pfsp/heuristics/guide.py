@@ -50,17 +50,19 @@ def guide_tables(times: np.ndarray, lane: int) -> Guide:
     return Guide(scale, *(np.ascontiguousarray(part, np.float32) for part in parts), growing)
 
 
-def set_weights(guide: Guide, trust: float) -> None:
-    """`trust` scales the weight of the bound, which says more when jobs far outnumber machines."""
+def set_weights(guide: Guide, rng: np.random.Generator) -> None:
+    """Vary the weights for each pass. The bound says more when jobs far outnumber machines."""
     _, jobs, machines = guide.times.shape
     late = np.arange(1, jobs + 1) / jobs
     early, weights = 1 - late, guide.weights
-    weights[:, BOUND] = machines * (trust * (jobs / machines / 7) ** 1.3 + 1.8 * late) * guide.scale
+    trust = (jobs / machines / 7) ** 1.3 * 2 ** rng.uniform(-2, 1)
+    weights[:, BOUND] = machines * (trust + 1.8 * late) * guide.scale
     weights[:, IDLE] = 1.1 * early + 0.4 * late
     weights[:, IDLE_SLOPE] = 1.4 * early + 1.05 * late
     weights[:, WORK_SLOPE] = 1.9 * early
     weights[:, SHARE] = 19 * early
     weights[:, QUEUE] = early * (1 + 2.4 * late) / _SAFE_DISTANCE
+    weights *= rng.lognormal(0, 0.15, weights.shape[1])
 
 
 @inline

@@ -4,7 +4,7 @@ Level by level, a sample of fixed size stands for all the nodes of that depth. I
 open nodes of that depth and from the children of the sample above.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from gpu_pfsp.backends.record import Records
 
 _SAMPLE = 128
 _MOST_BYTES = 1 << 24
+_STEP_WORK = 150_000
 
 Strata = dict[int, tuple[Records, float]]  # by depth: a sample, and the nodes it stands for
 
@@ -51,30 +52,34 @@ def _merge(
     strata[depth] = records, nodes
 
 
-def nodes_below(model: HostBackend, strata: Strata, limit: int, rng: np.random.Generator) -> float:
-    """How many nodes are left to expand. The model must not be in use by another thread."""
+def levels_below(
+    model: HostBackend, strata: Strata, limit: int, rng: np.random.Generator
+) -> Iterator[tuple[float, int]]:
+    """From the top down, parts of the count of nodes left, each with the work it took.
+
+    The model must not be in use by another thread.
+    """
     layout, size = model.layout, sample_size(model)
     stack = np.empty((size + model.most_room, layout.size), np.uint8)
-    total = 0.0
     for depth in range(layout.jobs):
         if depth not in strata:
             continue
         sample, nodes = strata.pop(depth)
-        if nodes > 1e100:
-            return np.inf
         top, each = len(sample), nodes / len(sample)
         stack[:top] = sample
         while top:
             step = model.expand(stack, top, top, model.most_room, limit)
-            total += step.nodes * each
-            if children := step.top - step.base:
-                _merge(
-                    strata,
-                    depth + 1,
-                    stack[step.base : step.top].copy(),
-                    children * each,
-                    size,
-                    rng,
-                )
+            if len(children := stack[step.base : step.top].copy()):
+                _merge(strata, depth + 1, children, len(children) * each, size, rng)
+            yield step.nodes * each, _STEP_WORK + (top - step.base) * model.node_work
             top = step.base
+
+
+def nodes_below(model: HostBackend, strata: Strata, limit: int, rng: np.random.Generator) -> float:
+    """How many nodes are left to expand; infinite when no machine could ever finish."""
+    total = 0.0
+    for nodes, _ in levels_below(model, strata, limit, rng):
+        total += nodes
+        if total > 1e30:
+            return np.inf
     return total

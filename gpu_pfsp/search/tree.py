@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 
 from gpu_pfsp.backends.protocol import HostBackend
-from gpu_pfsp.backends.record import Records
+from gpu_pfsp.backends.record import Layout, Records
 from gpu_pfsp.model.incumbent import Incumbent
 from gpu_pfsp.search.walker import Walker
 
@@ -42,9 +42,9 @@ class Tree:
         """Whether some member has nothing to do."""
         return not self.waiting and any(member.bound == self.nothing for member in self.members)
 
-    def report(self, leaves: Records) -> int:
+    def report(self, leaves: Records, layout: Layout | None = None) -> int:
         """Offer complete schedules to the incumbent, and return the new limit."""
-        layout = self.model.layout
+        layout = layout or self.model.layout
         costs, orders = layout.bounds(leaves), layout.orders(leaves)
         for index in costs.argsort(kind="stable"):
             if int(costs[index]) >= self.limit:
@@ -92,6 +92,22 @@ class Tree:
             if floor == self.nothing:
                 self.lock.notify_all()
         self.incumbent.raise_floor(floor + self.model.offset)
+
+    @property
+    def side_limit(self) -> int:
+        """How far a search outside the tree may raise the floor.
+
+        Under a cutoff that no schedule has met, the tree alone ends the proof. Its count of nodes
+        then depends on nothing but the instance, the rule and the cutoff.
+        """
+        return self.limit - (self.incumbent.best is None)
+
+    def exhausted(self, limit: int, nodes: int) -> None:
+        """A search outside the tree has reported every schedule below `limit`."""
+        limit = min(limit, self.side_limit)
+        if limit >= self.limit and not self.incumbent.proved:
+            self.count(nodes, 0)
+        self.incumbent.raise_floor(limit + self.model.offset)
 
     def open_nodes(self) -> Iterator[Records]:
         """Every open node, in blocks. No member may be in a step."""

@@ -44,7 +44,7 @@ class MakespanBackend:
         self.branching = Branching.FORWARD if paper else branching
         self.horizon = longest_makespan(times)
         self.layout = makespan_layout(jobs, machines, lane_bytes(self.horizon))
-        self.node_work = 100 + jobs * machines * self.layout.lane // 8
+        self.node_work = 60 + jobs * machines * self.layout.lane // 16
         self.most_room = max(jobs, most_room or max(_STEP_BYTES // self.layout.size, 256))
         self.tables = makespan_tables(times, self.layout, self.branching, paper, self.most_room)
 
