@@ -1,6 +1,7 @@
 """The words on a Gantt chart: its legend, and the names in its bars."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -55,7 +56,7 @@ def label_bars(ax: Axes, schedule: Sequence[Operation], names: Sequence[str], ba
         upright = min(FONT_POINTS, height / lengths[op.job], room)
         if max(across, upright) >= _SMALL_POINTS:
             size, angle = (across, 0) if across >= _SMALL_POINTS else (upright, 90)
-            style = {"ha": "center", "va": "center", "in_layout": False, **LITERAL}
+            style: dict[str, Any] = {"ha": "center", "va": "center", "in_layout": False, **LITERAL}
             middle = (op.start + op.end) / 2
             ax.text(middle, op.machine, names[op.job], fontsize=size, rotation=angle, **style)
 

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -20,7 +21,7 @@ NewAxes = Callable[[float, float], Axes]
 """Gives the axes to draw on, of this width and height in inches if it has to make them."""
 Draw = Callable[[Result, NewAxes], Axes]
 
-LITERAL = {"parse_math": False, "usetex": False}
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Text properties under which a name such as `$x$` stays as it is."""
 _LONGEST_LINEAR_SECONDS = 0.5
 
@@ -103,7 +104,7 @@ def draw_progress(result: Result, new_axes: NewAxes) -> Axes:
         known = [(point[0], point[column]) for point in points if point[column] is not None]
         if known:
             changes = [i for i, (_, value) in enumerate(known) if not i or value != known[i - 1][1]]
-            marks = {"markersize": 4, "markevery": changes, "clip_on": False}
+            marks: dict[str, Any] = {"markersize": 4, "markevery": changes, "clip_on": False}
             ax.step(*zip(*known, strict=True), style, where="post", label=label, **marks)
     if ax.lines:
         ax.legend(frameon=False, fontsize=9)

@@ -86,16 +86,26 @@ def _add_bars(ax: Axes, spans: Iterable[Span], height: float = _BAR, **style: An
     rows, lefts, rights = np.array(list(spans), float).T
     tops, bottoms = rows - height / 2, rows + height / 2
     corners = np.array([(lefts, tops), (rights, tops), (rights, bottoms), (lefts, bottoms)])
-    ax.add_collection(PolyCollection(corners.transpose(2, 0, 1), **style), autolim=False)
+    ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), **style), autolim=False)
 
 
 def _add_use(ax: Axes, result: Result, machines: Iterable[int]) -> None:
     """Beside each row, the share of the schedule's length in which the machine works."""
     work, length = result._problem.instance.times.sum(axis=0), result.schedule[-1].end or 1
-    style: dict[str, Any] = {"fontsize": FONT_POINTS, "color": "0.35", "va": "center", **LITERAL}
     for row, text in (-0.7, "Busy"), *((k, f"{work[k] / length:.0%}") for k in machines):
-        place = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
-        ax.annotate(text, (1, row), (26, 0), ha="right", annotation_clip=False, **place, **style)
+        ax.annotate(
+            text,
+            (1, row),
+            (26, 0),
+            xycoords=ax.get_yaxis_transform(),
+            textcoords="offset points",
+            annotation_clip=False,
+            ha="right",
+            va="center",
+            fontsize=FONT_POINTS,
+            color="0.35",
+            **LITERAL,
+        )
 
 
 def _add_critical_path(ax: Axes, result: Result, order: Sequence[int]) -> Artist:
