@@ -1,5 +1,6 @@
 """The `gpu-pfsp` program. Commands import the library inside their bodies, so `--help` is quick."""
 
+import re
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -49,7 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except typer.TyperException as error:
         return _failed(f"{error.format_message()} See --help.", 2)
     except InputError as error:
-        return _failed(str(error), 2)
+        return _failed(_with_option_names(str(error)), 2)
     except (ResourceError, OSError) as error:
         return _failed(str(error), 1)
     except MemoryError:
@@ -61,3 +62,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _failed(message: str, code: int) -> int:
     console.messages.say(f"error: {message}")
     return code
+
+
+def _with_option_names(message: str) -> str:
+    """The library names a keyword such as time_limit, where the user typed --time-limit."""
+    keywords = r"^[a-z]+(?:_[a-z]+)+(?= must | needs )|(?<= needs )[a-z]+(?:_[a-z]+)+$"
+    return re.sub(keywords, lambda found: "--" + found[0].replace("_", "-"), message)
