@@ -16,6 +16,7 @@ from gpu_pfsp.search.tree import TreeWalk
 
 _LEAST_SHARE, _MOST_SHARE = 0.02, 0.92
 _NEAR, _FAR = 30, 10_000  # the tree's remaining work, in multiples of the work done
+_SHALLOW, _MOST_DOUBT = 40, 0.75
 _FIRST_ESTIMATE = 2 * 10**7
 _PATIENCE = 10**11  # about a minute
 
@@ -44,7 +45,9 @@ class Balance:
             left, cost = left + nodes * model.node_work / self.done, cost + work
             if left > _FAR:
                 break
-        distance = math.log(max(left / _NEAR, 1), _FAR / _NEAR)
+        # A sample misses the rare branches that make up most of a deep tree, so doubt it there.
+        doubt = min(_MOST_DOUBT, (model.layout.jobs - _SHALLOW) / 100)
+        distance = max(math.log(max(left / _NEAR, 1), _FAR / _NEAR), doubt)
         fresh = (_PATIENCE + 2 * self._improved) / self.done
         self._side = max(_LEAST_SHARE, _MOST_SHARE * min(distance, 1) * min(fresh, 1))
         self._due = self.done + min(self.done, 300 * cost) + 5 * cost
