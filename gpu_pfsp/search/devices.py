@@ -2,6 +2,7 @@
 
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.search.options import Options
+from gpu_pfsp.search.strategy import Strategy
 from gpu_pfsp.search.team import Team
 from gpu_pfsp.search.tree import Tree
 
@@ -9,7 +10,7 @@ from gpu_pfsp.search.tree import Tree
 class Devices:
     """The GPUs of one search. Each joins the tree with a `TreeWalk` in a thread of the team."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, strategy: Strategy | None = None) -> None:
         self.name: str | None = None  # set, with the batch, once a GPU takes part
         self.batch: int | None = None
         if options.backend == "gpu":
@@ -24,3 +25,6 @@ class Devices:
 
     def start(self, tree: Tree, team: Team) -> None:
         """Start their threads."""
+
+    def close(self) -> None:
+        """Give back what the devices hold, once the team has been joined."""
