@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Protocol
 
 from gpu_pfsp.backends.protocol import HostBackend
-from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.activity import Activity
 from gpu_pfsp.search.options import Options
@@ -36,4 +35,6 @@ def strategy_for(problem: Problem, options: Options) -> Strategy:
         from gpu_pfsp.search.plain import PlainStrategy
 
         return PlainStrategy(problem, options)
-    raise InputError("this build solves plain makespan only")
+    from gpu_pfsp.search.general import GeneralStrategy
+
+    return GeneralStrategy(problem, options)

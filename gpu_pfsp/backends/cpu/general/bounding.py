@@ -45,7 +45,6 @@ from gpu_pfsp.compiled.vectors import (
     splat,
     store,
     subtract,
-    unless,
 )
 
 # The vectors of one child. OWN and AHEAD carry values from one pass of a relaxation to the next.
@@ -124,7 +123,9 @@ def bound_sum(shop: Shop, block: Block, terms: Pointer, leave: int, count: int) 
         own_weight = both(taken, splat(terms, at(shop.facts, jobs[index] * FACTS)[WEIGHT]))
         # Every other job moves by `shift`, and those that came before this one by its hold too.
         shift = subtract(add(load(child, leave), splat(terms, own[LEAD] - own[HOLD])), origin)
-        passed = multiply(select(taken, load(child, AHEAD * width), weight), splat(terms, own[HOLD]))
+        passed = multiply(
+            select(taken, load(child, AHEAD * width), weight), splat(terms, own[HOLD])
+        )
         moved = subtract(multiply(shift, weight), multiply(own_weight, add(shift, late)))
         bound = add(add(load(child, (STATE + COST) * width), total), add(moved, passed))
         store(child, BOUND * width, maximum(load(child, BOUND * width), bound))

@@ -12,6 +12,7 @@ No optimum is lost, by induction from the deepest level up:
 - A new child is cut by any node that covers it. The first of several equals therefore stays.
 - A node that may be in the table itself is cut only by a *strictly* better one: cheaper, or
   earlier somewhere and later nowhere. That order has no cycles.
+- A folded record is never cut: its children are in the table, and may have cut their equals.
 
 Forgetting is always safe, so a full bucket overwrites, a locked one is passed over, and the table
 starts small and leaves its entries behind when it grows.
@@ -97,7 +98,9 @@ def home_of(table: Table, size: int, node: Pointer) -> Pointer:
     """The first bucket of a node, which is given as its free words and its state."""
     mixed = uint64(int64(node[table.words + LAST]) if table.by_last else 0)
     for word in range(table.words):
-        mixed = (mixed * uint64(0x9E3779B97F4A7C15) ^ uint64(node[word])) * uint64(0xBF58476D1CE4E5B9)
+        mixed = (mixed * uint64(0x9E3779B97F4A7C15) ^ uint64(node[word])) * uint64(
+            0xBF58476D1CE4E5B9
+        )
         mixed = (mixed ^ mixed >> uint64(32)) * uint64(0x94D049BB133111EB)
     bucket = int64(mixed >> uint64(32)) * size >> 32
     return at(table.buckets, bucket * table.buckets.shape[1] * lane_count(node))

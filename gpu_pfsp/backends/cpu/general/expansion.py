@@ -43,7 +43,9 @@ def node_at(layout: Layout, table: Table, records: Records, row: int) -> Pointer
 
 
 @inline
-def list_family(layout: Layout, block: Block, parent: Pointer, lane: int, count: int, limit: int) -> int:
+def list_family(
+    layout: Layout, block: Block, parent: Pointer, lane: int, count: int, limit: int
+) -> int:
     """Put the jobs of the parent's surviving children in SORTED. Returns how many they are."""
     jobs, family, width = list_of(block, JOBS), list_of(block, SORTED), lane_count(block.parents)
     first, stop = int64(header(parent)[FIRST]), int64(header(parent)[STOP]) or layout.jobs
@@ -56,7 +58,9 @@ def list_family(layout: Layout, block: Block, parent: Pointer, lane: int, count:
 
 
 @inline
-def write_child(layout: Layout, block: Block, record: Pointer, parent: Pointer, lane: int, job: int) -> None:
+def write_child(
+    layout: Layout, block: Block, record: Pointer, parent: Pointer, lane: int, job: int
+) -> None:
     child, width = at(child_of(block, job), lane), lane_count(block.parents)
     copy_bytes(record, parent, layout.size)
     place_job(layout, record, parent, job, 0)
@@ -82,7 +86,7 @@ def expand_general(
             node, record = node_at(layout, table, stack, top), at(stack, top * size)
             if bound_of(layout, record) >= limit:
                 continue
-            if buckets:
+            if buckets and not header(record)[STOP]:
                 look_ahead(table, buckets, node_at(layout, table, stack, max(top - _LOOK_AHEAD, 0)))
                 if dominated(table, buckets, node, True, False):
                     continue

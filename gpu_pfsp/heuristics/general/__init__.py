@@ -1,0 +1,1 @@
+"""Schedules for any mix of constraints and objectives, from the general step."""
