@@ -15,9 +15,8 @@ from gpu_pfsp.errors import ResourceError
 # A step costs the host a fixed time, in which the CPU backend would do about this much work.
 # A batch with less work than that stays on the CPU.
 LAUNCH_WORK = 200_000
-_BATCH_BYTES = (
-    1 << 22
-)  # long enough to hide the fixed time, short enough to stay in the host's cache
+# Long enough to hide the fixed time, and short enough to stay in the host's cache.
+_BATCH_BYTES = 1 << 22
 _ROOM_PER_PARENT = 2
 _MOST_CHILDREN = 1 << 31  # the kernels count in 32 bits
 
@@ -68,12 +67,16 @@ class GpuBackend:
             self.least_batch = min(LAUNCH_WORK // host.node_work, self.batch)
             try:
                 device.use()
+                # CuPy keeps the compiled module for the process, and on disk.
                 module = device.cupy.RawModule(code=program.source, options=program.options)
                 self.idle, self._flying = (
                     Slot(device, module, program, self.layout, self.batch, self.most_room)
                     for _ in range(2)
                 )
-                check_kernels(self.idle, host, self.batch, self.most_room)
+                key = hash((program.key, self.batch))
+                if key not in device.checked:
+                    check_kernels(self.idle, host, self.batch, self.most_room)
+                    device.checked.add(key)
             except BaseException:
                 device.release()
                 raise

@@ -2,11 +2,13 @@
 
 import contextlib
 import ctypes
+import functools
 import importlib
 import importlib.util
 import mmap
 import sys
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,17 +18,17 @@ from gpu_pfsp.errors import ResourceError
 
 _DRIVER = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
 _INSTALL = "pip install 'gpu-pfsp[cuda13]', or 'gpu-pfsp[cuda12]' for CUDA 12 or a V100"
+_NEW_DRIVER = "install an NVIDIA driver as new as CuPy's CUDA version"
 # What to do about an error, by the first of these words that it mentions.
 _ADVICE = {
     "nodevice": "check that nvidia-smi lists a GPU, and CUDA_VISIBLE_DEVICES",
-    "driver": "install an NVIDIA driver as new as CuPy's CUDA version",
-    "memory": "free some memory on the device, or lower the batch",
+    "insufficientdriver": _NEW_DRIVER,
+    "drivermismatch": _NEW_DRIVER,
+    "out of memory": "free some memory on the device, or lower the batch",
     "nvrtc": _INSTALL,
     "headers": _INSTALL,
     "import": _INSTALL,
 }
-# Streams of a device that failed are kept: CuPy's destructor would fail too, with a traceback.
-_dead_streams: list[Any] = []
 
 
 def cupy_installed() -> bool:
@@ -62,7 +64,7 @@ def check_installation() -> None:
         try:
             ctypes.CDLL(_DRIVER)
         except OSError:
-            raise ResourceError(f"no GPU: found no CUDA driver; {_ADVICE['driver']}") from None
+            raise ResourceError(f"no GPU: found no CUDA driver; {_NEW_DRIVER}") from None
 
 
 def device_count() -> int:
@@ -80,6 +82,25 @@ def host_bytes(size: int) -> np.ndarray:
     return np.frombuffer(mmap.mmap(-1, round_up(size, mmap.PAGESIZE)), np.uint8)
 
 
+@dataclass
+class _Card:
+    """What the process keeps of a GPU from one search to the next.
+
+    No stream is ever destroyed. CuPy would do that in whichever thread lets go of it, and on a
+    device that has failed it would print a traceback.
+    """
+
+    facts: dict[str, Any]
+    streams: list[Any] = field(default_factory=list)
+    spare_streams: list[Any] = field(default_factory=list)
+    checked: set[int] = field(default_factory=set)
+
+
+@functools.cache
+def _card(cupy: Any, number: int) -> _Card:
+    return _Card(cupy.cuda.runtime.getDeviceProperties(number))
+
+
 class Device:
     """One GPU, and the memory that one backend holds there or has pinned for it."""
 
@@ -90,7 +111,9 @@ class Device:
         self.number = number
         self.cupy: Any = importlib.import_module("cupy")
         self.runtime = self.cupy.cuda.runtime
-        facts = self.runtime.getDeviceProperties(number)
+        self._card = _card(self.cupy, number)
+        self.checked = self._card.checked  # the hashes of the programs that passed the self-check
+        facts = self._card.facts
         self.name = facts["name"].decode(errors="replace")
         self.capability = f"{facts['major']}.{facts['minor']}"
         self.memory = facts["totalGlobalMem"]
@@ -105,8 +128,14 @@ class Device:
         self.runtime.setDevice(self.number)
 
     def new_stream(self) -> Any:
-        self._streams.append(self.cupy.cuda.Stream(non_blocking=True))
-        return self._streams[-1]
+        """A stream for this backend alone, until `release`."""
+        try:
+            stream = self._card.spare_streams.pop()
+        except IndexError:
+            stream = self.cupy.cuda.Stream(non_blocking=True)
+            self._card.streams.append(stream)
+        self._streams.append(stream)
+        return stream
 
     def allocate(self, size: int) -> np.uint64:
         """Device memory until `release`. The address is typed as a kernel's argument must be."""
@@ -137,10 +166,9 @@ class Device:
             self.use()
         while self._streams:
             stream = self._streams.pop()
-            try:
+            with contextlib.suppress(Exception):
                 stream.synchronize()
-            except Exception:
-                _dead_streams.append(stream)
+                self._card.spare_streams.append(stream)
         for array in list(self._pinned.values()):
             with contextlib.suppress(Exception):
                 self.unpin(array)

@@ -1,5 +1,6 @@
 """A model as the GPU sees it: one CUDA source, its compiler options, and its tables."""
 
+import functools
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -21,6 +22,7 @@ def kernels_folder() -> Path:
     return shipped if shipped.is_dir() else package.parent / "kernels"
 
 
+@functools.cache
 def whole_source(name: str) -> str:
     """A file with its headers written out, because CuPy's cache sees only the text it is given."""
     seen: set[str] = set()
@@ -41,6 +43,11 @@ class Program(NamedTuple):
     tables: np.ndarray  # the bytes of `Model::Tables`
     ends: int  # `Model::ENDS`
     branching: Branching
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Equal for equal programs."""
+        return self.source, self.options, self.tables.tobytes(), self.branching
 
     @classmethod
     def of(
