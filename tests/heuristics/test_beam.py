@@ -1,0 +1,104 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from gpu_pfsp.backends.cpu.makespan import longest_makespan
+from gpu_pfsp.compiled.jit import kernel
+from gpu_pfsp.heuristics import guide
+from gpu_pfsp.heuristics.beam import Beam, beam_layout
+from gpu_pfsp.heuristics.shortlist import Shortlist, trim
+from tests.nodes import Node, completions, front_bounds, grows_at_back, random_times
+
+
+def finished(times, lane, width, limit, capacity=6000, work=10**12):
+    beam = Beam(times, beam_layout(times, lane), capacity)
+    beam.begin(width, np.random.default_rng(0))
+    while beam.leaves is None:
+        beam.advance(limit, work)
+    orders = map(tuple, beam.layout.orders(beam.leaves).tolist())
+    return beam, list(zip(orders, beam.layout.bounds(beam.leaves).tolist(), strict=True))
+
+
+@pytest.mark.parametrize("lane", [2, 4, 8])
+def test_a_beam_that_does_not_overflow_lists_every_schedule_below_the_limit(lane):
+    rng, outcomes = np.random.default_rng(lane), set()
+    for _ in range(60):
+        times = random_times(rng, rng.integers(1, 7), rng.integers(1, 20), lane)
+        orders = itertools.permutations(range(len(times)))
+        values = {order: completions(times.tolist(), order)[-1] for order in orders}
+        limit = sorted(values.values())[rng.integers(len(values))] + int(rng.integers(2))
+        wanted = [item for item in values.items() if item[1] < limit]
+        width, capacity = rng.choice([1, 3, 1000]), rng.choice([1, 7, 1000])
+
+        beam, found = finished(times, lane, width, limit, capacity, work=1)
+
+        assert set(found) <= set(wanted)
+        assert beam.overflowed or sorted(found) == wanted
+        outcomes.add(beam.overflowed)
+    assert outcomes == {False, True}
+
+
+@pytest.mark.parametrize("times", [np.zeros((30, 3), int), np.ones((300, 2), int)])
+def test_a_beam_of_equal_guides_reaches_the_leaves(times):
+    beam, found = finished(times, 2, 4, longest_makespan(times) + 1, capacity=50)
+    assert beam.overflowed
+    assert len(set(found)) == 50
+
+
+def plain_guide(times, weights, node):
+    scaled, total = times / times.mean(), weights[guide.BOUND] * node.bound
+    slopes = np.linspace(1, -1, times.shape[1])
+    for rows, jobs in ((scaled, node.prefix), (scaled[:, ::-1], node.suffix[::-1])):
+        done, work = np.array(completions(rows, jobs)), rows[list(jobs)].sum(axis=0)
+        idle = done - work
+        total += idle @ (weights[guide.IDLE] + weights[guide.IDLE_SLOPE] * slopes)
+        total += weights[guide.WORK_SLOPE] * work @ slopes
+        total += weights[guide.SHARE] * (idle / np.maximum(done, 1e-9)).sum()
+        total += weights[guide.QUEUE] * (np.maximum(0, 2.2 - np.diff(done)) ** 2).sum()
+    return total
+
+
+def test_the_narrowest_beam_follows_the_plain_guide():
+    for seed in range(5):
+        times = np.random.default_rng(seed).integers(1, 100, (12, 5))
+        tables, limit = guide.guide_tables(times, 2), longest_makespan(times) + 1
+        guide.set_weights(tables, np.random.default_rng(0))
+        node, rows, mirrored = Node((), ()), times.tolist(), times[:, ::-1].tolist()
+        for weights in tables.weights:
+            prefix, suffix = node.prefix, node.suffix
+            free = sorted(set(range(12)) - {*prefix, *suffix})
+            front = front_bounds(rows, prefix, suffix, free, False)
+            back = front_bounds(mirrored, suffix[::-1], prefix[::-1], free, False)
+            children = [Node((*prefix, j), suffix, b) for j, b in zip(free, front, strict=True)]
+            if grows_at_back(3, front, back, limit):
+                children = [Node(prefix, (j, *suffix), b) for j, b in zip(free, back, strict=True)]
+            node = children[np.argmin([plain_guide(times, weights, each) for each in children])]
+
+        _, found = finished(times, 2, 1, limit, capacity=1)
+
+        assert found == [(node.prefix + node.suffix, node.bound)]
+
+
+@kernel
+def trimmed(shortlist, count, keep):
+    trim(shortlist, count, keep)
+
+
+def test_a_shortlist_keeps_nearly_the_best_in_their_order():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        count = int(rng.integers(2, 400))
+        keep, guides = (
+            int(rng.integers(1, count)),
+            rng.integers(-9, rng.choice([-8, 9, 999]), count),
+        )
+        places = np.arange(count)
+        shortlist = Shortlist(np.float32(guides), places, places.copy(), np.zeros(1, np.float32))
+
+        trimmed(shortlist, count, keep)
+
+        assert (np.diff(places[:keep]) > 0).all()
+        assert np.array_equal(shortlist.guides[:keep], guides[places[:keep]])
+        sure = keep - keep // 32
+        assert np.array_equal(np.sort(shortlist.guides[:keep])[:sure], np.sort(guides)[:sure])
