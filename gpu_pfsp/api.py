@@ -8,8 +8,8 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.instance import as_instance
 from gpu_pfsp.model.problem import Problem, checked_order
 from gpu_pfsp.model.progress import Progress
-from gpu_pfsp.model.result import Result
 from gpu_pfsp.model.rule import Rule
+from gpu_pfsp.report.result import Result
 from gpu_pfsp.search.options import Options, parse_size
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from gpu_pfsp.cli.console import answer, messages
 from gpu_pfsp.errors import InputError, ResourceError
 from gpu_pfsp.model.progress import Progress
-from gpu_pfsp.model.result import Result
+from gpu_pfsp.report.result import Result
 from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destination, save
 from gpu_pfsp.report.terminal import progress_line, result_text
 

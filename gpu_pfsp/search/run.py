@@ -1,5 +1,6 @@
 """One search from start to result: its memory, its threads, and when it stops."""
 
+import contextlib
 import functools
 import math
 import time
@@ -11,7 +12,7 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.incumbent import Incumbent
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress, relative_gap
-from gpu_pfsp.model.result import Result
+from gpu_pfsp.report.result import Result
 from gpu_pfsp.search.activity import Rota
 from gpu_pfsp.search.devices import Devices
 from gpu_pfsp.search.meter import Meter
@@ -48,7 +49,7 @@ class Search:
         keep = (options.max_solutions or DEFAULT_SOLUTIONS) if options.all_optimal else 0
         self.incumbent = Incumbent(self.strategy.floor(), limit, keep, self._changed)
         self.tree = Tree(model, self.incumbent, 0, options.node_limit)
-        self.team, self.devices = Team(), Devices(options)
+        self.team, self.devices = Team(), Devices(options, self.strategy)
         self.history: list[tuple[float, int | None, int]] = []
         self._began: float | None = None
         self._walks = self._allocate()
@@ -82,6 +83,10 @@ class Search:
 
     def run(self, progress: Callable[[Progress], object] | None = None) -> None:
         """Search until the proof is complete or something stops it. No thread outlives this."""
+        with contextlib.closing(self.devices):
+            self._run(progress)
+
+    def _run(self, progress: Callable[[Progress], object] | None) -> None:
         try:
             self._rotas[0].prepare()
             self.devices.prepare(self.tree)
