@@ -9,7 +9,7 @@ from gpu_pfsp.backends.gpu.backend import GpuBackend
 from gpu_pfsp.backends.protocol import Backend, HostBackend
 from gpu_pfsp.backends.record import Records
 from gpu_pfsp.search.activity import SLICE
-from gpu_pfsp.search.devices import step_work
+from gpu_pfsp.search.device_walk import step_work
 from gpu_pfsp.search.walker import Walker
 
 _MEMORY = 1 << 30

@@ -5,7 +5,6 @@ send back. The same search then runs again, and is timed, with those answers rep
 """
 
 import ctypes
-import sys
 import time
 from contextlib import closing
 from types import SimpleNamespace
@@ -15,9 +14,10 @@ from unittest import mock
 import numpy as np
 
 from gpu_pfsp.backends.cpu.makespan import MakespanBackend
+from gpu_pfsp.backends.gpu import device
 from gpu_pfsp.backends.gpu.backend import GpuBackend
 from gpu_pfsp.backends.gpu.slot import Summary
-from gpu_pfsp.search.devices import step_work
+from gpu_pfsp.search.device_walk import step_work
 from gpu_pfsp.search.walker import Walker
 
 # The default batch depends on the device, so the stand-in has the size of a V100.
@@ -63,6 +63,9 @@ class _Tape:
         self._played: int | None = None
         self._children: dict[int, np.ndarray] = {}  # by stream, from its summary to its download
         self._uploaded = self._count = self._room = self._limit = 0
+
+    def erase(self) -> None:
+        self._downloads.clear()
 
     def rewind(self) -> None:
         self._played, self.copy_seconds = 0, 0.0
@@ -114,17 +117,19 @@ class _Tape:
 def host_rate(times: np.ndarray, limit: int, nodes: int, batch: int | None = None) -> HostRate:
     """Search about this many nodes below a limit that no schedule reaches. Best of three."""
     tape, runs = _Tape(MakespanBackend(times, most_room=_MOST_ROOM)), []
-    with mock.patch.dict(sys.modules, cupy=tape):
+    with mock.patch.object(device, "load_cupy", lambda: tape):
+        backend = GpuBackend(MakespanBackend(times), batch=batch)
+    with closing(backend):
+        tape.erase()  # the self-check is not repeated
         stack = None
         for _ in range(4):
-            with closing(GpuBackend(MakespanBackend(times), batch=batch)) as backend:
-                walker = Walker(backend, 1 << 29)
-                walker.stack = stack = walker.stack if stack is None else stack  # already paged in
-                walker.push(backend.host.root())
-                done, began = 0, time.thread_time()
-                while walker.top and done < nodes:
-                    done += walker.advance(limit, lambda _: limit, step_work(backend))[0]
-                runs.append((time.thread_time() - began, tape.copy_seconds))
+            walker = Walker(backend, 1 << 29)
+            walker.stack = stack = walker.stack if stack is None else stack  # already paged in
+            walker.push(backend.host.root())
+            done, began = 0, time.thread_time()
+            while walker.top and done < nodes:
+                done += walker.advance(limit, lambda _: limit, step_work(backend))[0]
+            runs.append((time.thread_time() - began, tape.copy_seconds))
             tape.rewind()
     seconds, copying = min(runs[1:])
     return HostRate(backend.batch, done, done / seconds, done / (seconds - copying))

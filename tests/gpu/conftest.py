@@ -1,3 +1,3 @@
-from tests.emulator.fixtures import emulator, gpu
+from tests.emulator.fixtures import emulator, gpu, gpus_first, notices
 
-__all__ = ["emulator", "gpu"]
+__all__ = ["emulator", "gpu", "gpus_first", "notices"]

@@ -3,8 +3,6 @@
 import json
 import sys
 import threading
-import time
-import warnings
 
 import numpy as np
 import pytest
@@ -14,10 +12,10 @@ from gpu_pfsp.backends.gpu import device
 from gpu_pfsp.backends.info import describe
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.search import devices
-from gpu_pfsp.search.tree import TreeWalk
 from tests.emulator.machine import CUDARuntimeError
 
 TIMES = np.random.default_rng(1).integers(1, 99, (12, 10))
+HARD = gpu_pfsp.taillard(23)
 SEARCH = {"heuristic": "none", "threads": 1}
 LAUNCH_FAILURE = CUDARuntimeError("cudaErrorLaunchFailure: unspecified launch failure")
 
@@ -25,32 +23,6 @@ LAUNCH_FAILURE = CUDARuntimeError("cudaErrorLaunchFailure: unspecified launch fa
 @pytest.fixture(scope="module")
 def optimum():
     return gpu_pfsp.solve(TIMES, backend="cpu", **SEARCH).objective
-
-
-@pytest.fixture
-def gpus_first(monkeypatch):
-    """The CPU takes no nodes until there is a warning, since it would outrun any emulator.
-
-    Gives the nodes of each GPU, and the warnings.
-    """
-    step, nodes = TreeWalk.step, {}
-    with warnings.catch_warnings(record=True) as said:
-        warnings.simplefilter("always")
-
-        def held_back(walk, work):
-            backend = walk.walker.backend
-            if work and backend.name == "cpu" and not said:
-                walk.bound = walk.tree.nothing
-                time.sleep(0.002)
-                return work
-            done = step(walk, work)
-            if backend.name == "gpu":
-                nodes[backend.device.number] = backend.nodes
-            return done
-
-        monkeypatch.setattr(TreeWalk, "step", held_back)
-        monkeypatch.setattr(devices, "AUTO_DELAY", 0)
-        yield nodes, said
 
 
 @pytest.mark.parametrize("branching", ["auto", "min-branch", "min-min", "forward"])
@@ -128,7 +100,7 @@ def test_after_a_fault_auto_says_why_and_proves_on_the_cpu(emulator, optimum, gp
     FAULTS[message](emulator)
     result = gpu_pfsp.solve(TIMES, **SEARCH)
     assert (result.status, result.objective, result.backend) == ("optimal", optimum, "cpu")
-    [line] = [str(warning.message) for warning in gpus_first[1]]
+    [line] = gpus_first[1]
     assert message in line
     assert "\n" not in line
 
@@ -186,12 +158,13 @@ def test_the_search_does_not_wait_for_a_gpu_that_is_still_opening(emulator, opti
     assert opening
 
 
-def test_without_cupy_auto_is_silent_and_gpu_says_what_to_install(monkeypatch):
+def test_without_cupy_auto_is_silent_and_gpu_says_what_to_install(monkeypatch, notices):
     monkeypatch.setitem(sys.modules, "cupy", None)
     monkeypatch.setattr(devices, "AUTO_DELAY", 0)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert gpu_pfsp.solve(gpu_pfsp.taillard(21), time_limit=0.1).backend == "cpu"
+    assert gpu_pfsp.solve(HARD, time_limit=0.05, **SEARCH).backend == "cpu"
+    assert not notices
+    assert gpu_pfsp.solve(HARD, time_limit=0.05, devices=[0], **SEARCH).backend == "cpu"
+    assert "CuPy is not installed" in notices[0]
     with pytest.raises(ResourceError, match=r"CuPy is not installed; pip install"):
         gpu_pfsp.solve(TIMES, backend="gpu")
     assert "CuPy is not installed" in describe()["gpu_note"]

@@ -67,11 +67,17 @@ def check_installation() -> None:
             raise ResourceError(f"no GPU: found no CUDA driver; {_NEW_DRIVER}") from None
 
 
-def device_count() -> int:
-    """How many GPUs are visible. Raises if there is none."""
+def load_cupy() -> Any:
     check_installation()
     with explained("no GPU"):
-        count = importlib.import_module("cupy").cuda.runtime.getDeviceCount()
+        return importlib.import_module("cupy")
+
+
+def device_count() -> int:
+    """How many GPUs are visible. Raises if there is none."""
+    cupy = load_cupy()
+    with explained("no GPU"):
+        count = cupy.cuda.runtime.getDeviceCount()
     if not count:
         raise ResourceError(f"no GPU: none is visible; {_ADVICE['nodevice']}")
     return count
@@ -109,7 +115,7 @@ class Device:
         if number >= count:
             raise ResourceError(f"no such device; the last one is {count - 1}")
         self.number = number
-        self.cupy: Any = importlib.import_module("cupy")
+        self.cupy = load_cupy()
         self.runtime = self.cupy.cuda.runtime
         self._card = _card(self.cupy, number)
         self.checked = self._card.checked  # the hashes of the programs that passed the self-check
