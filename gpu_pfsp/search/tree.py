@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Iterator
+from typing import Protocol
 
 from gpu_pfsp.backends.protocol import HostBackend
 from gpu_pfsp.backends.record import Layout, Records
@@ -12,6 +13,19 @@ from gpu_pfsp.search.walker import Walker
 _WAIT_SECONDS = 0.005
 _MOST_GIVEN = 4096
 _SCAN_WORK = 5000  # a stack is scanned for its least bound after this much work for each record
+
+
+class Member(Protocol):
+    """Whatever holds open nodes of a tree."""
+
+    bound: int  # of its nodes; it may lag, but is never too high
+    seconds: float  # spent on them
+
+    @property
+    def open_nodes(self) -> Records: ...
+
+    def publish(self) -> None:
+        """Bring `bound` up to date, and the tree's floor with it."""
 
 
 class Tree:
@@ -29,7 +43,7 @@ class Tree:
         self.last_node = 2**62 if node_limit is None else nodes + node_limit
         self.lock = threading.Condition()
         self.waiting: list[tuple[int, Records]] = []
-        self.members: list[TreeWalk] = []
+        self.members: list[Member] = []
         self._promised = 0
 
     @property
@@ -58,7 +72,7 @@ class Tree:
                 self.waiting.append((int(self.model.layout.bounds(records).min()), records))
                 self.lock.notify()
 
-    def take(self, member: "TreeWalk", most: int) -> Records | None:
+    def take(self, member: Member, most: int) -> Records | None:
         """Nodes for a member that has none, if some come within a moment."""
         with self.lock:
             if not self.waiting:
@@ -120,7 +134,7 @@ class TreeWalk:
 
     def __init__(self, tree: Tree, walker: Walker) -> None:
         self.tree, self.walker = tree, walker
-        self.bound = tree.nothing  # of this walker's nodes; it may lag, but is never too high
+        self.bound = tree.nothing
         self.seconds = 0.0
         self._unscanned = 0
         with tree.lock:
