@@ -49,7 +49,7 @@ def cpu_kernel_rate(times: np.ndarray, parents: Records, limit: int, seconds: fl
 
 def gpu_kernel_rate(backend: GpuBackend, parents: Records, limit: int, seconds: float) -> float:
     """The three kernels, again and again on a batch that stays on the device."""
-    slot = backend.idle
+    slot = backend.slots[0]
     slot.stage(parents, backend.most_room)
     slot.submit(limit)
     nodes, launches, began = slot.wait().nodes, 0, time.perf_counter()

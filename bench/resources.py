@@ -3,9 +3,7 @@
 import re
 from typing import NamedTuple
 
-from rich.console import Console
-from rich.table import Table
-
+from bench.common import print_table
 from gpu_pfsp.backends.cpu.makespan import MakespanBackend
 from gpu_pfsp.backends.gpu.models import program_for
 from gpu_pfsp.backends.gpu.slot import BLOCK_THREADS, WARP
@@ -21,6 +19,8 @@ ARCHITECTURES = {
     120: (48, 24, 100),
 }
 _REGISTERS = 65536
+# What CuPy adds to a raw module's options, apart from folders for headers, which we do not use.
+_FROM_CUPY = ("-ftz=true", "--device-as-default-execution-space")
 _REPORT = re.compile(
     r"entry function '(\w+)'.*?(\d+) bytes stack frame, (\d+) bytes spill stores"
     r".*?Used (\d+) registers(?:[^\n]*?(\d+) bytes smem)?",
@@ -41,7 +41,7 @@ def usage(source: str, options: tuple[str, ...], architecture: int) -> dict[str,
 
     program = nvrtc.createProgram(source, "kernels.cu", (), ())
     try:
-        extra = ("-ftz=true", f"-arch=sm_{architecture}", "--ptxas-options=-v")  # CuPy adds two
+        extra = (*_FROM_CUPY, f"-arch=sm_{architecture}", "--ptxas-options=-v")
         try:
             nvrtc.compileProgram(program, options + extra)
         except nvrtc.NVRTCError as error:
@@ -63,8 +63,7 @@ def occupancy(used: Usage, threads: int, architecture: int) -> float:
 
 
 def main() -> None:
-    table = Table("Shape", "Kernel", "Shared bytes", *(f"sm_{a}" for a in ARCHITECTURES))
-    table.caption = "registers, occupancy"
+    rows = []
     for number in (21, 51, 101, 111):
         times = taillard(number).ticks.times
         program = program_for(MakespanBackend(times))
@@ -75,8 +74,9 @@ def main() -> None:
                 for a, used in found.items()
             ]
             shared = max(used[kernel].shared_bytes for used in found.values())
-            table.add_row("{}x{}".format(*times.shape), kernel, f"{shared:,}", *cells)
-    Console(width=110).print(table)
+            rows.append(("{}x{}".format(*times.shape), kernel, f"{shared:,}", *cells))
+    print("Registers for each thread, and occupancy")
+    print_table(("Shape", "Kernel", "Shared bytes", *(f"sm_{a}" for a in ARCHITECTURES)), rows)
 
 
 if __name__ == "__main__":

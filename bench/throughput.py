@@ -3,31 +3,27 @@
 Writes throughput.json and throughput.png, and prints the table.
 """
 
-import argparse
-import json
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
-from rich.console import Console
-from rich.table import Table
 
 from bench import rates
-from bench.replay import host_rate
+from bench.best_known import BEST_KNOWN
+from bench.common import parser_for, print_table, write_json
 from gpu_pfsp.backends.cpu.makespan import MakespanBackend
 from gpu_pfsp.backends.gpu.backend import GpuBackend
-from gpu_pfsp.backends.info import describe
+from gpu_pfsp.backends.gpu.survey import survey
 from gpu_pfsp.backends.record import Records
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.model.taillard import taillard
 
-# For each shape a Taillard instance, and a cutoff at its best known makespan.
-SHAPES = {"20x20": (21, 2297), "50x20": (51, 3846), "200x20": (101, 11158), "500x20": (116, 26469)}
+# For each shape a Taillard instance with a large tree below its best known makespan.
+SHAPES = {"20x20": 21, "50x20": 51, "200x20": 101, "500x20": 111}
 BATCHES = [256, 1024, 4096, 16384, 65536, 262144]
-HOST_PATH = (28, 2200)
 NOT_MEASURED = "not measured"
 
 
@@ -52,8 +48,7 @@ def on_gpu(
 
 
 def sweep(shape: str, batches: Sequence[int], gpus: list[int], seconds: float) -> Iterator[Row]:
-    number, limit = SHAPES[shape]
-    times = taillard(number).ticks.times
+    times, limit = taillard(SHAPES[shape]).ticks.times, BEST_KNOWN[SHAPES[shape]]
     typical = rates.typical_nodes(times, limit)
     for batch in batches:
         parents = typical[np.arange(-batch, 0) % len(typical)]
@@ -69,15 +64,6 @@ def sweep(shape: str, batches: Sequence[int], gpus: list[int], seconds: float) -
             yield Row(shape, "gpu", batch, note=NOT_MEASURED)
 
 
-def host_path(seconds: float) -> dict[str, Any]:
-    number, limit = HOST_PATH
-    times = taillard(number).ticks.times
-    host = MakespanBackend(times)
-    cpu = rates.search_rate(host, host, limit, 2 * seconds)
-    replayed = host_rate(times, limit, nodes=int(12e6 * min(seconds, 0.5)))
-    return {"instance": f"ta{number:03}", "cpu": cpu, **replayed._asdict()}
-
-
 def series(rows: Sequence[Row]) -> Iterator[tuple[str, str, str, list[float | None]]]:
     """Shape, backend, what was timed, and its rate at each batch size."""
     for shape, backend in dict.fromkeys(row[:2] for row in rows):
@@ -86,13 +72,15 @@ def series(rows: Sequence[Row]) -> Iterator[tuple[str, str, str, list[float | No
             yield shape, backend, timed, [getattr(row, timed) for row in own]
 
 
-def table(rows: Sequence[Row], batches: Sequence[int]) -> Table:
-    sizes = (f"{batch:,}" for batch in batches)
-    result = Table("Shape", "Backend", "Timed", *sizes, title="Million nodes per second, by batch")
-    for *names, values in series(rows):
-        cells = (NOT_MEASURED if value is None else f"{value / 1e6:.2f}" for value in values)
-        result.add_row(*map(str, names), *cells)
-    return result
+def show(rows: Sequence[Row], batches: Sequence[int]) -> None:
+    print("Million nodes per second, by batch")
+    print_table(
+        ("Shape", "Backend", "Timed", *(f"{batch:,}" for batch in batches)),
+        (
+            (*names, *(NOT_MEASURED if value is None else f"{value / 1e6:.2f}" for value in values))
+            for *names, values in series(rows)
+        ),
+    )
 
 
 def plot(rows: Sequence[Row], batches: Sequence[int], path: Path) -> None:
@@ -109,41 +97,30 @@ def plot(rows: Sequence[Row], batches: Sequence[int], path: Path) -> None:
     panels[0].set_ylabel("nodes per second")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     figure.savefig(path, dpi=130)
+    print(f"Wrote {path}")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("--shapes", nargs="+", choices=SHAPES, default=list(SHAPES))
     parser.add_argument("--batches", nargs="+", type=int, default=BATCHES)
     parser.add_argument("--seconds", type=float, default=0.5, help="for each figure")
-    parser.add_argument("--output", type=Path, default=Path("build"), help="a folder")
     options = parser.parse_args(arguments)
-    options.output.mkdir(parents=True, exist_ok=True)
 
-    machine = describe()
-    gpus = [gpu["number"] for gpu in machine["gpus"] if gpu["self_check"] == "passed"]
+    found, reason = survey()
+    gpus = [gpu["number"] for gpu in found if gpu["self_check"] == "passed"]
     rows = [
         row
         for shape in options.shapes
         for row in sweep(shape, options.batches, gpus, options.seconds)
     ]
-    host = host_path(options.seconds)
-    report = {"machine": machine, "rows": [row._asdict() for row in rows], "host_path": host}
-    (options.output / "throughput.json").write_text(json.dumps(report, indent=1) + "\n")
-    plot(rows, options.batches, options.output / "throughput.png")
-
-    console = Console(width=130, markup=False, highlight=False)
-    console.print(table(rows, options.batches))
-    for note in dict.fromkeys([machine["gpu_note"], *(row.note for row in rows)]):
-        if note not in (None, NOT_MEASURED):
-            console.print(note)
-    console.print(
-        f"Host path on {host['instance']} at batch {host['batch']:,}, with recorded answers in "
-        f"place of a GPU: {host['host_only'] / 1e6:.1f} M nodes/s, and "
-        f"{host['with_copies'] / 1e6:.1f} with the copies that a GPU would make itself. "
-        f"One CPU thread: {host['cpu'] / 1e6:.1f}.\nWrote throughput.json and .png in "
-        f"{options.output}."
-    )
+    show(rows, options.batches)
+    notes = [reason, *(gpu["self_check"] for gpu in found), *(row.note for row in rows)]
+    for note in dict.fromkeys(notes):
+        if note not in (None, "passed", NOT_MEASURED):
+            print(f"No GPU figure: {note}")
+    write_json(options.out, "throughput", {"rows": [row._asdict() for row in rows]})
+    plot(rows, options.batches, options.out / "throughput.png")
 
 
 if __name__ == "__main__":

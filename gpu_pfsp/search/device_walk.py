@@ -14,13 +14,14 @@ from gpu_pfsp.search.walker import Walker, dive_records
 
 _STEP_BATCHES = 32  # a step ends with nothing in flight, which idles the device for about one batch
 _STEP_SECONDS = 0.05  # a pause, a stop and an idle walker all wait for the step
-_BATCHES_IN_MEMORY = 8  # two of them are the pinned copies of the batches in flight
+_BATCHES_IN_MEMORY = 16
+_PINNED_BATCHES = 4
 _WAIT_SECONDS = 0.001
 
 
 def step_work(backend: GpuBackend) -> int:
     """The work of a full step."""
-    return _STEP_BATCHES * backend.batch * backend.layout.size
+    return _STEP_BATCHES * backend.batch * backend.node_work
 
 
 class DeviceWalk:
@@ -43,10 +44,10 @@ class DeviceWalk:
         host, self._failures = strategy.backend(), list[ResourceError]()
         size, most_bytes = host.layout.size, memory // _BATCHES_IN_MEMORY
         self._memory = memory - host.most_room * size
-        if self._memory - 2 * most_bytes < (dive_records(host.layout.jobs) + 1) * size:
+        if self._memory - _PINNED_BATCHES * most_bytes <= dive_records(host.layout.jobs) * size:
             raise ResourceError(f"GPU {number}: the memory cap leaves no room for it; raise memory")
         self.backend = GpuBackend(host, number, batch, most_bytes, self._failures.append)
-        self._memory -= 2 * self.backend.batch * size
+        self._memory -= _PINNED_BATCHES * self.backend.batch * size
         self._joined, self._work = False, SLICE // 256
         try:
             self._walker = Walker(self.backend, self._memory)

@@ -13,8 +13,7 @@ from gpu_pfsp.model.taillard import taillard
 def run(folder, monkeypatch):
     monkeypatch.setattr(rates, "_SAMPLE_STEPS", 4)
     monkeypatch.setattr(rates, "step_work", lambda _: 10_000)
-    monkeypatch.setattr(throughput, "host_rate", lambda *a, nodes: host_rate(*a, nodes, batch=256))
-    throughput.main(f"--shapes 20x20 --batches 32 64 --seconds 0.001 --output {folder}".split())
+    throughput.main(f"--shapes 20x20 --batches 32 64 --seconds 0.001 --out {folder}".split())
     assert (folder / "throughput.png").read_bytes().startswith(b"\x89PNG")
     return json.loads((folder / "throughput.json").read_text())["rows"]
 

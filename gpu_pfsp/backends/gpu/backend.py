@@ -15,8 +15,7 @@ from gpu_pfsp.errors import ResourceError
 # A step costs the host a fixed time, in which the CPU backend would do about this much work.
 # A batch with less work than that stays on the CPU.
 LAUNCH_WORK = 200_000
-# Long enough to hide the fixed time, and short enough to stay in the host's cache.
-_BATCH_BYTES = 1 << 22
+_BATCH_BYTES = 1 << 22  # takes long enough on the bus to hide that time
 _ROOM_PER_PARENT = 2
 _MOST_CHILDREN = 1 << 31  # the kernels count in 32 bits
 
@@ -51,9 +50,10 @@ class GpuBackend:
         on_failure: Callable[[ResourceError], None] = _raise,
     ) -> None:
         self.host, self.layout, self._on_failure = host, host.layout, on_failure
-        self.node_work = self.layout.size // 2
+        self.node_work = self.layout.size
         self.failed = False
         self.nodes = 0  # those that the kernels expanded
+        self._flying: list[Slot] = []  # the oldest first
         self._pinned: Records = np.empty((0, 0), np.uint8)  # the start of the stack
         program, jobs = program_for(host), self.layout.jobs
         with explained(f"GPU {number}"):
@@ -64,18 +64,20 @@ class GpuBackend:
                 max(1, device.memory // 8 // list_bytes(program, self.layout)),
             )
             self.most_room = max(_ROOM_PER_PARENT * self.batch, jobs)
-            self.least_batch = min(LAUNCH_WORK // host.node_work, self.batch)
+            # The host leaves few children in a step. If it took all smaller batches, the stack
+            # might never grow to a large one.
+            self.least_batch = min(LAUNCH_WORK // host.node_work, host.most_room // 4, self.batch)
             try:
                 device.use()
                 # CuPy keeps the compiled module for the process, and on disk.
                 module = device.cupy.RawModule(code=program.source, options=program.options)
-                self.idle, self._flying = (
+                self.slots = [
                     Slot(device, module, program, self.layout, self.batch, self.most_room)
                     for _ in range(2)
-                )
+                ]
                 key = hash((program.key, self.batch))
                 if key not in device.checked:
-                    check_kernels(self.idle, host, self.batch, self.most_room)
+                    check_kernels(self.slots[0], host, self.batch, self.most_room)
                     device.checked.add(key)
             except BaseException:
                 device.release()
@@ -85,34 +87,38 @@ class GpuBackend:
         self.device.release()
 
     def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Step:
+        """When both slots are in flight, the older one's children are the next batch."""
+        flying = self._flying
         if self.failed or count < self.least_batch:
-            if not len(self._flying.parents):
+            if not flying:
                 return self.host.expand(stack, top, count, min(room, self.host.most_room), limit)
             count = 0  # the children in flight will make a larger batch
-        base, new, old = top - count, self.idle, self._flying
-        new.stage(stack[base:top], room)
+        base, nodes, leaves, collecting = top, 0, 0, bool(flying)
         try:
             self.device.use()
-            if count:
-                new.submit(limit)
-            if count == 1 and not len(old.parents):
-                return self._collect(new, stack, base, 0)
-            step = self._collect(old, stack, base, count + room if count else 0)
+            if count and len(flying) < len(self.slots):
+                slot = next(slot for slot in self.slots if slot not in flying)
+                slot.stage(stack[top - count : top], room)
+                base = top = top - count
+                collecting, count = count == 1 and not flying, 0
+                self._submit(slot, limit)
+            if collecting:
+                slot = flying.pop(0)
+                summary = slot.wait()
+                self._pin(stack, top + summary.unfinished + summary.children)
+                top = slot.unload(summary, stack, top, 0 if summary.leaves else count, room)
+                nodes, leaves = summary.nodes, summary.leaves
+                self.nodes += nodes
+                if len(slot.parents):
+                    self._submit(slot, limit)
         except Exception as error:
-            return self._hand_back(stack, base, error)
-        self.idle, self._flying = old, new
-        return step
+            top = self._hand_back(stack, top, error)
+        held = sum(len(slot.parents) + slot.room for slot in flying)
+        return Step(min(base, top), top, nodes, leaves, held)
 
-    def _collect(self, slot: Slot, stack: Records, base: int, held: int) -> Step:
-        if not len(slot.parents):
-            return Step(base, base, 0, 0, held)
-        summary = slot.wait()
-        top = base + summary.unfinished + summary.children
-        self._pin(stack, top)
-        slot.unload(summary, stack[base:top])
-        slot.clear()
-        self.nodes += summary.nodes
-        return Step(base, top, summary.nodes, summary.leaves, held)
+    def _submit(self, slot: Slot, limit: int) -> None:
+        slot.submit(limit)
+        self._flying.append(slot)
 
     def _pin(self, stack: Records, top: int) -> None:
         """Children arrive straight in the stack. Pinned pages are resident, so pin as it grows."""
@@ -121,13 +127,13 @@ class GpuBackend:
             self._pinned = stack[: 2 * max(top, self.most_room)]
             self.device.pin(self._pinned)
 
-    def _hand_back(self, stack: Records, base: int, error: Exception) -> Step:
+    def _hand_back(self, stack: Records, top: int, error: Exception) -> int:
         self.close()  # first, so that no copy into the stack is still under way
-        top = base
-        for slot in (self.idle, self._flying):
+        for slot in self.slots:
             stack[top : top + len(slot.parents)] = slot.parents
             top += len(slot.parents)
             slot.clear()
+        self._flying.clear()
         self.failed = True
         self._on_failure(ResourceError(f"GPU {self.device.number} failed: {explain(error)}"))
-        return Step(base, top, 0, 0, 0)
+        return top

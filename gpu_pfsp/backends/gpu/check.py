@@ -35,8 +35,7 @@ def check_kernels(slot: Slot, host: HostBackend, batch: int, room: int) -> None:
         slot.submit(limit)
         summary = slot.wait()
         found = np.zeros((summary.unfinished + summary.children, host.layout.size), np.uint8)
-        slot.unload(summary, found)
-        slot.clear()
+        slot.unload(summary, found, 0)
         counts = (summary.unfinished, summary.nodes, summary.leaves)
         if counts != (step.base, step.nodes, step.leaves) or not np.array_equal(found, expected):
             raise ResourceError("the self-check failed: its results differ from the CPU's")

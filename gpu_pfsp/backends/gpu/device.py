@@ -162,9 +162,9 @@ class Device:
         kind = self.runtime.memcpyHostToDevice
         self.runtime.memcpyAsync(int(target), source.ctypes.data, source.nbytes, kind, stream.ptr)
 
-    def download(self, target: np.ndarray, source: np.uint64, stream: Any) -> None:
+    def download(self, target: np.ndarray, source: int, stream: Any) -> None:
         kind = self.runtime.memcpyDeviceToHost
-        self.runtime.memcpyAsync(target.ctypes.data, int(source), target.nbytes, kind, stream.ptr)
+        self.runtime.memcpyAsync(target.ctypes.data, source, target.nbytes, kind, stream.ptr)
 
     def release(self) -> None:
         """Give everything back, as far as a device that has failed allows."""

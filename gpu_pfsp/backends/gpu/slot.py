@@ -47,11 +47,13 @@ class Slot:
         self._onward = device.allocate(batch * 4)
         self._summary = device.allocate(_SUMMARY_BYTES)
         self._children = device.allocate(room * layout.size)
-        staging = host_bytes(batch * layout.size + _SUMMARY_BYTES)
-        device.pin(staging)
-        self._staged = staging[: batch * layout.size].reshape(batch, layout.size)
-        self._answer = staging[self._staged.size :][:_SUMMARY_BYTES].view(np.uint32)
-        self.parents = self._staged[:0]  # those in flight: the host's copy outlives a device error
+        pinned = host_bytes(2 * batch * layout.size + _SUMMARY_BYTES)
+        device.pin(pinned)
+        # The host's copy of the parents outlives a device error. The next ones gather beside it.
+        buffers = pinned[: 2 * batch * layout.size].reshape(2, batch, layout.size)
+        self._staged, self._next = buffers
+        self._answer = pinned[buffers.size :][:_SUMMARY_BYTES].view(np.uint32)
+        self.parents = self._staged[:0]
         self.room = 0
         device.upload(self._tables, program.tables, self.stream)
         self.stream.synchronize()
@@ -64,7 +66,7 @@ class Slot:
         """Queue the upload of the staged parents, the kernels, and the download of the summary."""
         self.device.upload(self._parents, self.parents, self.stream)
         self.launch(limit)
-        self.device.download(self._answer, self._summary, self.stream)
+        self.device.download(self._answer, int(self._summary), self.stream)
 
     def launch(self, limit: int) -> None:
         """Queue the kernels alone, on the parents that were last uploaded."""
@@ -91,16 +93,32 @@ class Slot:
             raise ResourceError("the kernels gave an impossible answer")
         return summary
 
-    def unload(self, summary: Summary, target: Records) -> None:
-        """Put the unfinished parents and then the children at the start of `target`."""
-        children = target[summary.unfinished :][: summary.children]
-        if summary.children:
-            self.device.download(children, self._children, self.stream)
-        target[: summary.unfinished] = self.parents[: summary.unfinished]
+    def unload(
+        self, summary: Summary, stack: Records, top: int, count: int = 0, room: int = 0
+    ) -> int:
+        """Push the unfinished parents and the children, and stage the `count` records then on top.
+
+        Children that are staged go straight from the device to their place, so the host copies
+        few records itself. Returns the new top. If this raises, nothing has changed below `top`.
+        """
+        kept = min(summary.children, count)
+        left, taken, parents = summary.children - kept, count - kept, self._next[:count]
+        above = top + summary.unfinished
+        self._download(stack[above : above + left], 0)
+        self._download(parents[taken:], left)
+        stack[top:above] = self.parents[: summary.unfinished]
+        parents[:taken] = stack[above - taken : above]
         self.stream.synchronize()
+        self._staged, self._next = self._next, self._staged
+        self.parents, self.room = parents, room if count else 0
+        return above + left - taken
 
     def clear(self) -> None:
         self.parents, self.room = self._staged[:0], 0
+
+    def _download(self, target: Records, first: int) -> None:
+        if len(target):
+            self.device.download(target, int(self._children) + first * target.shape[1], self.stream)
 
     def _shape(self, threads: int, most: int) -> tuple[tuple[int], tuple[int]]:
         """Grid and block. The kernels loop, so the grid is no larger than the device holds."""
