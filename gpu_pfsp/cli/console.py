@@ -42,17 +42,14 @@ class _Messages:
         self._send(printable(message) + "\n")
 
     def show_status(self, line: Callable[[int], str]) -> None:
-        try:
-            columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-        except OSError:
-            columns = 80
-        text = line(columns - 1)[: columns - 1]  # A line that wraps cannot be redrawn.
-        self._send("\r" + text.ljust(min(self._status_length, columns - 1)))
+        width = _status_width()
+        text = line(width)[:width]
+        self._send("\r" + text.ljust(min(self._status_length, width)))
         self._status_length = len(text)
 
     def clear_status(self) -> None:
         if self._status_length:
-            self._send("\r" + " " * self._status_length + "\r")
+            self._send("\r" + " " * _status_width() + "\r")  # The echo of Ctrl-C goes too.
             self._status_length = 0
 
     def _send(self, text: str) -> None:
@@ -61,6 +58,14 @@ class _Messages:
 
 
 messages = _Messages()
+
+
+def _status_width() -> int:
+    """One less than the terminal's, since a line that wraps cannot be redrawn."""
+    try:
+        return (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+    except OSError:
+        return 79
 
 
 def _write(stream: TextIO | None, text: str) -> None:

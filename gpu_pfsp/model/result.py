@@ -22,8 +22,8 @@ class Milestone(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
-    """What `solve` found. Jobs and machines count from 0, and values are in the user's units."""
+class Outcome:
+    """A checked answer. Jobs and machines count from 0, and values are in the user's units."""
 
     status: str
     stop_reason: str

@@ -12,21 +12,21 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator, ScalarFormatter
 
 from gpu_pfsp.files import atomic_write
-from gpu_pfsp.model.result import Result
+from gpu_pfsp.model.result import Outcome
 from gpu_pfsp.model.units import Unit
 from gpu_pfsp.report.summary import OBJECTIVE_LABELS, amount, movement
 from gpu_pfsp.report.text import percent, shortened
 
 NewAxes = Callable[[float, float], Axes]
 """Gives the axes to draw on, of this width and height in inches if it has to make them."""
-Draw = Callable[[Result, NewAxes], Axes]
+Draw = Callable[[Outcome, NewAxes], Axes]
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Text properties under which a name such as `$x$` stays as it is."""
 _LONGEST_LINEAR_SECONDS = 0.5
 
 
-def show_chart(draw: Draw, result: Result, ax: Axes | None) -> Axes:
+def show_chart(draw: Draw, result: Outcome, ax: Axes | None) -> Axes:
     """Draw on `ax`, or on a new figure that pyplot and notebooks will show."""
 
     def new_axes(width: float, height: float) -> Axes:
@@ -39,7 +39,7 @@ def show_chart(draw: Draw, result: Result, ax: Axes | None) -> Axes:
     return draw(result, new_axes)
 
 
-def save_chart(draw: Draw, result: Result, path: Path) -> None:
+def save_chart(draw: Draw, result: Outcome, path: Path) -> None:
     """Draw into a file, with no display and no pyplot state."""
     figure, kind = Figure(layout="constrained"), path.suffix.lower()[1:]
 
@@ -65,7 +65,7 @@ def save_chart(draw: Draw, result: Result, path: Path) -> None:
         warnings.warn(f"{path}: the font lacks some characters; .svg keeps them", stacklevel=2)
 
 
-def finish_axes(ax: Axes, result: Result) -> None:
+def finish_axes(ax: Axes, result: Outcome) -> None:
     """Title the chart with the instance, the value and the status, and open its frame."""
     problem, title = result._problem, result.status
     if result.status == "feasible" and result.gap is not None:
@@ -95,7 +95,7 @@ def label_amounts(axis: Axis, label: str, unit: Unit) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: amount(unit, value)))
 
 
-def draw_progress(result: Result, new_axes: NewAxes) -> Axes:
+def draw_progress(result: Outcome, new_axes: NewAxes) -> Axes:
     """The best value and the lower bound against time."""
     ax = new_axes(7, 4)
     end = max([result.seconds, *(each.seconds for each in result.history)])
@@ -104,7 +104,7 @@ def draw_progress(result: Result, new_axes: NewAxes) -> Axes:
         known = [(point[0], point[column]) for point in points if point[column] is not None]
         if known:
             changes = [i for i, (_, value) in enumerate(known) if not i or value != known[i - 1][1]]
-            marks: dict[str, Any] = {"markersize": 4, "markevery": changes, "clip_on": False}
+            marks: dict[str, Any] = {"markersize": 4, "markevery": changes}
             ax.step(*zip(*known, strict=True), style, where="post", label=label, **marks)
     if ax.lines:
         ax.legend(frameon=False, fontsize=9)
@@ -112,8 +112,19 @@ def draw_progress(result: Result, new_axes: NewAxes) -> Axes:
         ax.set_xscale("symlog", linthresh=0.01, linscale=0.5)
         ax.xaxis.set_major_formatter("{x:g}")
     ax.set_xlim(left=0)
+    _crop_poor_start(ax, [point[1] for point in points], [point[2] for point in points])
     ax.set_xlabel("Seconds", fontsize=9)
     label_amounts(ax.yaxis, OBJECTIVE_LABELS[result.objective_name], result._problem.unit)
     ax.grid(alpha=0.3)
     finish_axes(ax, result)
     return ax
+
+
+def _crop_poor_start(ax: Axes, best: list[float | None], bounds: list[float | None]) -> None:
+    """A first schedule far above the others would flatten them, so it enters from the top."""
+    found = sorted({value for value in best if value is not None})
+    if len(found) > 2:
+        low = min([found[0], *(value for value in bounds if value is not None)])
+        span = found[-2] - low
+        if found[-1] - low > 2 * span:
+            ax.set_ylim(low - 0.05 * span, low + 1.2 * span)

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from gpu_pfsp.model.intervals import critical_path
-from gpu_pfsp.model.result import Result
+from gpu_pfsp.model.result import Outcome
 from gpu_pfsp.report.captions import FONT_POINTS, add_legend, label_bars
 from gpu_pfsp.report.charts import LITERAL, NewAxes, finish_axes, label_amounts
 from gpu_pfsp.report.summary import late_jobs
@@ -29,7 +29,7 @@ _BLOCKED: dict[str, Any] = {"facecolor": "w", "edgecolor": "0.4", "hatch": "////
 Span = tuple[int, float, float]  # machine, from, to
 
 
-def draw_gantt(result: Result, new_axes: NewAxes) -> Axes:
+def draw_gantt(result: Outcome, new_axes: NewAxes) -> Axes:
     instance, schedule = result._problem.instance, result.schedule
     jobs, machines = instance.jobs, instance.machines
     ax = new_axes(min(8 + jobs / 4, 16), min(1.7 + min(jobs, 60) / 60 + 0.38 * machines, 14))
@@ -89,7 +89,7 @@ def _add_bars(ax: Axes, spans: Iterable[Span], height: float = _BAR, **style: An
     ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), **style), autolim=False)
 
 
-def _add_use(ax: Axes, result: Result, machines: Iterable[int]) -> None:
+def _add_use(ax: Axes, result: Outcome, machines: Iterable[int]) -> None:
     """Beside each row, the share of the schedule's length in which the machine works."""
     work, length = result._problem.instance.times.sum(axis=0), result.schedule[-1].end or 1
     for row, text in (-0.7, "Busy"), *((k, f"{work[k] / length:.0%}") for k in machines):
@@ -108,7 +108,7 @@ def _add_use(ax: Axes, result: Result, machines: Iterable[int]) -> None:
         )
 
 
-def _add_critical_path(ax: Axes, result: Result, order: Sequence[int]) -> Artist:
+def _add_critical_path(ax: Axes, result: Outcome, order: Sequence[int]) -> Artist:
     """A line under the operations of the path, which crosses between rows where they hand over."""
     problem = result._problem
     rows, value = list(problem.recursion.rows(order)), problem.instance.unit.value
@@ -123,7 +123,7 @@ def _add_critical_path(ax: Axes, result: Result, order: Sequence[int]) -> Artist
     return ax.step(*zip(*points, strict=True), where="pre", color="black", linewidth=1.5)[0]
 
 
-def _add_lost_time(ax: Axes, result: Result) -> Iterable[tuple[str, Artist]]:
+def _add_lost_time(ax: Axes, result: Outcome) -> Iterable[tuple[str, Artist]]:
     schedule, machines = result.schedule, result._problem.instance.machines
     pairs = zip(schedule, schedule[machines:], strict=False)
     if setups := [
@@ -136,7 +136,7 @@ def _add_lost_time(ax: Axes, result: Result) -> Iterable[tuple[str, Artist]]:
         yield "Blocked", Patch(**_BLOCKED)
 
 
-def _add_late_marks(ax: Axes, result: Result) -> Iterable[tuple[str, Artist]]:
+def _add_late_marks(ax: Axes, result: Outcome) -> Iterable[tuple[str, Artist]]:
     """A mark under the end of each job that misses its due date."""
     late, last = late_jobs(result), result._problem.instance.machines - 1
     if ends := [op.end for op in result.schedule if op.machine == last and op.job in late]:

@@ -2,12 +2,12 @@
 
 from html import escape
 
-from gpu_pfsp.model.result import Result
+from gpu_pfsp.model.result import Outcome
 from gpu_pfsp.report.summary import result_facts
 from gpu_pfsp.report.text import printable
 
 
-def result_html(result: Result) -> str:
+def result_html(result: Outcome) -> str:
     name = result._problem.instance.name
     facts = [("Instance", name)] if name else []
     rows = "".join(

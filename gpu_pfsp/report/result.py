@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gpu_pfsp.model import result as model
+from gpu_pfsp.model.result import Outcome
 from gpu_pfsp.report.notebook import result_html
 from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destination, save
 from gpu_pfsp.report.summary import result_facts
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Result(model.Result):
+class Result(Outcome):
     """What `solve` found. Jobs and machines count from 0, and values are in the user's units."""
 
     def save(self, path: str | os.PathLike[str]) -> None:

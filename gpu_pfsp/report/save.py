@@ -4,7 +4,7 @@ from pathlib import Path
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.files import atomic_write, check_writable
-from gpu_pfsp.model.result import Result
+from gpu_pfsp.model.result import Outcome
 from gpu_pfsp.report.sheets import write_csv, write_xlsx
 from gpu_pfsp.report.text import json_text
 
@@ -19,7 +19,7 @@ def check_destination(path: Path, suffixes: tuple[str, ...]) -> None:
     check_writable(path)
 
 
-def save(result: Result, path: Path) -> None:
+def save(result: Outcome, path: Path) -> None:
     """Write the result, its schedule or its Gantt chart to a destination that was checked."""
     suffix = path.suffix.lower()
     if suffix in CHART_SUFFIXES:

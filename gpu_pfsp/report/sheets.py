@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
 from gpu_pfsp.errors import ResourceError
-from gpu_pfsp.model.result import Result
+from gpu_pfsp.model.result import Outcome
 from gpu_pfsp.model.schedule import time_fields
 from gpu_pfsp.report.summary import amount, late_jobs, result_facts
 from gpu_pfsp.report.text import printable
@@ -19,7 +19,7 @@ Name = Callable[[str], Any]
 Time = Callable[[float], Any]
 
 
-def _operation_table(result: Result, name: Name, time: Time) -> Iterator[list[Any]]:
+def _operation_table(result: Outcome, name: Name, time: Time) -> Iterator[list[Any]]:
     """A header, then a row for each operation."""
     instance, fields = result._problem.instance, time_fields(result._problem)
     yield ["position", "job", "job_name", "machine", "machine_name", *fields]
@@ -34,7 +34,7 @@ def _operation_table(result: Result, name: Name, time: Time) -> Iterator[list[An
         ]
 
 
-def _job_table(result: Result, name: Name, time: Time) -> Iterator[list[Any]]:
+def _job_table(result: Outcome, name: Name, time: Time) -> Iterator[list[Any]]:
     """A header, then a row for each job."""
     instance, late = result._problem.instance, late_jobs(result)
     machines, schedule = instance.machines, result.schedule
@@ -48,7 +48,7 @@ def _job_table(result: Result, name: Name, time: Time) -> Iterator[list[Any]]:
         yield [position, job + 1, name(instance.job_names[job]), *cells]
 
 
-def write_csv(result: Result, stream: BinaryIO) -> None:
+def write_csv(result: Outcome, stream: BinaryIO) -> None:
     def name(text: str) -> str:
         return "'" * text.lstrip().startswith(_FORMULA_SIGNS) + printable(text)
 
@@ -59,7 +59,7 @@ def write_csv(result: Result, stream: BinaryIO) -> None:
     stream.write(content.encode("ascii" if content.isascii() else "utf-8-sig"))
 
 
-def write_xlsx(result: Result, stream: BinaryIO) -> None:
+def write_xlsx(result: Outcome, stream: BinaryIO) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import Cell, WriteOnlyCell
     from openpyxl.styles import Font

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.model.result import Result
+from gpu_pfsp.model.result import Outcome
 from gpu_pfsp.model.units import Unit
 from gpu_pfsp.report.text import counted, percent
 
@@ -40,7 +40,7 @@ def movement(problem: Problem) -> list[str]:
     return [name for name, given in asked.items() if given]
 
 
-def late_jobs(result: Result) -> dict[int, float]:
+def late_jobs(result: Outcome) -> dict[int, float]:
     """By how much each late job ends after its due date, in the order found."""
     instance = result._problem.instance
     if instance.ticks.due is None:
@@ -50,7 +50,7 @@ def late_jobs(result: Result) -> dict[int, float]:
     return {job: instance.unit.value(ticks) for job, ticks in lateness if ticks > 0}
 
 
-def _late_text(result: Result) -> str:
+def _late_text(result: Outcome) -> str:
     instance, late = result._problem.instance, late_jobs(result)
     worst = sorted(late, key=lambda job: -late[job])[:_MOST_LATE_NAMES]
     parts = [f"{instance.job_names[job]} by {amount(instance.unit, late[job])}" for job in worst]
@@ -71,7 +71,7 @@ def order_facts(instance: Instance, order: tuple[int, ...]) -> list[tuple[str, s
     return facts
 
 
-def result_facts(result: Result) -> list[tuple[str, str]]:
+def result_facts(result: Outcome) -> list[tuple[str, str]]:
     """A result as (label, text) pairs. The texts hold users' names as they are."""
     problem = result._problem
     status = _MEANINGS[result.status]

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from gpu_pfsp.model.evaluation import Evaluation
 from gpu_pfsp.model.instance import NEVER, Instance
 from gpu_pfsp.model.progress import Progress
-from gpu_pfsp.model.result import Result
+from gpu_pfsp.model.result import Outcome
 from gpu_pfsp.report.summary import OBJECTIVE_LABELS, amount, order_facts, order_text, result_facts
 from gpu_pfsp.report.text import counted, labelled, percent, shortened, table
 
 _NAME_LENGTH = 24
+_LONG_ORDER = 100
 
 
 def progress_line(progress: Progress, width: int) -> str:
@@ -37,8 +38,11 @@ def _rounded(number: float) -> str:
     return f"{number:.0f}"
 
 
-def result_text(result: Result, width: int) -> str:
-    text = labelled(result_facts(result), width)
+def result_text(result: Outcome, width: int) -> str:
+    facts = result_facts(result)
+    if len(result.order or ()) > _LONG_ORDER:  # It would push the status off the screen.
+        facts.sort(key=lambda fact: fact[0] not in ("Order", "Names"))
+    text = labelled(facts, width)
     if result.orders:
         text += "\n\n" + "\n".join(map(order_text, result.orders))
     return text

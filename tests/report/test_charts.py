@@ -95,3 +95,10 @@ def test_the_progress_plot_steps_through_the_history_to_the_result():
     best, bound = result.plot_progress(new_axes()).lines
     assert best.get_xydata().tolist() == [[0.25, 11], [0.5, 9], [0.75, 9]]
     assert list(bound.get_ydata()) == [7, 7, 8, 9]
+
+
+def test_a_poor_first_schedule_does_not_flatten_the_progress_plot():
+    history = [(0, 900, 7), (0.25, 11, 7), (0.5, 10, 8)]
+    result = built_result(Problem(Instance(TIMES)), (1, 2, 0), history=history)
+    low, high = result.plot_progress(new_axes()).get_ylim()
+    assert 6 < low < 7 < 11 < high < 13

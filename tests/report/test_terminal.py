@@ -85,3 +85,8 @@ def test_a_gap_reads_zero_only_when_it_is():
 def test_json_text_is_json_in_ascii():
     entries = {"name": "Tür", "rows": [[1], [2.5]], "none": [], "objects": [{"a": None}]}
     assert json.loads(json_text(entries).encode("ascii")) == entries
+
+
+def test_the_status_follows_a_long_order_so_that_it_stays_on_the_screen():
+    lines = result_text(built_result(Problem(taillard(91)), range(200)), 80).splitlines()
+    assert (lines[0].split()[0], lines[-3].split()) == ("Order", ["Status", "optimal"])
