@@ -21,7 +21,7 @@ from gpu_pfsp.heuristics.insertion import move_job
 from gpu_pfsp.model.incumbent import Incumbent
 
 _NONE = 2**63 - 1
-_MOST_REMOVED = 8
+_MOST_REMOVED, _LONGEST_RUN = 8, 10
 _OPENING_WORK = 4 * 10**9  # a node limit waits no longer than this for the construction
 # `state` holds three scores, each as (overrun, cost, end of the last job), and then the counters.
 FOUND, TRIAL, KEPT = 0, 3, 6
@@ -72,6 +72,13 @@ def accept_and_destroy(chain: Chain) -> None:
         note((state[TRIAL], state[TRIAL + 1], state[TRIAL + 2]), chain.state, KEPT)
     for position in range(jobs):
         target[position] = source[position]
+    if random_below(chain.chance, 2):  # Neighbours that fit each other only move well together.
+        run = 1 + random_below(chain.chance, min(_LONGEST_RUN, jobs))
+        start = random_below(chain.chance, jobs - run + 1)
+        goal = random_below(chain.chance, jobs - run + 1)
+        for step in range(run):
+            index = run - 1 - step if start < goal else step
+            move_job(chain.trial, start + index, goal + index)
     state[LENGTH] = max(0, jobs - 2 - random_below(chain.chance, _MOST_REMOVED - 1))
     for length in range(jobs, state[LENGTH], -1):
         move_job(chain.trial, random_below(chain.chance, length), length - 1)
