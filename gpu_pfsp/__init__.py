@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from gpu_pfsp.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from gpu_pfsp.api import resume as resume
     from gpu_pfsp.api import solve as solve
     from gpu_pfsp.errors import InputError as InputError
     from gpu_pfsp.errors import ResourceError as ResourceError
@@ -33,6 +34,7 @@ _EXPORTS = {
     "evaluate": "gpu_pfsp.model.evaluation",
     "load_result": "gpu_pfsp.report.saved",
     "read": "gpu_pfsp.formats",
+    "resume": "gpu_pfsp.api",
     "solve": "gpu_pfsp.api",
     "taillard": "gpu_pfsp.model.taillard",
 }

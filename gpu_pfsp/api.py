@@ -1,8 +1,13 @@
-"""`solve`: from the user's values to a search, and back."""
+"""`solve` and `resume`: from the user's values to a search, and back."""
 
+import contextlib
+import dataclasses
+import functools
 import math
+import os
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.instance import as_instance
@@ -11,6 +16,9 @@ from gpu_pfsp.model.progress import Progress
 from gpu_pfsp.model.rule import Rule
 from gpu_pfsp.report.result import Result
 from gpu_pfsp.search.options import Options, parse_size
+
+if TYPE_CHECKING:
+    from gpu_pfsp.search.run import Search
 
 
 def solve(
@@ -36,6 +44,9 @@ def solve(
     branching: str = "auto",
     all_optimal: bool = False,
     max_solutions: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
+    cluster: Any = None,
     callback: Callable[[Progress], object] | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
@@ -47,6 +58,9 @@ def solve(
     `callback` gets each better schedule, in the thread that found it, and stops the search by
     returning true. `progress` is called about ten times a second. Ctrl-C returns the best result
     so far, with the stop reason "interrupted". Bad input raises a ValueError.
+
+    `cluster` is "local:N", a Dask scheduler's address, or a `distributed.Client`. If the cluster
+    or a GPU fails during the search, the ResourceError has the best result so far as `result`.
     """
     problem = Problem(as_instance(instance), objective, no_wait, blocking, rule)
     options = Options(
@@ -68,14 +82,87 @@ def solve(
     )
     first = None if start is None else checked_order(start, problem.instance.jobs, name="start")
 
-    from gpu_pfsp.search.run import Search  # only now is Numba worth importing
+    if checkpoint is None and checkpoint_every is not None:
+        raise InputError("checkpoint_every needs checkpoint")
 
-    search = Search(problem, options, callback)
-    if first is not None and not search.offer(first):
-        raise InputError("start breaks a deadline or a window: evaluate names the operation")
-    search.tree.give(search.model.root())
-    search.run(progress)
-    return search.result()
+    from gpu_pfsp.checkpoint.keeper import Keeper  # only now is Numba worth importing
+    from gpu_pfsp.search.verdict import verdict
+
+    with contextlib.closing(_search(cluster)(problem, options, callback)) as search:
+        keeper = None
+        if checkpoint is not None:
+            keeper = Keeper(search, _path(checkpoint), checkpoint_every, new=True)
+        if first is not None and not search.offer(first):
+            raise InputError("start breaks a deadline or a window: evaluate names the operation")
+        search.tree.give(search.model.root())
+        search.run(progress, keeper)
+        return verdict(search)
+
+
+def resume(
+    checkpoint: str | os.PathLike[str],
+    *,
+    rule: Rule | None = None,
+    batch: int | None = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    gap: float | None = None,
+    memory: int | str = "1G",
+    checkpoint_every: float | None = None,
+    cluster: Any = None,
+    callback: Callable[[Progress], object] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Go on with a saved search, and go on saving it to the same file.
+
+    The keywords are those of `solve`. Limits count from now, while the result's nodes and seconds
+    cover every run. A file cannot hold a `rule`, so a search that had one needs it again.
+    """
+    from gpu_pfsp.checkpoint.file import opened
+    from gpu_pfsp.checkpoint.keeper import Keeper
+    from gpu_pfsp.search.verdict import verdict
+
+    path = _path(checkpoint)
+    with contextlib.ExitStack() as stack:
+        with opened(path, rule) as (saved, blocks):
+            options = dataclasses.replace(
+                saved.options,
+                batch=batch,
+                backend=backend,
+                threads=threads,
+                devices=devices,
+                time_limit=time_limit,
+                node_limit=node_limit,
+                gap=gap,
+                memory=parse_size(memory),
+                seed=saved.options.seed + 1,  # or the heuristics would only repeat themselves
+            )
+            search = _search(cluster)(saved.problem, options, callback, saved.standing)
+            stack.callback(search.close)
+            for rows in blocks:
+                search.backlog.push(rows)
+        if not search.incumbent.proved:
+            search.run(progress, Keeper(search, path, checkpoint_every, new=False))
+        return verdict(search)
+
+
+def _search(cluster: Any) -> "Callable[..., Search]":
+    if cluster is None:
+        from gpu_pfsp.search.run import Search
+
+        return Search
+    from gpu_pfsp.cluster.coordinator import Coordinator
+
+    return functools.partial(Coordinator, cluster)
+
+
+def _path(checkpoint: Any) -> Path:
+    if not isinstance(checkpoint, str | os.PathLike):
+        raise InputError(f"checkpoint must be the name of a file, not {checkpoint!r}")
+    return Path(checkpoint)
 
 
 def _ticks(problem: Problem, cutoff: float | str) -> int:

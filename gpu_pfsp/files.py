@@ -4,6 +4,7 @@ import contextlib
 import os
 import secrets
 import shutil
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -41,6 +42,7 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
             stream.flush()
             os.fsync(stream.fileno())
         draft.replace(target)
+        _flush_folder(target.parent)
     except OSError as error:
         raise ResourceError(f"cannot write {path}: {error.strerror or error}") from error
     finally:
@@ -48,5 +50,27 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
+def remove_drafts(path: Path) -> None:
+    """Remove what is left of writes to `path` whose process was killed."""
+    target = Path(os.path.realpath(path))
+    with contextlib.suppress(OSError):
+        for draft in target.parent.glob(_draft_name(target, "*")):
+            draft.unlink()
+
+
+def _flush_folder(folder: Path) -> None:
+    """Make a renaming outlast a power cut, on the systems that can."""
+    with contextlib.suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
 def _beside(target: Path) -> Path:
-    return target.with_name(f".gpu-pfsp-{secrets.token_hex(6)}.tmp")
+    return target.with_name(_draft_name(target, secrets.token_hex(6)))
+
+
+def _draft_name(target: Path, token: str) -> str:
+    return f".gpu-pfsp-{zlib.crc32(os.fsencode(target.name)):08x}-{token}.tmp"

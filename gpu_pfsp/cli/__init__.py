@@ -10,6 +10,7 @@ import typer
 from gpu_pfsp.cli import console
 from gpu_pfsp.cli.evaluate import evaluate
 from gpu_pfsp.cli.info import info
+from gpu_pfsp.cli.resume import resume
 from gpu_pfsp.cli.show import show
 from gpu_pfsp.cli.solve import solve
 from gpu_pfsp.cli.verify import verify
@@ -21,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-for _command in solve, show, evaluate, verify, info:
+for _command in solve, resume, show, evaluate, verify, info:
     app.command()(_command)
 
 

@@ -70,6 +70,20 @@ MaxSolutions = Annotated[
     int | None, _option("--max-solutions", "N", "With --all-optimal, list at most N orders.")
 ]
 
+SavedSearch = Annotated[
+    Path, typer.Argument(metavar="CHECKPOINT", help="A file written by solve --checkpoint.")
+]
+Checkpoint = Annotated[
+    Path | None, _option("--checkpoint", "FILE", "Save the search as it runs and when it stops.")
+]
+CheckpointEvery = Annotated[
+    float | None, _option("--checkpoint-every", "S", "Seconds between saves. Default: 60.")
+]
+Cluster = Annotated[
+    str | None,
+    _option("--cluster", "ADDRESS|local:N", "A Dask scheduler, or N workers on this machine."),
+]
+
 Json = Annotated[bool, _option("--json", None, "Print one JSON object and nothing else.")]
 Output = Annotated[
     list[Path] | None,

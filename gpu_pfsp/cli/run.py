@@ -13,6 +13,7 @@ from gpu_pfsp.model.progress import Progress
 from gpu_pfsp.report.result import Result
 from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destination, save
 from gpu_pfsp.report.terminal import progress_line, result_text
+from gpu_pfsp.search.failure import CutShortError
 
 Search = Callable[[Callable[[Progress], None] | None], Result]
 """Runs a search, given the function that shows its progress."""
@@ -27,14 +28,14 @@ class Outputs:
     gantt: Sequence[Path]
     progress_plot: Path | None
 
-    def check(self, source: Path | None) -> None:
+    def check(self, source: Path | None, checkpoint: Path | None = None) -> None:
         """Refuse a destination that cannot be written, or that is the input file `source`."""
         plots = [] if self.progress_plot is None else [self.progress_plot]
         for path in self.files:
             check_destination(path, DATA_SUFFIXES)
         for path in (*self.gantt, *plots):
             check_destination(path, CHART_SUFFIXES)
-        seen = set()
+        seen = set() if checkpoint is None else {os.path.realpath(checkpoint)}
         for path in (*self.files, *self.gantt, *plots):
             if _is_input(path, source):
                 raise InputError(f"cannot write {path}: it is the input")
@@ -71,11 +72,16 @@ def _is_input(path: Path, source: Path | None) -> bool:
 
 def run_and_report(search: Search, outputs: Outputs) -> int:
     """Run the search, deliver its result and return the exit code."""
+    failure = None
     try:
         result = search(_show_progress if messages.on_terminal else None)
+    except CutShortError as error:
+        result, failure = error.result, error
     finally:
         messages.clear_status()
     outputs.deliver(result)
+    if failure:
+        raise failure
     return 130 if result.stop_reason == "interrupted" else 0
 
 

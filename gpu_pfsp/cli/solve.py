@@ -35,6 +35,9 @@ def solve(
     branching: options.Branching = "auto",
     all_optimal: options.AllOptimal = False,
     max_solutions: options.MaxSolutions = None,
+    checkpoint: options.Checkpoint = None,
+    checkpoint_every: options.CheckpointEvery = None,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     output: options.Output = None,
     gantt: options.Gantt = None,
@@ -50,7 +53,7 @@ def solve(
     reading = open_instance(source, jobs_in, pick)
     instance = reading.instance
     outputs = Outputs(as_json, output or (), gantt or (), progress_plot)
-    outputs.check(reading.path)
+    outputs.check(reading.path, checkpoint)
     _note_unused_data(instance, objective)
     return run_and_report(
         lambda progress: api.solve(
@@ -74,6 +77,9 @@ def solve(
             branching=branching,
             all_optimal=all_optimal,
             max_solutions=max_solutions,
+            checkpoint=checkpoint,
+            checkpoint_every=checkpoint_every,
+            cluster=cluster,
             progress=progress,
         ),
         outputs,

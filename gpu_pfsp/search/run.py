@@ -4,58 +4,78 @@ import contextlib
 import functools
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Protocol
 
 from gpu_pfsp.backends.protocol import HostBackend
 from gpu_pfsp.cores import usable_cores
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, ResourceError
 from gpu_pfsp.model.incumbent import Incumbent
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress, relative_gap
-from gpu_pfsp.report.result import Result
 from gpu_pfsp.search.activity import Rota
+from gpu_pfsp.search.backlog import Backlog
 from gpu_pfsp.search.devices import Devices
 from gpu_pfsp.search.meter import Meter
 from gpu_pfsp.search.options import DEFAULT_SOLUTIONS, Options
+from gpu_pfsp.search.portable import Rows, to_rows
+from gpu_pfsp.search.standing import History, Standing
 from gpu_pfsp.search.strategy import strategy_for
 from gpu_pfsp.search.team import Team
 from gpu_pfsp.search.tree import Tree, TreeWalk
 from gpu_pfsp.search.walker import Walker, dive_records
 
+Listener = Callable[[Progress], object]
+
 _TICK_SECONDS = 0.1
 _HISTORY_SECONDS = 0.01  # changes closer together than this share one milestone
+_BACKLOG_PART = 16
 
 
 def _buffer_bytes(model: HostBackend) -> int:
     return model.most_room * model.layout.size
 
 
+class Saver(Protocol):
+    def tick(self) -> float:
+        """Save the running search if it is time to. Returns the seconds until the next save."""
+
+    def finish(self) -> None:
+        """Save the search, which has stopped."""
+
+
 class Search:
-    """Making one checks and allocates. Its tree is empty until nodes are given to it."""
+    """Making one checks and allocates. It has no nodes until its tree or its backlog gets some."""
 
     def __init__(
         self,
         problem: Problem,
         options: Options,
-        callback: Callable[[Progress], object] | None = None,
+        callback: Listener | None = None,
+        earlier: Standing | None = None,
     ) -> None:
-        self.problem, self.options, self._callback = problem, options, callback
+        self.problem, self.options = problem, options
         self.strategy = strategy_for(problem, options)
         self.model = model = self.strategy.backend()
-        self._beyond_all = model.horizon + model.offset + 1
-        limit = (
-            self._beyond_all if options.cutoff is None else min(options.cutoff, self._beyond_all)
-        )
+        limit = model.horizon + model.offset + 1
+        limit = limit if options.cutoff is None else min(options.cutoff, limit)
         keep = (options.max_solutions or DEFAULT_SOLUTIONS) if options.all_optimal else 0
         self.incumbent = Incumbent(self.strategy.floor(), limit, keep, self._changed)
-        self.tree = Tree(model, self.incumbent, 0, options.node_limit)
+        self._earlier = earlier = earlier or Standing(self.incumbent.floor, None, (), 0, 0, 0, [])
+        self.tree = Tree(model, self.incumbent, earlier.nodes, options.node_limit)
         self.team, self.devices = Team(), Devices(options, self.strategy)
-        self.history: list[tuple[float, int | None, int]] = []
+        self.failure: Exception | None = None  # one that stopped the search and left its tree whole
         self._began: float | None = None
-        self._walks = self._allocate()
-        self._rotas = [Rota(self.strategy.shares(*numbered)) for numbered in enumerate(self._walks)]
+        self._ended: float | None = None
+        self._callback: Listener | None = None
+        self._history: History = []
+        self.accept(earlier)
+        self.incumbent.raise_floor(earlier.floor)
+        self._callback, self._history = callback, list(earlier.history)
+        self.backlog, self.walks = self._allocate()
+        self._rotas = [Rota(self.strategy.shares(*numbered)) for numbered in enumerate(self.walks)]
 
-    def _allocate(self) -> list[TreeWalk]:
+    def _allocate(self) -> tuple[Backlog, list[TreeWalk]]:
         """As many threads as were asked for and as the memory cap holds a dive for."""
         model, memory = self.model, self.options.memory
         least = (dive_records(model.layout.jobs) + 1) * model.layout.size + _buffer_bytes(model)
@@ -64,15 +84,28 @@ class Search:
                 f"memory is too small for one dive: this instance needs {math.ceil(least / 1024)}K"
             )
         threads = min(self.options.threads or usable_cores(), memory // least)
+        for_backlog = (memory - threads * least) // _BACKLOG_PART
+        memory -= for_backlog
         memory -= self.strategy.reserve(memory - threads * least, threads)
         memory -= self.devices.reserve(memory - threads * least)
         each = memory // threads - _buffer_bytes(model)
         backends = [model, *(self.strategy.backend() for _ in range(threads - 1))]
-        return [TreeWalk(self.tree, Walker(backend, each)) for backend in backends]
+        walks = [TreeWalk(self.tree, Walker(backend, each)) for backend in backends]
+        return Backlog(self.tree, for_backlog), walks
+
+    def close(self) -> None:
+        self.backlog.close()
 
     @property
     def seconds(self) -> float:
-        return 0.0 if self._began is None else time.perf_counter() - self._began
+        """Of this run alone."""
+        return 0.0 if self._began is None else (self._ended or time.perf_counter()) - self._began
+
+    @property
+    def means(self) -> tuple[str, int, int]:
+        """The backend, the threads and the batch that did the work."""
+        devices, model = self.devices, self.model
+        return devices.name or model.name, len(self.walks), devices.batch or model.batch
 
     def offer(self, order: Sequence[int]) -> bool:
         """Offer a schedule from outside. Returns whether it is feasible."""
@@ -81,42 +114,92 @@ class Search:
             self.incumbent.offer(value, order)
         return value is not None
 
-    def run(self, progress: Callable[[Progress], object] | None = None) -> None:
-        """Search until the proof is complete or something stops it. No thread outlives this."""
-        with contextlib.closing(self.devices):
-            self._run(progress)
+    def accept(self, other: Standing) -> None:
+        """Take the schedules that another search of this problem found."""
+        if other.objective is not None:
+            for order in other.orders:
+                self.incumbent.offer(other.objective, order)
 
-    def _run(self, progress: Callable[[Progress], object] | None) -> None:
-        try:
-            self._rotas[0].prepare()
-            self.devices.prepare(self.tree)
-        except KeyboardInterrupt:
-            return self.team.stop("interrupted")
-        self._began = time.perf_counter()
-        self._changed(False)
-        with self.team.stopped_by_signals():
+    def standing(self) -> Standing:
+        """No thread may be in a step, here and in `open_rows`."""
+        incumbent, best, earlier = self.incumbent, self.incumbent.best, self._earlier
+        return Standing(
+            floor=incumbent.floor,
+            objective=best[0] if best else None,
+            orders=[best[1], *sorted(incumbent.ties - {best[1]})] if best else [],
+            nodes=self.tree.nodes,
+            seconds=earlier.seconds + self.seconds,
+            search_seconds=earlier.search_seconds + max(m.seconds for m in self.tree.members),
+            history=list(self._history),
+        )
+
+    def open_rows(self) -> Iterator[Rows]:
+        """Every node that the proof still needs, in small blocks."""
+        if self.incumbent.proved:
+            return
+        yield from self.backlog.blocks()
+        size = self.backlog.block_rows
+        for records in self.tree.open_nodes():
+            for start in range(0, len(records), size):
+                yield to_rows(self.model, records[start : start + size])
+
+    def run(self, progress: Listener | None = None, saver: Saver | None = None) -> None:
+        """Search until the proof is complete or something stops it. No thread outlives this."""
+        with contextlib.ExitStack() as resources:
             try:
-                for rota, walk in zip(self._rotas, self._walks, strict=True):
-                    self.team.start(functools.partial(self._step, rota, walk))
-                self.devices.start(self.tree, self.team)
-                self._watch(progress)
-            finally:
-                self.team.join()
+                self._prepare(resources)
+            except KeyboardInterrupt:
+                self.team.stop("interrupted")
+            self._began = time.perf_counter()
+            self._changed(False)
+            with self.team.stopped_by_signals():
+                try:
+                    self._watch(progress, saver)
+                finally:
+                    self._finish(saver)
+
+    def _prepare(self, resources: contextlib.ExitStack) -> None:
+        """What happens before the clock starts."""
+        resources.callback(self.devices.close)
+        self._rotas[0].prepare()
+        self.devices.prepare(self.tree)
+        self.backlog.feed()
+
+    def _watch(self, progress: Listener | None, saver: Saver | None) -> None:
+        if self.team.reason:
+            return
+        pause = saver.tick() if saver else math.inf
+        for rota, walk in zip(self._rotas, self.walks, strict=True):
+            self.team.start(functools.partial(self._step, rota, walk))
+        self.devices.start(self.tree, self.team)
+        operations = self.problem.instance.ticks.times.size
+        meter = progress and Meter(self.strategy, self.tree, self.backlog, self.team, operations)
+        while not self.team.wait(min(_TICK_SECONDS, pause)):
+            self._stop_if_due()
+            pause = saver.tick() if saver else math.inf
+            if progress and meter:
+                progress(self._progress(meter.done()))
+
+    def _finish(self, saver: Saver | None) -> None:
+        try:
+            self.team.join()
+        except ResourceError as error:
+            self.failure = self.failure or error
+        self._ended = time.perf_counter()
         for member in self.tree.members:
             member.publish()
+        if saver:
+            saver.finish()
 
     def _step(self, rota: Rota, walk: TreeWalk) -> None:
+        self._supply(walk)
         rota.step()
         walk.share()
         self._stop_if_due()
 
-    def _watch(self, progress: Callable[[Progress], object] | None) -> None:
-        operations = self.problem.instance.ticks.times.size
-        meter = progress and Meter(self.strategy, self.tree, self.team, operations)
-        while not self.team.wait(_TICK_SECONDS):
-            self._stop_if_due()
-            if progress and meter:
-                progress(self._progress(meter.done()))
+    def _supply(self, walk: TreeWalk) -> None:
+        """Move nodes between the walkers and the backlog."""
+        self.backlog.feed()
 
     def _stop_if_due(self) -> None:
         options, incumbent, best = self.options, self.incumbent, self.incumbent.best
@@ -131,47 +214,21 @@ class Search:
             self.team.stop("time_limit")
 
     def _changed(self, better: bool) -> None:
-        best, seconds = self.incumbent.best, self.seconds
-        if len(self.history) > 1 and seconds - self.history[-2][0] < _HISTORY_SECONDS:
-            self.history.pop()
-        self.history.append((seconds, best[0] if best else None, self.incumbent.lower_bound))
-        listening = better and self.team.reason != "interrupted"
-        if listening and self._callback and self._callback(self._progress(None)):
-            self.team.stop("interrupted")
+        history, best = self._history, self.incumbent.best
+        seconds = self._earlier.seconds + self.seconds
+        if len(history) > 1 and seconds - history[-2][0] < _HISTORY_SECONDS:
+            history.pop()
+        history.append((seconds, best[0] if best else None, self.incumbent.lower_bound))
+        if better and self._callback and self.team.reason != "interrupted":
+            try:
+                if self._callback(self._progress(None)):
+                    self.team.stop("interrupted")
+            except Exception as error:  # It must not break off the step, which holds nodes.
+                self.failure = self.failure or error
+                self.team.stop("interrupted")
 
     def _progress(self, done: float | None) -> Progress:
         unit, best = self.problem.unit, self.incumbent.best
         objective, order = (unit.value(best[0]), best[1]) if best else (None, None)
-        bound = unit.value(self.incumbent.lower_bound)
-        return Progress(self.seconds, self.tree.nodes, objective, bound, order, done)
-
-    def result(self) -> Result:
-        incumbent, best = self.incumbent, self.incumbent.best
-        if best:
-            status = "optimal" if incumbent.floor >= best[0] else "feasible"
-        elif incumbent.proved:
-            status = "infeasible" if self.options.cutoff is None else "cutoff"
-        else:
-            status = "unknown"
-        if best and self.problem.value(best[1]) != best[0]:
-            raise AssertionError(f"the order {best[1]} does not have the value {best[0]}")
-        listing = self.options.all_optimal
-        busiest = max(self.tree.members, key=lambda member: member.seconds)
-        return Result.build(
-            self.problem,
-            status=status,
-            stop_reason="finished" if incumbent.proved else self.team.reason or "interrupted",
-            order=best[1] if best else None,
-            lower_bound=None if status == "infeasible" else incumbent.lower_bound,
-            backend=self.devices.name or self.model.name,
-            threads=len(self._walks),
-            batch=self.devices.batch or self.model.batch,
-            nodes=self.tree.nodes,
-            seconds=self.seconds,
-            search_seconds=busiest.seconds,
-            history=self.history,
-            orders=sorted(incumbent.ties)[: incumbent.keep] if listing else None,
-            orders_complete=incumbent.proved and len(incumbent.ties) <= incumbent.keep
-            if listing
-            else None,
-        )
+        seconds, bound = self._earlier.seconds + self.seconds, self.incumbent.lower_bound
+        return Progress(seconds, self.tree.nodes, objective, unit.value(bound), order, done)

@@ -5,8 +5,12 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 
+from gpu_pfsp.errors import ResourceError
+
 
 class Team:
+    """A step that raises ResourceError has left every node in place. Any other error may not."""
+
     def __init__(self) -> None:
         self.reason: str | None = None  # why the work stops; the first one given stands
         self._ended = threading.Event()
@@ -39,11 +43,13 @@ class Team:
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
-        """Hold every thread between two steps."""
+        """Hold every thread between two steps. If one broke off a step, raise its error."""
         with self._gate:
             self._pauses += 1
             self._gate.wait_for(lambda: not self._stepping)
         try:
+            if self._error and not isinstance(self._error, ResourceError):
+                raise self._error
             yield
         finally:
             with self._gate:
@@ -69,18 +75,23 @@ class Team:
                 signal.signal(number, handler)
 
     def _work(self, setup: Callable[[], bool], step: Callable[[], None]) -> None:
+        ready = self._guarded(setup)
+        while ready and self.reason is None:
+            with self._gate:
+                self._gate.wait_for(lambda: not self._pauses)
+                self._stepping += 1
+            self._guarded(step)
+            with self._gate:
+                self._stepping -= 1
+                self._gate.notify_all()
+
+    def _guarded(self, function: Callable[[], bool | None]) -> bool | None:
         try:
-            ready = setup()
-            while ready and self.reason is None:
-                with self._gate:
-                    self._gate.wait_for(lambda: not self._pauses)
-                    self._stepping += 1
-                try:
-                    step()
-                finally:
-                    with self._gate:
-                        self._stepping -= 1
-                        self._gate.notify_all()
+            return function()
         except BaseException as error:
-            self._error = self._error or error
+            with self._gate:
+                mild = isinstance(self._error, ResourceError)
+                if not self._error or (mild and not isinstance(error, ResourceError)):
+                    self._error = error
             self.stop("interrupted")
+            return False

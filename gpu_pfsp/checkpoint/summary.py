@@ -1,0 +1,100 @@
+"""The JSON part of a checkpoint. Jobs count from 1 there, and objectives are whole ticks."""
+
+import dataclasses
+import hashlib
+import math
+import operator
+from dataclasses import dataclass
+from typing import Any, Self
+
+from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.problem import Problem, checked_order
+from gpu_pfsp.model.rule import Rule, ruled_end
+from gpu_pfsp.search.options import Options, whole_number
+from gpu_pfsp.search.standing import Standing
+from gpu_pfsp.version import __version__
+
+_PROBLEM_KEYS = ("objective", "no_wait", "blocking")
+_OPTION_KEYS = ("bound", "branching", "cutoff", "all_optimal", "max_solutions", "heuristic", "seed")
+_MARKED_CALLS = 4099
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Of the options, only those that say what is searched for are saved."""
+
+    problem: Problem
+    options: Options
+    standing: Standing
+
+    def entries(self) -> dict[str, Any]:
+        problem, standing = self.problem, self.standing
+        return {
+            "written_by": __version__,
+            "instance": problem.instance.to_dict(),
+            "model": {
+                **{key: getattr(problem, key) for key in _PROBLEM_KEYS},
+                **{key: getattr(self.options, key) for key in _OPTION_KEYS},
+                "rule": rule_mark(problem),
+            },
+            "ticks_per_unit": problem.unit.scale,
+            "floor": int(standing.floor),
+            "objective": standing.objective,
+            "orders": [[job + 1 for job in order] for order in standing.orders],
+            "nodes": standing.nodes,
+            "seconds": standing.seconds,
+            "search_seconds": standing.search_seconds,
+            "history": standing.history,
+        }
+
+    @classmethod
+    def of(cls, entries: Any) -> tuple[Self, str | None]:
+        """The summary without its rule, and the rule's mark."""
+        model, instance = entries["model"], Instance.from_dict(entries["instance"])
+        problem = Problem(instance, **{key: model[key] for key in _PROBLEM_KEYS})
+        options = Options(**{key: model[key] for key in _OPTION_KEYS})
+        _ticks(options.cutoff)
+        if entries["ticks_per_unit"] != problem.unit.scale:
+            raise ValueError("its unit is not the instance's")
+        standing = Standing(
+            floor=operator.index(entries["floor"]),
+            objective=_ticks(entries["objective"]),
+            orders=[checked_order(order, instance.jobs, first=1) for order in entries["orders"]],
+            nodes=whole_number("nodes", entries["nodes"], 0),
+            seconds=_seconds(entries["seconds"]),
+            search_seconds=_seconds(entries["search_seconds"]),
+            history=[(_seconds(t), _ticks(u), operator.index(b)) for t, u, b in entries["history"]],
+        )
+        return cls(problem, options, standing), model["rule"]
+
+    def under(self, rule: Rule) -> Self:
+        return dataclasses.replace(self, problem=dataclasses.replace(self.problem, rule=rule))
+
+    def holds(self) -> bool:
+        """Whether the best order has the objective that is claimed for it."""
+        objective, orders = self.standing.objective, self.standing.orders
+        if objective is None or not orders:
+            return objective is None and not orders
+        return self.problem.value(orders[0]) == objective
+
+
+def rule_mark(problem: Problem) -> str | None:
+    """A digest of a rule's answers to fixed questions, by which most other rules are told apart."""
+    if problem.rule is None:
+        return None
+    times, ends = problem.instance.ticks.times, []
+    for call in range(_MARKED_CALLS):
+        job, machine = divmod(call * 7919 % times.size, times.shape[1])
+        start = int(times.sum()) * call // _MARKED_CALLS
+        ends.append(ruled_end(problem.rule, job, machine, start, int(times[job, machine])))
+    return hashlib.sha256(" ".join(map(str, ends)).encode()).hexdigest()
+
+
+def _ticks(value: Any) -> int | None:
+    return None if value is None else operator.index(value)
+
+
+def _seconds(value: Any) -> float:
+    if not 0 <= value < math.inf:
+        raise ValueError(f"{value!r} is not a number of seconds")
+    return float(value)

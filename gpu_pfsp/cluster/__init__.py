@@ -1,0 +1,1 @@
+"""One search spread over the workers of a Dask cluster."""

@@ -1,0 +1,94 @@
+"""From the `cluster` option to a Dask client."""
+
+import contextlib
+import importlib.util
+import logging
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from gpu_pfsp.errors import InputError, ResourceError
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_MOST_LOCAL_WORKERS = 1024
+_LOOPBACK = "127.0.0.1"
+_CLOSE_SECONDS = 3
+_ADDRESS = re.compile(r"(?:(?!local:)[a-z]+://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})")
+# Ctrl-C reaches every process of the terminal, and only the coordinator should act on it.
+_IGNORE_INTERRUPTS = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+_LOCAL_SETTINGS = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
+
+
+def local_workers(cluster: Any) -> int | None:
+    """Check the option. Returns N for "local:N", and None for the user's own cluster."""
+    if importlib.util.find_spec("distributed") is None:
+        raise ResourceError("a cluster needs Dask: pip install 'gpu-pfsp[cluster]'")
+    if not isinstance(cluster, str):
+        from distributed import Client
+
+        if isinstance(cluster, Client) and not cluster.asynchronous:
+            return None
+    elif found := re.fullmatch(r"local:([0-9]{1,9})", cluster):
+        if 1 <= int(found[1]) <= _MOST_LOCAL_WORKERS:
+            return int(found[1])
+        raise InputError(f"cluster local:N needs N from 1 to {_MOST_LOCAL_WORKERS:,}")
+    elif (found := _ADDRESS.fullmatch(cluster)) and int(found[1]) < 2**16:
+        return None
+    raise InputError(
+        "cluster must be local:N, a scheduler's address such as tcp://host:8786, "
+        f"or in Python a synchronous Dask client, not {cluster!r}"
+    )
+
+
+@contextlib.contextmanager
+def connected(cluster: Any, threads: int) -> Iterator["Client"]:
+    """A client for a checked option. `threads` is for each local worker.
+
+    What is opened here is closed here; the user's own client is left as it was.
+    """
+    if not isinstance(cluster, str):
+        if cluster.status != "running":
+            raise ResourceError(f"the Dask client is {cluster.status}")
+        yield cluster
+        return
+    from distributed import Client
+    from distributed.utils import silence_logging_cmgr
+
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(silence_logging_cmgr(logging.CRITICAL + 1))
+        try:
+            workers = local_workers(cluster)
+            address = _start(stack, workers, threads) if workers else cluster
+            client = Client(address, set_as_default=False)
+        except (OSError, RuntimeError, ValueError, TypeError) as error:
+            raise ResourceError(f"cannot reach the cluster {cluster}: {error}") from error
+        stack.callback(_close, client)
+        yield client
+
+
+def _start(stack: contextlib.ExitStack, workers: int, threads: int) -> str:
+    import dask.config
+    from distributed import LocalCluster
+
+    with dask.config.set(_LOCAL_SETTINGS):
+        local = LocalCluster(
+            n_workers=workers,
+            threads_per_worker=threads,
+            host=_LOOPBACK,
+            dashboard_address=f"{_LOOPBACK}:0",
+            memory_limit=0,
+            silence_logs=logging.CRITICAL + 1,
+            preload=[_IGNORE_INTERRUPTS],
+        )
+    stack.callback(_close, local)
+    return str(local.scheduler_address)
+
+
+def _close(part: Any) -> None:
+    with contextlib.suppress(OSError):  # a lost scheduler does not answer
+        part.close(timeout=_CLOSE_SECONDS)

@@ -1,0 +1,40 @@
+"""How many nodes a task gets, and how much time."""
+
+from gpu_pfsp.search.backlog import Backlog
+from gpu_pfsp.search.portable import Rows, deepest_last, joined
+
+SHORTEST_TASK = 0.2
+_LONGEST_TASK = 5.0
+_SECONDS_PER_WORKER = 0.06  # so that a large cluster sends the coordinator some 17 answers a second
+_LOSS = 0.2  # a task's share of the time searched so far: the most that a badly dealt one can waste
+_MOST_BYTES = 4 << 20
+_FEW = 32
+
+
+def task_seconds(searched: float, workers: int) -> float:
+    longest = max(_LONGEST_TASK, workers * _SECONDS_PER_WORKER)
+    return max(SHORTEST_TASK, min(_LOSS * searched, longest))
+
+
+def deal(backlog: Backlog, returned: list[Rows], idle: int, memory: int, jobs: int) -> list[Rows]:
+    """Hands for up to `idle` workers, of at most `memory` bytes each. The rest joins the backlog.
+
+    A worker mostly gets back what it returned, which is the stack of a depth-first search. So the
+    open nodes grow with the number of workers, and not with time. Hands are dealt row by row,
+    which gives each a like share of every depth, and so about as much work.
+    """
+    rows = joined(returned, jobs)
+    most = max(1, min(memory, _MOST_BYTES) // rows.itemsize)
+    if len(rows) < _FEW * idle and len(backlog):
+        rows = joined([backlog.pop(idle * min(most, 4 * backlog.block_rows)), rows], jobs)
+    rows = deepest_last(rows)
+    spare = max(0, len(rows) - idle * most)
+    backlog.push(rows[:spare])
+    rows = rows[spare:]
+    # With a hand in reserve, the next worker to run dry need not wait for another's task to end.
+    reserve = not len(backlog) and len(rows) >= _FEW * (idle + 1)
+    count = min(idle + reserve, len(rows))
+    hands = [rows[first::count].copy() for first in range(count)]
+    if reserve and hands:
+        backlog.push(hands.pop())
+    return hands
