@@ -1,55 +1,82 @@
-"""Reading instances from built-in names, JSON and `n m` matrices."""
+"""Reading instances. The content of a file, never its extension, decides its layout."""
 
-import json
 import os
 import re
-import sys
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
 from gpu_pfsp.errors import InputError
-from gpu_pfsp.model.instance import Instance, as_instance
+from gpu_pfsp.formats.detection import find_instances
+from gpu_pfsp.formats.draft import Choice, Found, Request
+from gpu_pfsp.formats.picking import choose
+from gpu_pfsp.formats.source import read_bytes
+from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.taillard import taillard
+from gpu_pfsp.model.units import quote
+
+Source = str | os.PathLike[str]
+
+_EXTRAS = {
+    "release": "release times",
+    "deadline": "deadlines",
+    "due": "due dates",
+    "weights": "weights",
+    "windows": "windows",
+    "setups": "set-up times",
+}
 
 
 class Reading(NamedTuple):
+    """An instance, how it was understood, and its file if it came from one."""
+
     instance: Instance
     description: str
     warnings: tuple[str, ...]
     path: Path | None
 
 
-def load(
-    source: str | os.PathLike[str], *, jobs_in: str | None = None, pick: str | int | None = None
-) -> Reading:
-    name, path, axis = os.fspath(source), None, ""
-    if (built_in := re.fullmatch(r"(?i)ta([0-9]{1,3})", name)) and not os.path.isfile(name):
-        instance = taillard(int(built_in[1]))
-    else:
-        path = None if name == "-" else Path(name)
-        try:
-            text = sys.stdin.read() if path is None else path.read_text("utf-8-sig")
-            if text.lstrip().startswith(("[", "{")):
-                instance, axis = as_instance(json.loads(text)), ", a row is a job"
-            else:
-                instance, axis = _matrix(text, jobs_in)
-        except (OSError, ValueError) as error:
-            raise InputError(f"{name}: {error}") from error
-    return Reading(instance, f"{instance.jobs} jobs x {instance.machines} machines{axis}", (), path)
+def read(source: Source, *, jobs_in: str | None = None, pick: str | int | None = None) -> Instance:
+    """Read a file, "-" for standard input, or a built-in name from ta001 to ta120.
+
+    `jobs_in` is "rows" or "columns". `pick` is the name, or the number from 1, of one instance or
+    sheet of several. Whatever was guessed or left out is reported as a UserWarning.
+    """
+    reading = load(source, jobs_in=jobs_in, pick=pick)
+    for warning in reading.warnings:
+        warnings.warn(f"{os.fspath(source)}: {warning}", stacklevel=2)
+    return reading.instance
 
 
-def read(
-    source: str | os.PathLike[str], *, jobs_in: str | None = None, pick: str | int | None = None
-) -> Instance:
-    return load(source, jobs_in=jobs_in, pick=pick).instance
+def load(source: Source, *, jobs_in: str | None = None, pick: str | int | None = None) -> Reading:
+    """As `read`, but the warnings are returned, with a description of what was read."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a path or a built-in name, not {quote(source)}")
+    if jobs_in not in (None, "rows", "columns"):
+        raise InputError(f"--jobs-in must be rows or columns, not {quote(jobs_in)}")
+    given = os.fspath(source)
+    built_in = None if os.path.isfile(given) else re.fullmatch(r"(?i)ta([0-9]{1,9})", given)
+    path = None if built_in or source == "-" else Path(given)
+    try:
+        if built_in:
+            instance = taillard(int(built_in[1]))
+            unused = ["--jobs-in does not apply to a built-in instance"] if jobs_in else []
+            choices = [Choice(instance.name, lambda: Found(instance, "", unused))]
+        else:
+            name = None if path is None else path.stem.encode(errors="replace").decode()
+            choices = find_instances(read_bytes(path), Request(name, jobs_in, pick is not None))
+        found = choose(choices, pick)
+    except InputError as error:
+        shown = given if given.isprintable() and given else repr(given)
+        raise InputError(f"{'standard input' if source == '-' else shown}: {error}") from None
+    return Reading(found.instance, _describe(found), tuple(found.warnings), path)
 
 
-def _matrix(text: str, jobs_in: str | None) -> tuple[Instance, str]:
-    (n, m), *rows = [line.split() for line in text.splitlines() if line.strip()]
-    if n == m and not jobs_in:
-        raise InputError("the matrix is square: give --jobs-in rows or --jobs-in columns")
-    if sorted([len(rows), len(rows[0]) if rows else 0]) != sorted([int(n), int(m)]):
-        raise InputError(f"expected {n} x {m} times")
-    if jobs_in == "rows" or (not jobs_in and len(rows) == int(n)):
-        return Instance(rows), ", a row is a job"
-    return Instance(list(zip(*rows, strict=True))), ", a row is a machine"
+def _describe(found: Found) -> str:
+    jobs, machines = found.instance.jobs, found.instance.machines
+    parts = [f"{jobs} job{'s' * (jobs != 1)} x {machines} machine{'s' * (machines != 1)}"]
+    if found.layout:
+        parts.append(found.layout)
+    if extras := [text for key, text in _EXTRAS.items() if key in found.instance.ticks.present()]:
+        parts.append("with " + " and ".join(filter(None, [", ".join(extras[:-1]), extras[-1]])))
+    return ", ".join(parts)

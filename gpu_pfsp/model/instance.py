@@ -18,6 +18,7 @@ from gpu_pfsp.model.fields import (
     rounding_advice,
     to_ticks,
 )
+from gpu_pfsp.model.frames import frame_fields
 from gpu_pfsp.model.limits import check_size
 from gpu_pfsp.model.units import Unit, quote
 
@@ -207,7 +208,7 @@ def as_instance(data: Any) -> Instance:
     if isinstance(data, Mapping):
         return Instance.from_dict(data)
     if hasattr(data, "columns") and hasattr(data, "iloc"):
-        return Instance(data, job_names=data.index, machine_names=data.columns)
+        return Instance(**frame_fields(data))
     return Instance(data)
 
 

@@ -1,0 +1,52 @@
+"""Telling the layouts apart."""
+
+from functools import partial
+
+from gpu_pfsp.errors import InputError
+from gpu_pfsp.formats.decoding import decode
+from gpu_pfsp.formats.draft import Choice, Found, Request
+from gpu_pfsp.formats.json_form import is_json, json_instances
+from gpu_pfsp.formats.limits import MOST_ROWS, check_count
+from gpu_pfsp.formats.minizinc import is_minizinc, read_minizinc
+from gpu_pfsp.formats.rows import row_instances
+from gpu_pfsp.formats.splitting import split_rows, without_fences
+
+_UNREADABLE = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain XLSX or CSV",
+    b"\x1f\x8b": "a compressed file; unpack it first",
+    b"%PDF-": "a PDF; copy its table into a CSV file",
+    b"\x93NUMPY": "a NumPy file; pass numpy.load(...) to gpu_pfsp.solve",
+    b"<?xml": "XML; save it as XLSX or CSV",
+}
+
+
+def find_instances(data: bytes, request: Request) -> list[Choice]:
+    """The instances in a file; at least one."""
+    if data.startswith(b"PK\x03\x04"):
+        from gpu_pfsp.formats.workbook import workbook_instances
+
+        return workbook_instances(data, request)
+    for start, what in _UNREADABLE.items():
+        if data.startswith(start):
+            raise InputError(f"this is {what}")
+    text, warnings = decode(data)
+    choices = _text_instances(text, request)
+    return [Choice(choice.name, partial(_read, choice, warnings)) for choice in choices]
+
+
+def _text_instances(text: str, request: Request) -> list[Choice]:
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    text = without_fences(text)
+    if is_json(text):
+        return json_instances(text, request)
+    check_count(text.count("\n"), MOST_ROWS, "lines")
+    if is_minizinc(text):
+        return [Choice(None, partial(read_minizinc, text, request))]
+    rows, comments, separator = split_rows(text)
+    return row_instances(rows, comments, separator, request)
+
+
+def _read(choice: Choice, warnings: list[str]) -> Found:
+    found = choice.read()
+    return found._replace(warnings=warnings + found.warnings)

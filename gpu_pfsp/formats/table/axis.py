@@ -1,0 +1,97 @@
+"""Whether the rows of a wide table are jobs or machines."""
+
+import numpy as np
+
+from gpu_pfsp.errors import InputError
+from gpu_pfsp.formats.cells import Cells
+from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft
+from gpu_pfsp.formats.labels import series_of
+from gpu_pfsp.formats.spelling import counts_up, is_number
+from gpu_pfsp.formats.table.header import CORNERS, Table
+from gpu_pfsp.model.headings import CONSTRAINTS, role
+from gpu_pfsp.model.units import quote
+
+
+def with_jobs_in_rows(table: Table, stated: dict[str, int], draft: Draft) -> tuple[Table, str]:
+    """The table, turned if its rows are machines, and its layout in words."""
+    column = _label_column(table)
+    axis = draft.request.jobs_in or _axis(table, column, stated, draft)
+    return table if axis == "rows" else _turned(table, column, draft), LAYOUTS[axis]
+
+
+def _label_column(table: Table) -> int | None:
+    """The column that names the rows: the first, or the second after a column of numbers."""
+    worded = 2 * table.body[:, :2].are_numbers().sum(axis=0) < len(table.body)
+    corner = table.head.text[0]
+    numbered = role(corner) in CORNERS or (not corner and any(table.head.text))
+    if worded[0]:
+        return 0
+    if (
+        table.body.width > 2
+        and worded[1]
+        and (numbered or counts_up(table.body.text[:, 0].tolist()))
+    ):
+        return 1
+    return 0 if numbered else None
+
+
+def _axis(table: Table, column: int | None, stated: dict[str, int], draft: Draft) -> str:
+    labels = [] if column is None else table.body.text[:, column].tolist()
+    headings = table.headings()[0 if column is None else column + 1 :]
+    corner = "" if column is None else table.head.text[column]
+    by_corner = {"job": "rows", "machine": "columns"}.get(role(corner).split(" ")[0])
+    votes = {
+        {"job": "rows", "machine": "columns"}.get(series_of(labels)),
+        {"job": "columns", "machine": "rows"}.get(series_of(headings)),
+        "rows" if any(role(heading) in CONSTRAINTS for heading in headings) else None,
+        "columns" if any(role(label) in CONSTRAINTS for label in labels) else None,
+    }
+    axes = [vote for vote in votes if vote]
+    if len(axes) > 1:
+        raise InputError(f"the labels and the headings disagree on the axis; {ASK_FOR_AXIS}")
+    numbered = any(map(is_number, headings))
+    if axes:
+        if by_corner not in (None, axes[0]) and not numbered and not series_of(headings):
+            draft.warn(f"the labels, not {quote(corner)}, decided the axis; --jobs-in overrides it")
+        return axes[0]
+    size = stated.get("machine"), stated.get("job")
+    if size[0] != size[1] and size == (len(table.body), len(headings)):
+        return "columns"
+    if by_corner and " by " in role(corner):
+        draft.warn(f"{quote(corner)} was read as rows first, then columns; --jobs-in overrides it")
+    elif by_corner and numbered and not all(map(is_number, labels[:1])):
+        raise InputError(
+            f"{table.head.place(0)}: {quote(corner)} may name the numbers beside it or the labels "
+            f"below it; {ASK_FOR_AXIS}"
+        )
+    return by_corner or "rows"
+
+
+def _turned(table: Table, column: int | None, draft: Draft) -> Table:
+    head, body = table
+    if (
+        column is None
+        and not any(head.text)
+        and len(body) > 2
+        and counts_up(body.text[:, 0].tolist())
+    ):
+        draft.warn(
+            f"the first column counts to {body.text[-1, 0]}, and was read as machine numbers"
+        )
+        column = 0
+    start = 0 if column is None else column + 1
+    if start == body.width:
+        raise InputError("expected a column of times for each job, found only labels")
+    labels = body[:, 0].with_text([""] * len(body)) if column is None else body[:, column]
+    if not any(head.text):
+        return Table(labels, body[:, start:].turned())
+    corner = head[:1].with_text(["job"])
+    return Table(_stacked(corner, labels), _stacked(head[None, start:], body[:, start:]).turned())
+
+
+def _stacked(first: Cells, second: Cells) -> Cells:
+    parts = [
+        np.concatenate([getattr(c, key) for c in (first, second)])
+        for key in ("text", "row", "column")
+    ]
+    return Cells(parts[0], parts[1], parts[2], lettered=first.lettered)

@@ -1,0 +1,41 @@
+"""Checks on a table's columns that hold whether it is wide or long."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from gpu_pfsp.errors import InputError
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.table.header import Table
+from gpu_pfsp.model.headings import time_unit
+from gpu_pfsp.model.units import quote
+
+
+def check_units(table: Table, columns: Sequence[int]) -> None:
+    """Refuse "Cut (min)" beside "Due (h)". The unit of h:mm times is in the times themselves."""
+    units = {
+        unit: column
+        for column in columns
+        if len(table.head.text[column]) > 1 and (unit := time_unit(table.head.text[column]))
+        if not any(":" in text for text in table.body.text[:, column])
+    }
+    if len(units) > 1:
+        (one, first), (other, second), *_ = units.items()
+        raise InputError(
+            f"{table.head.place(second)}: {quote(table.head.text[second])} is in {other}, but "
+            f"{quote(table.head.text[first])} in {one}; write all times in one unit"
+        )
+
+
+def report_left_out(table: Table, columns: Sequence[int], draft: Draft) -> None:
+    names = [
+        quote(table.head.text[column])
+        if table.head.text[column]
+        else table.head.column_name(column)
+        for column in columns[:10]
+    ]
+    if names:
+        draft.warn(f"left out the column{'s' * (len(names) > 1)} {', '.join(names)}")
+
+
+def repeated(names: Sequence[str]) -> str | None:
+    return next((name for name, count in Counter(names).items() if name and count > 1), None)

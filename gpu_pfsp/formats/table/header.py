@@ -1,0 +1,164 @@
+"""A table's header: told apart from the titles above it, the data below and the notes after."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_pfsp.errors import InputError
+from gpu_pfsp.formats.cells import Cells
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.labels import series_of
+from gpu_pfsp.formats.spelling import counts_up, is_number
+from gpu_pfsp.model.headings import CONSTRAINTS, role, time_unit
+from gpu_pfsp.model.units import quote
+
+CORNERS = ("job", "machine", "job by machine", "machine by job", "name", "number")
+_MOST_TITLES = 50
+
+
+class Table(NamedTuple):
+    """Headings are empty where the table has none, and then stand at the first row's places."""
+
+    head: Cells
+    body: Cells
+
+    def headings(self) -> list[str]:
+        return list(self.head.text)
+
+    def columns(self, kept: list[int]) -> "Table":
+        return Table(self.head[kept], self.body[:, kept])
+
+
+def split_header(cells: Cells, draft: Draft) -> Table:
+    numbers = cells.are_numbers().sum(axis=1)
+    filled = (cells.text != "").sum(axis=1)
+    start, end = _first_row(cells, numbers, filled), int(np.flatnonzero(numbers)[-1]) + 1
+    if end < len(cells):
+        draft.warn(f"left out row {_summary(cells, end)} and any below it: they hold no numbers")
+    if start + 1 < end and _heads_by_number(cells[start:end], draft):
+        start += 1
+        top, head = start - 1, cells[start - 1]
+    else:
+        top, head = _text_header(cells, start, end, filled)
+    if noted := [i for i in range(top) if numbers[i]]:
+        draft.warn(f"left out row {_summary(cells, noted[0])} and the rest above the header")
+    elif top and not any(head.text):
+        draft.warn(
+            f"row {_summary(cells, top - 1)} was read as a title, so the table has no header"
+        )
+    body = cells[start:end]
+    _refuse_second_table(body, numbers[start:end], filled[start:end])
+    table = Table(head, body)
+    return table.columns(np.flatnonzero((body.text != "").any(axis=0) | (head.text != "")).tolist())
+
+
+def _summary(cells: Cells, row: int) -> str:
+    return f"{cells.row[row, 0]} ({quote(' '.join(filter(None, cells.text[row])))})"
+
+
+def _first_row(cells: Cells, numbers: NDArray[np.int_], filled: NDArray[np.int_]) -> int:
+    """The first row with numbers, passing over short ones such as "Week, 12" above a header."""
+    first = int(np.flatnonzero(numbers)[0])
+    usual = np.median(filled[numbers > 0])
+    for row in range(first + 1, min(len(cells) - 1, first + _MOST_TITLES)):
+        is_header = not numbers[row] or role(cells.text[row, 0]) in CORNERS
+        if is_header and filled[row] > 1 and filled[row] >= usual - 1:
+            widest = filled[:row][numbers[:row] > 0].max()
+            if widest < max(filled[row], usual) and numbers[:row].sum() < numbers[row + 1 :].sum():
+                return row + int(np.flatnonzero(numbers[row:])[0])
+    return first
+
+
+def _heads_by_number(cells: Cells, draft: Draft) -> bool:
+    """Whether a first row that holds numbers is a header, as in "Job, 1, 2, 3"."""
+    corner, *rest = top = cells.text[0].tolist()
+    labels = cells.text[1:, 0].tolist()
+    if role(corner) in CORNERS and len(corner) > (corner != "#") and corner not in labels:
+        like_others = sum(role(label) in CORNERS for label in labels) > len(labels) / 2
+        if not like_others:
+            return True
+    place = f"row {cells.row[0, 0]}"
+    numbered = [text for text in rest if role(text) not in (*CONSTRAINTS, "total")]
+    if is_number(corner):
+        if len(top) > 2 and counts_up(top):
+            from_zero = corner == "0"
+            read = "a header" if from_zero else "times; if it is a header, write M1, M2, ..."
+            draft.warn(f"{place} counts up from {corner}, and was read as {read}")
+            return from_zero
+        return False
+    counts = len(numbered) > 1 and counts_up(numbered)
+    if not corner:
+        if not counts and not any(map(is_number, labels)):
+            draft.warn(f"{place} has no label, and was read as the header")
+            return True
+        return counts
+    if counts and (len(numbered) < len(rest) or counts_up(labels) or _stands_apart(corner, labels)):
+        return True
+    if counts and len(numbered) > 2 and not series_of([corner, *labels]):
+        draft.warn(
+            f"{place} counts up, and was read as times; if it is a header, write M1, M2, ..."
+        )
+    return False
+
+
+def _stands_apart(corner: str, labels: list[str]) -> bool:
+    return bool(series_of(labels)) and role(corner) not in ("a job", "a machine")
+
+
+def _text_header(cells: Cells, start: int, end: int, filled: NDArray[np.int_]) -> tuple[int, Cells]:
+    """The header's first row and its headings, joined with a row of groups or of units."""
+    row = start - 1
+    units = row > 0 and _is_units(cells.text[row]) and filled[row - 1] > 1
+    row -= units
+    if row > 0 and filled[row] == 1 and cells.text[row, 0] and filled[row - 1] > 1:
+        raise InputError(
+            f"{cells.place(row, 1)}: expected a time, found an empty cell; "
+            "write 0 where there is no work"
+        )
+    timed = cells[start:end].are_numbers().any(axis=0)
+    if row < 0 or (filled[row] == 1 and not (timed.sum() == 1 and cells.text[row, timed][0])):
+        return start, cells[start].with_text([""] * cells.width)
+    headings = cells.text[row].tolist()
+    top = row
+    if row > 0 and (filled[row - 1] > 1 or not cells.text[row - 1, 0]):
+        top = row - 1
+        headings = list(map(_under_group, cells.text[top], headings))
+    if units:
+        pairs = zip(headings, cells.text[start - 1], strict=True)
+        headings = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+    return top + (top < row and any(map(is_number, cells.text[top]))), cells[row].with_text(
+        headings
+    )
+
+
+def _is_units(row: NDArray[np.object_]) -> bool:
+    texts = [text for text in row[1:] if text]
+    units = sum(
+        bool(time_unit(text)) and len(text.split()) == 1 and len(text) < 10 for text in texts
+    )
+    return 2 * units > len(texts) and all(
+        text.strip("([").isalpha() or text[0] in "([-" for text in texts
+    )
+
+
+def _under_group(group: str, heading: str) -> str:
+    if not heading:
+        return "" if is_number(group) else group
+    return (
+        f"{group} {heading}"
+        if role(group) in (*CONSTRAINTS, "foreign") and not _same(group, heading)
+        else heading
+    )
+
+
+def _same(group: str, heading: str) -> bool:
+    return role(heading) in (*CONSTRAINTS, *CORNERS)
+
+
+def _refuse_second_table(body: Cells, numbers: NDArray[np.int_], filled: NDArray[np.int_]) -> None:
+    for row in np.flatnonzero((numbers == 0) & (filled > 1))[:1]:
+        if row > 1 and body.row[row, 0] > body.row[row - 1, 0] + 1:
+            raise InputError(
+                f"row {_summary(body, row)} begins a second table; give each its own file or sheet"
+            )

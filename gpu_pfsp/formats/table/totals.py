@@ -1,0 +1,73 @@
+"""Total rows and columns. Their sums give them away, whatever their labels say."""
+
+from collections.abc import Sequence
+
+from gpu_pfsp.errors import InputError
+from gpu_pfsp.formats.cells import Cells
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.spelling import Spelling
+from gpu_pfsp.model.headings import role, words
+from gpu_pfsp.model.units import quote
+
+
+def without_totals(
+    lines: Cells, labels: Sequence[str], what: str, spelling: Spelling, draft: Draft
+) -> list[int]:
+    """The lines that are no totals or averages. Each line is one `what`: a job or a machine."""
+    kinds = [role(label) for label in labels]
+    kept = [i for i, kind in enumerate(kinds) if kind not in ("total", "statistic")]
+    if not kept:
+        return list(range(len(lines)))
+    for i, kind in enumerate(kinds):
+        if kind == "statistic":
+            draft.warn(f"{_name(lines, i, labels[i])} is a statistic, not a {what}: left out")
+        elif kind == "total" and isinstance(wrong := _check(lines, i, kept, spelling), str):
+            raise InputError(f"{wrong}; correct or remove {quote(labels[i])}")
+        elif kind == "total" and kinds.count("total") > 3:
+            raise InputError(f"{_name(lines, i, labels[i])}: expected one total, found many")
+    *others, last = kept
+    if len(others) < 2 or "total" in kinds or _is_like_others(labels, last):
+        return kept
+    agreeing = _check(lines, last, others, spelling)
+    if isinstance(agreeing, str) or not agreeing:
+        return kept
+    name = f"{_name(lines, last, labels[last])} is the sum of the other {what}s"
+    if agreeing < (2 if labels[last] else 3):
+        draft.warn(f"{name}, but was read as a {what}; if it is a total, label it Total")
+        return kept
+    draft.warn(
+        f"{name}, and was left out as a total; if it is a {what}, label it '{what} {last + 1}'"
+    )
+    return others
+
+
+def _is_like_others(labels: Sequence[str], last: int) -> bool:
+    """Whether the label is J3, or goes on from its neighbour as P3 from P2 and C from B."""
+    label, before = labels[last], labels[last - 1]
+    numbered = any(map(str.isdigit, words(label))) and words(label)[:-1] == words(before)[:-1]
+    lettered = len(label) == len(before) == 1 and ord(label) == ord(before) + 1
+    return numbered or lettered or role(label) in ("a job", "a machine")
+
+
+def _check(lines: Cells, total: int, others: list[int], spelling: Spelling) -> int | str:
+    """How many of the line's numbers are sums above zero; or the first that is not its sum."""
+    agreeing = 0
+    for k, text in enumerate(lines.text[total]):
+        stated = spelling.value(text)
+        if stated is None:
+            continue
+        parts = [spelling.value(part) for part in lines.text[others, k]]
+        if None in parts:
+            continue
+        if stated != sum(filter(None, parts)):
+            return f"{lines.place(total, k)}: {quote(text)} is not the sum of the times"
+        agreeing += stated > 0
+    return agreeing
+
+
+def _name(lines: Cells, i: int, label: str) -> str:
+    across = lines.row[i, 0] == lines.row[i, -1] and (
+        len(lines) < 2 or lines.row[0, 0] != lines.row[1, 0]
+    )
+    place = f"row {lines.row[i, 0]}" if across else f"column {lines.column_name(i, 0)}"
+    return f"{place} ({quote(label)})" if label else place

@@ -1,0 +1,158 @@
+"""A table with a row for each job: its columns are names, machines and constraints."""
+
+import re
+
+import numpy as np
+
+from gpu_pfsp.errors import InputError
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.labels import series_of
+from gpu_pfsp.formats.spelling import Spelling, counts_up, is_number, whole
+from gpu_pfsp.formats.table.columns import check_units, repeated, report_left_out
+from gpu_pfsp.formats.table.header import CORNERS, Table
+from gpu_pfsp.formats.table.totals import without_totals
+from gpu_pfsp.model.headings import CONSTRAINTS, not_a_machine, roles
+from gpu_pfsp.model.limits import MOST_JOBS, MOST_MACHINES, check_size
+from gpu_pfsp.model.units import quote
+
+# Text that was meant as a time: a number with a unit, a formula, or a spreadsheet's error.
+_SPOILT = re.compile(r"[0-9][0-9.,:]* ?[^\W\d]{0,8}\.?|=.*|#[A-Z/0]+[!?]?")
+_SPARE = 10
+
+
+def read_wide(table: Table, draft: Draft) -> None:
+    if len(table.body) > MOST_JOBS + _SPARE or table.body.width > MOST_MACHINES + _SPARE:
+        check_size(len(table.body), table.body.width)
+    spelling = Spelling(table.body.text.flat, draft.separator)
+    table = _without_total_rows(table, spelling, draft)
+    headings = table.headings()
+    kinds = roles(headings)
+    uses = [_use(table, column, kind) for column, kind in enumerate(kinds)]
+    _find_job_numbers(table, kinds, uses, draft)
+    machines = [column for column, use in enumerate(uses) if use == "times"]
+    if not machines:
+        raise InputError(f"row {table.body.row[0, 0]}: expected a column of times, found none")
+    lines, labels = table.body[:, machines].turned(), [headings[column] for column in machines]
+    machines = [machines[i] for i in without_totals(lines, labels, "machine", spelling, draft)]
+    _check_machines(table, machines, kinds, draft)
+    check_units(table, machines + [c for c, use in enumerate(uses) if use in CONSTRAINTS[:3]])
+    draft.numbers["times"] = table.body[:, machines]
+    draft.names["machine_names"] = [
+        _name(headings[column], "M", i) for i, column in enumerate(machines)
+    ]
+    for column, use in enumerate(uses):
+        if use in CONSTRAINTS:
+            draft.add(use, table.body[:, column], table.head.place(column))
+    named = _name_jobs(table, kinds, uses, draft)
+    idle = [c for c, use in enumerate(uses) if use in ("text", "unused") and c != named]
+    report_left_out(table, idle, draft)
+
+
+def _without_total_rows(table: Table, spelling: Spelling, draft: Draft) -> Table:
+    kinds = roles(table.headings())
+    summed = [
+        c for c, kind in enumerate(kinds) if kind not in (*CONSTRAINTS, *CORNERS, "statistic")
+    ]
+    if not summed:
+        return table
+    naming = [c for c, kind in enumerate(kinds) if kind in CORNERS]
+    labels = [
+        next((text for text in row[:2] if text and not is_number(text)), "")
+        or next(filter(None, (row[column] for column in naming)), "")
+        for row in table.body.text
+    ]
+    kept = without_totals(table.body[:, summed], labels, "job", spelling, draft)
+    return Table(table.head, table.body[kept])
+
+
+def _use(table: Table, column: int, kind: str) -> str:
+    """A constraint, "times", "numbers" or "text" (either may name the jobs), or "unused"."""
+    if kind in CONSTRAINTS:
+        return kind
+    texts = list(filter(None, table.body.text[:, column]))
+    numbers = sum(map(is_number, texts))
+    if kind == "a machine":
+        return "times"
+    if not texts or (kind == "note" and numbers):
+        return "unused"
+    if kind in CORNERS and (column == 0 or "machine" not in kind):
+        return "numbers" if numbers == len(texts) else "text"
+    if column == 0 and 2 * numbers < len(texts):
+        return "times" if all(map(_SPOILT.fullmatch, texts)) and numbers else "text"
+    if numbers or kind == "unclear" or all(map(_SPOILT.fullmatch, texts)):
+        return "times"
+    return "text"
+
+
+def _find_job_numbers(table: Table, kinds: list[str], uses: list[str], draft: Draft) -> None:
+    """Mark the first column of numbers as job numbers, if no known heading says what it is."""
+    if uses.count("times") < 2 or "numbers" in uses:
+        return
+    column, headings = uses.index("times"), table.headings()
+    texts = table.body.text[:, column].tolist()
+    others = [heading for heading, use in zip(headings, uses, strict=True) if use == "times"][1:]
+    in_series = re.sub(r"\d+", "1", headings[column]) == re.sub(r"\d+", "1", others[0]) != ""
+    if column > 1 or kinds[column] not in ("", "step") or in_series or is_number(headings[column]):
+        return
+    counts = counts_up(texts)
+    distinct = len(set(texts)) == len(texts) and None not in map(whole, texts)
+    odd_one = all(others) and (not headings[column] or bool(series_of(others)))
+    before_names = column == 0 and uses[1] == "text"
+    if (column == 0 and distinct and (odd_one or before_names)) or (
+        counts and len(texts) >= (5 if "text" in uses[:2] else 3)
+    ):
+        uses[column] = "numbers"
+        if not (counts and (odd_one or before_names)):
+            fix = 'add "machine" to its heading' if any(headings) else "add a header: M1, M2, ..."
+            draft.warn(
+                f"column {table.body.column_name(0, column)} ({texts[0]} to {texts[-1]}) was read "
+                f"as job numbers; if it holds times, {fix}"
+            )
+
+
+def _check_machines(table: Table, machines: list[int], kinds: list[str], draft: Draft) -> None:
+    headings = [table.head.text[column] for column in machines]
+    filled = table.body.text[:, machines] != ""
+    for i, column in enumerate(machines):
+        if kinds[column] in ("foreign", "unclear", "result", "step", "machine"):
+            raise InputError(f"{table.head.place(column)}: {not_a_machine(headings[i])}")
+        unheaded = not headings[i] and any(headings)
+        if unheaded or (
+            not headings[i] and i > 0 and 2 * filled[:, i:].any(axis=1).sum() < len(filled)
+        ):
+            row = int(np.argmax(filled[:, i]))
+            expected = "a heading above" if filled[:, i].all() else f"{i} times, and not one more:"
+            found = quote(table.body.text[row, column])
+            raise InputError(f"{table.body.place(row, column)}: expected {expected} {found}")
+    if name := repeated(headings):
+        place = table.head.place(machines[len(headings) - 1 - headings[::-1].index(name)])
+        raise InputError(f"{place}: {quote(name)} is there twice; give each machine its own name")
+    if series_of(headings) == "machine":
+        if odd := [h for h, c in zip(headings, machines, strict=True) if kinds[c] != "a machine"]:
+            draft.warn(f"{', '.join(map(quote, odd[:5]))}: read as times on a further machine")
+        numbers = [int(found[0]) for h in headings if (found := re.search("[0-9]{1,9}", h))]
+        if numbers != sorted(numbers):
+            draft.warn("the machines are not in the order of their numbers; jobs take the file's")
+
+
+def _name_jobs(table: Table, kinds: list[str], uses: list[str], draft: Draft) -> int | None:
+    """Name the jobs after the likeliest column, and return it."""
+
+    def rank(column: int) -> tuple[bool, bool]:
+        plain = kinds[column] in CORNERS or (column < 2 and kinds[column] != "note")
+        return not plain, uses[column] != "text"
+
+    column = min(
+        (c for c, use in enumerate(uses) if use in ("text", "numbers")), key=rank, default=None
+    )
+    if column is None:
+        return None
+    names = [_name(text, "J", i) for i, text in enumerate(table.body.text[:, column])]
+    if name := repeated(names):
+        draft.warn(f"several jobs are named {quote(name)}; each was read as a job of its own")
+    draft.names["job_names"] = names
+    return column
+
+
+def _name(text: str, letter: str, index: int) -> str:
+    return text.removesuffix(":").strip() or f"{letter}{index + 1}"
