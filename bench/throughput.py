@@ -22,7 +22,7 @@ from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.model.taillard import taillard
 
 # For each shape a Taillard instance with a large tree below its best known makespan.
-SHAPES = {"20x20": 21, "50x20": 51, "200x20": 101, "500x20": 111}
+SHAPES = {"20x20": 21, "50x20": 51, "200x20": 101, "500x20": 116}
 BATCHES = [256, 1024, 4096, 16384, 65536, 262144]
 NOT_MEASURED = "not measured"
 

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 import time
 import zlib
 
@@ -25,6 +26,9 @@ def emulator(request, monkeypatch):
     monkeypatch.setitem(sys.modules, "cupy", cupy_for(machine))
     monkeypatch.setattr(backend, "LAUNCH_WORK", 0)  # no batch is too small for the kernels
     yield machine
+    for thread in threading.enumerate():
+        if thread.name.startswith("gpu-keeper"):  # a search does not wait for a late GPU
+            thread.join(60)
     assert not machine.violations
     assert not machine.leaks()
 

@@ -96,7 +96,7 @@ class RawKernel:
 class RawModule:
     machine = None
 
-    def __init__(self, code=None, *, options=()):
+    def __init__(self, *, code=None, options=()):
         self.machine.require(isinstance(options, tuple), "options must be a tuple")
         self._code, self._options = self.machine.edit_source(code), options
 

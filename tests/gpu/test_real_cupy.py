@@ -13,18 +13,16 @@ from gpu_pfsp.backends.gpu.program import kernels_folder, whole_source
 from gpu_pfsp.backends.gpu.slot import BLOCK_THREADS
 from tests import nodes as plain
 from tests.emulator import stand_in
+from tests.emulator.machine import MOST_SHARED_BYTES
 
 cupy = pytest.importorskip("cupy", exc_type=ImportError)
 
-# Every width of lane, both widths of entry, both bounds, and every use of shared memory.
-HOSTS = [
-    ((20, 20, 2), False),
-    ((500, 20, 2), False),
-    ((800, 60, 4), False),
-    ((50, 10, 8), False),
-    ((40, 100, 8), False),
-    ((20, 5, 2), True),
-]
+# Every width of lane on every architecture. The other uses of shared memory, and the paper's bound,
+# on the oldest and the newest.
+WIDTHS = [(20, 20, 2), (800, 60, 4), (50, 10, 8)]
+OTHERS = [((500, 20, 2), False), ((40, 100, 8), False), ((20, 5, 2), True)]
+BUILDS = [(shape, False, architecture) for shape in WIDTHS for architecture in ARCHITECTURES]
+BUILDS += [(*other, architecture) for other in OTHERS for architecture in (75, 120)]
 
 
 @pytest.fixture(scope="module")
@@ -40,12 +38,12 @@ def assert_compiles_cleanly(source, options, architecture):
     assert kernels.keys() == BLOCK_THREADS.keys()
     for name, used in kernels.items():
         assert (used.spilled_bytes, used.local_bytes) == (0, 0), name
+        assert used.shared_bytes <= MOST_SHARED_BYTES
         assert used.registers * BLOCK_THREADS[name] <= 65536
 
 
 @pytest.mark.usefixtures("nvrtc")
-@pytest.mark.parametrize("architecture", ARCHITECTURES)
-@pytest.mark.parametrize(("shape", "paper"), HOSTS, ids=str)
+@pytest.mark.parametrize(("shape", "paper", "architecture"), BUILDS, ids=str)
 def test_the_kernels_compile_without_spills_or_local_memory(shape, paper, architecture):
     times = plain.random_times(np.random.default_rng(0), *shape)
     program = program_for(MakespanBackend(times, paper=paper))

@@ -8,10 +8,13 @@ import numpy as np
 import pytest
 
 import gpu_pfsp
+from bench.best_known import BEST_KNOWN
 from gpu_pfsp.backends.gpu import device
 from gpu_pfsp.backends.info import describe
+from gpu_pfsp.cli import main
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.search import devices
+from gpu_pfsp.search.device_walk import DeviceWalk
 from tests.emulator.machine import CUDARuntimeError
 
 TIMES = np.random.default_rng(1).integers(1, 99, (12, 10))
@@ -57,6 +60,33 @@ def test_a_search_from_scratch_finds_the_optimum(gpu, request, jobs, machines, b
     result = gpu_pfsp.solve(times, backend="gpu", devices=[0], bound=bound, **SEARCH)
     assert (result.status, result.objective) == ("optimal", expected.objective)
     assert nodes[0] >= jobs
+
+
+@pytest.mark.gpu
+@pytest.mark.parametrize("gpu", ["physical"], indirect=True)
+@pytest.mark.parametrize("number", [11, 30, 50, 90, 110, 111])
+def test_a_benchmark_proof_at_the_default_batch_has_the_nodes_of_the_cpus(gpu, request, number):
+    instance, options = gpu_pfsp.taillard(number), {"cutoff": BEST_KNOWN[number], **SEARCH}
+    expected = gpu_pfsp.solve(instance, backend="cpu", **options)
+    nodes, _ = request.getfixturevalue("gpus_first")
+    result = gpu_pfsp.solve(instance, backend="gpu", **options)
+    assert (result.status, result.nodes) == ("cutoff", expected.nodes)
+    assert sum(nodes.values()) == expected.nodes
+
+
+def test_between_steps_no_node_is_only_on_a_device(gpu, gpus_first, monkeypatch):
+    step, in_flight = DeviceWalk._step, []
+
+    def watched(walk, member):
+        step(walk, member)
+        in_flight.extend(len(slot.parents) for slot in walk.backend.slots)
+
+    monkeypatch.setattr(DeviceWalk, "_step", watched)
+    options = {"branching": "forward", "batch": 32, "node_limit": 3000, **SEARCH}
+    result = gpu_pfsp.solve(TIMES, backend="gpu", devices=[0], **options)
+    assert result.stop_reason == "node_limit"
+    assert 3000 <= result.nodes <= 3000 + 3 * 32
+    assert set(in_flight) == {0}
 
 
 def test_cpu_threads_and_gpus_work_together(gpu, optimum):
@@ -133,6 +163,32 @@ def test_a_device_that_is_not_there_is_named():
 
 
 @pytest.mark.emulated
+@pytest.mark.usefixtures("emulator")
+def test_a_memory_cap_too_small_for_a_gpu_is_named():
+    with pytest.raises(ResourceError, match="GPU 0: the memory cap leaves no room"):
+        gpu_pfsp.solve(TIMES, backend="gpu", memory="150K", **SEARCH)
+
+
+@pytest.mark.emulated
+def test_the_command_exits_with_1_and_one_line(emulator, capsys):
+    FAULTS["install an NVIDIA driver"](emulator)
+    assert main(["solve", "ta001", "--backend", "gpu", "--heuristic", "none"]) == 1
+    assert "error: no GPU: cudaErrorInsufficientDriver" in capsys.readouterr().err.splitlines()[-1]
+
+
+@pytest.mark.emulated
+def test_many_short_searches_come_to_use_a_gpu(emulator, monkeypatch):
+    monkeypatch.setattr(devices, "AUTO_DELAY", 0.5)
+    monkeypatch.setattr(devices.Devices, "searched", 0)
+    emulator.fail("setDevice", CUDARuntimeError("the start is all that counts"))
+    for _ in range(100):
+        gpu_pfsp.solve(HARD, time_limit=0.1, devices=[0], **SEARCH)
+        if emulator.calls:
+            break
+    assert emulator.calls["getDeviceCount", 0]
+
+
+@pytest.mark.emulated
 def test_an_easy_instance_touches_no_gpu(emulator, monkeypatch):
     monkeypatch.setattr(devices, "AUTO_DELAY", 3600)
     assert gpu_pfsp.solve(TIMES).backend == "cpu"
@@ -152,8 +208,6 @@ def test_the_search_does_not_wait_for_a_gpu_that_is_still_opening(emulator, opti
     result = gpu_pfsp.solve(TIMES, **SEARCH)
     opening = [thread for thread in threading.enumerate() if thread.name.startswith("gpu-")]
     finished.set()
-    for thread in opening:
-        thread.join()
     assert (result.objective, result.backend) == (optimum, "cpu")
     assert opening
 

@@ -39,4 +39,6 @@ def test_the_replay_walks_the_whole_tree(monkeypatch, launch_work):
     monkeypatch.setattr(backend, "LAUNCH_WORK", launch_work)
     instance = taillard(11)
     proof = gpu_pfsp.solve(instance, cutoff=1582, heuristic="none", backend="cpu", threads=1)
-    assert host_rate(instance.ticks.times, 1582, 10**9, batch=2000).nodes == proof.nodes
+    replayed = host_rate(instance.ticks.times, 1582, 10**9, batch=4096)
+    assert replayed.nodes == proof.nodes
+    assert replayed.on_device > 0.95 * proof.nodes

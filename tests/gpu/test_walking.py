@@ -8,12 +8,13 @@ import pytest
 from gpu_pfsp.backends.cpu.makespan import MakespanBackend
 from gpu_pfsp.backends.gpu import backend as gpu_backend
 from gpu_pfsp.backends.gpu.backend import GpuBackend
+from gpu_pfsp.backends.gpu.device import explain
 from gpu_pfsp.backends.protocol import Branching
 from gpu_pfsp.search.walker import Walker
 from tests.emulator.machine import CUDARuntimeError
 
 TIMES = np.random.default_rng(5).integers(1, 99, (9, 6))
-LIMIT = 735
+LIMIT = 700
 
 
 def walk(backend, host, memory=1 << 24):
@@ -43,7 +44,7 @@ def on_cpu(**options):
         (Branching.MIN_BRANCH, 5, 1 << 24),
         (Branching.MIN_BRANCH, None, 0),
         (Branching.MIN_MIN, 64, 12_000),
-        (Branching.FORWARD, 33, 1 << 24),
+        (Branching.FORWARD, 130, 1 << 24),
     ],
 )
 def test_the_tree_is_the_cpus_for_every_batch_and_memory(gpu, branching, batch, memory):
@@ -83,7 +84,7 @@ def test_memory_that_cannot_be_pinned_still_works(emulator):
 
 @pytest.mark.emulated
 @pytest.mark.parametrize("call", ["launch", "memcpyAsync", "synchronize"])
-@pytest.mark.parametrize("after", [0, 1, 2, 200, 201, 202])
+@pytest.mark.parametrize("after", [0, 1, 2, *range(120, 127)])
 def test_an_error_at_any_call_loses_and_repeats_nothing(emulator, call, after):
     host, failures = MakespanBackend(TIMES), []
     with closing(GpuBackend(host, batch=6, on_failure=failures.append)) as backend:
@@ -91,3 +92,31 @@ def test_an_error_at_any_call_loses_and_repeats_nothing(emulator, call, after):
         emulator.fail(call, error, after, sticky=call == "synchronize" or after % 2)
         assert walk(backend, host) == on_cpu()
     assert list(map(str, failures)) == [f"GPU 0 failed: {error}"]
+
+
+@pytest.mark.emulated
+def test_the_self_check_runs_once_for_each_device_and_program(emulator):
+    def launches(times, number):
+        before = emulator.calls["launch", number]
+        GpuBackend(MakespanBackend(times), number, 64).close()
+        return emulator.calls["launch", number] - before
+
+    openings = [(TIMES, 0), (TIMES, 0), (TIMES, 1), (TIMES[::-1], 0)]
+    assert [launches(*opening) > 0 for opening in openings] == [True, False, True, True]
+    assert emulator.calls["Stream", 0] == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "message", "advice"),
+    [
+        ("CUDADriverError", "CUDA_ERROR_LAUNCH_FAILED: unspecified launch failure", ""),
+        ("CUDARuntimeError", "cudaErrorIllegalAddress: an illegal memory access", ""),
+        ("CUDADriverError", "CUDA_ERROR_OUT_OF_MEMORY: out of memory", "free some memory"),
+        ("CompileException", "nvrtc: error: invalid value for --gpu-architecture", "V100"),
+        ("RuntimeError", "Failed to find CUDA headers", "pip install"),
+    ],
+)
+def test_advice_fits_the_error(name, message, advice):
+    cause, _, given = explain(type(name, (RuntimeError,), {})(message)).partition("; ")
+    assert (cause, bool(given)) == (message, bool(advice))
+    assert advice in given
