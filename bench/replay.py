@@ -147,7 +147,7 @@ def _search(walker: Walker, root: Records, limit: int, nodes: int, work: int) ->
 def host_rate(times: np.ndarray, limit: int, nodes: int, batch: int | None = None) -> HostRate:
     """Search about this many nodes below a limit that no schedule reaches. Best of three."""
     host, tape = MakespanBackend(times), _Tape(MakespanBackend(times, most_room=_MOST_ROOM))
-    with mock.patch.object(device, "load_cupy", lambda: tape):
+    with mock.patch.object(device, "load_cupy", return_value=tape):
         backend = GpuBackend(host, batch=batch)
     tape.erase()  # the self-check is not repeated
     on_tape, on_cpu, replays, cpu_rates = Walker(backend, _MEMORY), Walker(host, _MEMORY), [], []

@@ -71,7 +71,10 @@ class Machine:
         return vars(self._thread).setdefault(f"streams{self.device}", [])
 
     def leaks(self):
-        held = [device for device, _ in self.allocations.values() if device not in self._broken]
+        """Buffers, pins and streams with unfinished work, on devices that have not failed."""
+        owners = [device for device, _ in self.allocations.values()]
+        owners += [stream.device for stream in self.streams.values() if stream.waiting]
+        held = [device for device in owners if device not in self._broken]
         return len(held) + (0 if self._broken else len(self.pinned))
 
     def buffers(self, device):

@@ -57,6 +57,7 @@ class Bench:
 def bench(emulator):
     yield Bench()
     emulator.allocations.clear()
+    emulator.streams.clear()
 
 
 @pytest.mark.parametrize(
