@@ -49,7 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             program = typer.main.get_command(app)
             return program.main(words, prog_name="gpu-pfsp", standalone_mode=False) or 0
     except typer.TyperException as error:
-        return _failed(f"{error.format_message()} See --help.", 2)
+        return _failed(f"{error.format_message().rstrip('.')} (see --help)", 2)
     except InputError as error:
         return _failed(_with_option_names(str(error)), 2)
     except (ResourceError, OSError) as error:
@@ -67,5 +67,8 @@ def _failed(message: str, code: int) -> int:
 
 def _with_option_names(message: str) -> str:
     """The library names a keyword such as time_limit, where the user typed --time-limit."""
-    keywords = r"^[a-z]+(?:_[a-z]+)+(?= must | needs )|(?<= needs )[a-z]+(?:_[a-z]+)+$"
-    return re.sub(keywords, lambda found: "--" + found[0].replace("_", "-"), message)
+    found = re.fullmatch(r"([a-z]+(?:_[a-z]+)+) (?:(must .*)|needs ([a-z_]+))", message)
+    if not found:
+        return message
+    option, other = (f"--{name}".replace("_", "-") for name in found.group(1, 3))
+    return f"{option} {found[2] or f'needs {other}'}"

@@ -23,6 +23,7 @@ def verify(
 ) -> int:
     """Recompute a saved result; exit 1 if it does not hold."""
     from gpu_pfsp.report.saved import SavedResult
+    from gpu_pfsp.report.summary import amount
 
     instance = open_instance(source, jobs_in, pick).instance
     saved = SavedResult(result)
@@ -32,7 +33,8 @@ def verify(
     elif saved.order is None:
         verdict = f"has no schedule to check (its status is {saved.status})"
     else:
-        verdict = f"holds: the schedule is feasible, with {saved.objective_name} {saved.objective}"
+        value = amount(saved.problem(instance).unit, saved.objective)
+        verdict = f"holds: the schedule is feasible, with {saved.objective_name} {value}"
     facts = [("Result", verdict), *(("Fault", fault) for fault in faults), ("Note", _SCOPE)]
     entries = {
         "valid": not faults,

@@ -79,7 +79,7 @@ class SavedResult:
             raise InputError(f"{self._path} is not a saved result: its {key!r} is malformed")
         return self._entries[key]
 
-    def _problem(self, instance: Instance, rule: Rule | None) -> Problem:
+    def problem(self, instance: Instance, rule: Rule | None = None) -> Problem:
         return Problem(instance, self.objective_name, *self._flags, rule)
 
     def faults(self, instance: Instance, rule: Rule | None = None) -> list[str]:
@@ -99,7 +99,7 @@ class SavedResult:
         faults = list(self._contradictions(schedule))
         if self.order is not None:
             try:
-                problem = self._problem(instance, rule)
+                problem = self.problem(instance, rule)
                 faults += self._order_faults(problem, self.order, "the order")
                 faults += self._schedule_faults(problem, schedule)
                 for number, order in enumerate(self.orders or (), 1):
@@ -169,7 +169,7 @@ class SavedResult:
             history=tuple(Milestone(*map(each.get, Milestone._fields)) for each in history),
             orders=None if self.orders is None else tuple(map(from_zero, self.orders)),
             orders_complete=self._get("orders_complete", _optional(_flag), None),
-            _problem=self._problem(instance, rule),
+            _problem=self.problem(instance, rule),
             **{key: self._get(key, _of(str)) for key in ("stop_reason", "backend")},
             **{key: self._get(key, _whole) for key in ("threads", "batch", "nodes")},
             **{key: self._get(key, _number) for key in ("seconds", "search_seconds")},

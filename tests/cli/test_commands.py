@@ -53,6 +53,12 @@ def test_verify_exits_1_when_the_instance_has_changed(run):
     assert "the order gives" in outcome.json["faults"][0]
 
 
+def test_verify_gives_durations_as_durations(run):
+    Path("hours.json").write_text('[["1:30", "0:45"]]')
+    assert run("solve hours.json --output result.json").code == 0
+    assert "with makespan 2:15" in run("verify hours.json result.json").out
+
+
 def test_info_lists_gpus_or_says_why_there_is_none(run):
     facts = run("info --json").json
     assert facts["versions"]["gpu-pfsp"] == gpu_pfsp.__version__

@@ -22,6 +22,7 @@ def assert_refused(outcome, message):
         ("solve ta051 --threads 0 --json", "threads must be"),
         ("solve ta051 --time-limit nan", "--time-limit must be"),
         ("solve ta051 --max-solutions 3", "--max-solutions needs --all-optimal"),
+        ("solve ta051 --checkpoint-every 3", "--checkpoint-every needs --checkpoint"),
         ("solve ta051 --memory lots", "memory must be"),
         ("solve ta051 --memory 1K", "too small"),
         ("solve ta051 --backend tpu", "backend must be"),

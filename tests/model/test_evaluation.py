@@ -58,10 +58,9 @@ def enumerated_ends(problem, order, horizon):
                 ends.add(end[cell])
             return
         j, k = cells[index]
-        for start[j, k] in range(end.get((j, k - 1), 0), horizon + 1):
-            end[j, k] = finish(
-                order[j], k, start[j, k], int(problem.instance.ticks.times[order[j], k])
-            )
+        time = int(problem.instance.ticks.times[order[j], k])
+        for begin in range(end.get((j, k - 1), 0), horizon + 1):
+            start[j, k], end[j, k] = begin, finish(order[j], k, begin, time)
             if all(conditions(problem, order, horizon, start, end, j, k)):
                 place(index + 1)
 
