@@ -3,7 +3,7 @@ import errno
 import pytest
 
 from gpu_pfsp import InputError, ResourceError
-from gpu_pfsp.files import atomic_write, check_writable
+from gpu_pfsp.files import atomic_write, check_writable, remove_drafts
 
 
 @pytest.mark.parametrize(
@@ -23,6 +23,16 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, failure, 
         write_half()
     assert path.read_text() == "old"
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_only_the_drafts_of_the_named_file_are_removed(tmp_path):
+    unfinished = [atomic_write(tmp_path / name) for name in ("one", "one", "two")]
+    for write in unfinished:
+        write.__enter__()
+    remove_drafts(tmp_path / "one")
+    assert len(list(tmp_path.iterdir())) == 1
+    unfinished[2].__exit__(None, None, None)
+    assert list(tmp_path.iterdir()) == [tmp_path / "two"]
 
 
 def test_a_write_follows_a_link_and_keeps_the_mode(tmp_path):

@@ -10,9 +10,11 @@ from typing import Any
 from gpu_pfsp.cluster.connection import connected, local_workers
 from gpu_pfsp.cluster.crew import Crew, Worker
 from gpu_pfsp.cluster.dealing import SHORTEST_TASK, deal, task_seconds
+from gpu_pfsp.cluster.overview import Overview
 from gpu_pfsp.cluster.task import Answer, Task, rehearsal
 from gpu_pfsp.cores import usable_cores
 from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.search.activity import Rota
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.portable import Rows, to_rows
 from gpu_pfsp.search.run import Listener, Search
@@ -30,7 +32,7 @@ class Coordinator(Search):
     """It has one thread, which is an ordinary search for as long as no worker is ready.
 
     Otherwise its walker has no nodes, and sleeps through its turns. The heuristics keep theirs,
-    so they go on for the whole run, with the share of the thread that they had when it was alone.
+    so they go on for the whole run.
     """
 
     _crew: Crew
@@ -57,6 +59,9 @@ class Coordinator(Search):
             return super().means
         backend = "gpu" if "gpu" in self._batches else self.model.name
         return backend, self._most_threads, self._batches[backend]
+
+    def _rota(self, thread: int, walk: TreeWalk) -> Rota:
+        return super()._rota(thread, Overview(walk, self.backlog))
 
     def _prepare(self, resources: contextlib.ExitStack) -> None:
         super()._prepare(resources)  # first, so that local workers find the machine code cached

@@ -73,7 +73,7 @@ class Search:
         self.incumbent.raise_floor(earlier.floor)
         self._callback, self._history = callback, list(earlier.history)
         self.backlog, self.walks = self._allocate()
-        self._rotas = [Rota(self.strategy.shares(*numbered)) for numbered in enumerate(self.walks)]
+        self._rotas = [self._rota(*numbered) for numbered in enumerate(self.walks)]
 
     def _allocate(self) -> tuple[Backlog, list[TreeWalk]]:
         """As many threads as were asked for and as the memory cap holds a dive for."""
@@ -92,6 +92,9 @@ class Search:
         backends = [model, *(self.strategy.backend() for _ in range(threads - 1))]
         walks = [TreeWalk(self.tree, Walker(backend, each)) for backend in backends]
         return Backlog(self.tree, for_backlog), walks
+
+    def _rota(self, thread: int, walk: TreeWalk) -> Rota:
+        return Rota(self.strategy.shares(thread, walk))
 
     def close(self) -> None:
         self.backlog.close()

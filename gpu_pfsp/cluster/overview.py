@@ -1,0 +1,31 @@
+"""The coordinator's walk, as its strategy sees it."""
+
+from gpu_pfsp.backends.record import Records
+from gpu_pfsp.search.backlog import Backlog
+from gpu_pfsp.search.portable import to_records
+from gpu_pfsp.search.tree import TreeWalk
+
+_MOST_BLOCKS = 4
+
+
+class Overview(TreeWalk):
+    """While the nodes are lent, it shows one worker's. It is no member of the tree.
+
+    A strategy weighs its heuristics against the work that is left below a walk's nodes. So they
+    get the share of the coordinator's time that they would get of any thread's.
+    """
+
+    def __init__(self, walk: TreeWalk, backlog: Backlog) -> None:
+        self.tree, self.walker = walk.tree, walk.walker
+        self._walk, self._backlog = walk, backlog
+
+    @property
+    def open_nodes(self) -> Records:
+        if self.walker.top or not self._backlog.lent:
+            return self._walk.open_nodes
+        _, rows = next(iter(self._backlog.lent.values()))
+        stride = 1 + len(rows) // (_MOST_BLOCKS * self._backlog.block_rows)
+        return to_records(self.tree.model, rows[::stride])
+
+    def step(self, work: int) -> int:
+        return self._walk.step(work)

@@ -1,0 +1,210 @@
+"""Searches on real Dask clusters, all of them on the loopback address."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+from types import SimpleNamespace
+
+import dask.config
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+import gpu_pfsp
+from gpu_pfsp import ResourceError
+from gpu_pfsp.cluster import coordinator
+from gpu_pfsp.cluster.crew import Crew
+from tests.long_runs import (
+    OPTIMA,
+    command,
+    contents,
+    proof,
+    proof_line,
+    proof_nodes,
+    python,
+    wait_until,
+)
+from tests.oracles import brute_force, random_problem
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture(autouse=True)
+def tasks(monkeypatch):
+    """Makes the workers do all of the search, and records who got each task.
+
+    `tasks.then[n]` is called with the worker's address when task n has been sent.
+    """
+    tasks, assign, prepare = SimpleNamespace(to=[], then={}), Crew.assign, Crew.__init__
+
+    def record(crew, worker, task):
+        assign(crew, worker, task)
+        tasks.to.append(worker.address)
+        tasks.then.get(len(tasks.to), lambda _: None)(worker.address)
+
+    def await_the_workers(crew, *arguments):
+        prepare(crew, *arguments)
+        wait_until(lambda: crew.check() or (list(crew.news()), crew.settled)[1])
+
+    monkeypatch.setattr(Crew, "assign", record)
+    monkeypatch.setattr(Crew, "__init__", await_the_workers)
+    monkeypatch.setattr(coordinator, "OPENING_SECONDS", 0)
+    return tasks
+
+
+def test_a_killed_worker_and_a_new_one_change_no_node_count(client, tasks, monkeypatch):
+    before, assign = client.run(os.getpid), Crew.assign
+
+    def slowly(crew, worker, task):
+        """Until a new worker has taken part, so that the search cannot end before."""
+        if set(tasks.to) <= set(before):
+            object.__setattr__(task.options, "batch", 1)
+            object.__setattr__(task.options, "node_limit", 2000)
+        assign(crew, worker, task)
+
+    def kill_and_add(address):
+        os.kill(before[address], signal.SIGKILL)
+        client.cluster.scale(3)
+
+    monkeypatch.setattr(Crew, "assign", slowly)
+    tasks.then[5] = kill_and_add
+    result = gpu_pfsp.solve(**proof(30), cluster=client)
+    assert (result.status, result.nodes) == ("cutoff", proof_nodes(30))
+    assert tasks.to[4] not in tasks.to[5:]
+    assert set(tasks.to) - set(before)
+    client.cluster.scale(2)
+    wait_until(lambda: len(client.nthreads()) == 2)
+
+
+def test_a_killed_worker_changes_no_optimum(client, tasks):
+    pids = client.run(os.getpid)
+    tasks.then[3] = lambda address: os.kill(pids[address], signal.SIGKILL)
+    result = gpu_pfsp.solve(gpu_pfsp.taillard(30), cluster=client, heuristic="none", backend="cpu")
+    assert (result.status, result.objective, len(tasks.to) > 3) == ("optimal", OPTIMA[30], True)
+    wait_until(lambda: len(client.nthreads()) == 2 and tasks.to[2] not in client.nthreads())
+
+
+def test_a_checkpoint_holds_the_nodes_that_are_lent(client, tasks, tmp_path):
+    path, during = tmp_path / "proof", tmp_path / "during"
+
+    def copy_while_lent(progress):
+        if progress.nodes and contents(path)[0].standing.nodes and not during.exists():
+            during.write_bytes(path.read_bytes())
+
+    saving = {"checkpoint": path, "checkpoint_every": 0.01, "progress": copy_while_lent}
+    result = gpu_pfsp.solve(**proof(30), **saving, cluster=client, batch=1, node_limit=10**6)
+    assert (result.stop_reason, result.nodes, result.threads) == ("node_limit", 10**6, 2)
+    assert gpu_pfsp.resume(during, backend="cpu").nodes == proof_nodes(30)
+    assert gpu_pfsp.resume(path, cluster=client, backend="cpu").nodes == proof_nodes(30)
+
+
+def test_lists_under_constraints_equal_enumeration(client, tasks, monkeypatch):
+    monkeypatch.setattr(coordinator.Coordinator, "_quota", lambda search: search.tree.promise(25))
+    for seed in range(6):
+        problem, sent = random_problem(seed, 6, 3, 5), len(tasks.to)
+        model = {key: getattr(problem, key) for key in ("objective", "no_wait", "blocking")}
+        options = {"cluster": client, "heuristic": "none", "backend": "cpu", "all_optimal": True}
+        result = gpu_pfsp.solve(problem.instance, **model, **options)
+        assert (result.objective, list(result.orders)) == brute_force(problem)
+        assert len(tasks.to) > sent
+
+
+def test_heuristics_go_on_beside_the_workers(client, tasks):
+    found = []
+
+    def better(progress):
+        found.append(len(tasks.to))
+        return len(tasks.to) > 0
+
+    instance = gpu_pfsp.taillard(81)
+    result = gpu_pfsp.solve(instance, cluster=client, callback=better, batch=1, backend="cpu")
+    assert (result.status, result.nodes) == ("feasible", 0), "no worker has answered yet"
+    assert found[-1] > 0
+
+
+@contextlib.contextmanager
+def with_version(client, version, workers):
+    def set_version(version):
+        import gpu_pfsp
+
+        gpu_pfsp.__version__ = version
+
+    client.run(set_version, version, workers=workers)
+    try:
+        yield
+    finally:
+        client.run(set_version, gpu_pfsp.__version__, workers=workers)
+
+
+def test_a_worker_with_another_version_is_refused_by_name(client, tasks, caplog):
+    stranger = min(client.nthreads())
+    with with_version(client, "0.0.1", [stranger]):
+        result = gpu_pfsp.solve(**proof(11), cluster=client)
+    assert f"worker {stranger} has gpu-pfsp 0.0.1" in caplog.text
+    assert (result.nodes, stranger in tasks.to) == (proof_nodes(11), False)
+
+
+def test_a_cluster_without_a_fit_worker_is_an_error(client):
+    with with_version(client, "0.0.1", None), pytest.raises(ResourceError, match=r"has .* 0\.0\.1"):
+        gpu_pfsp.solve(**proof(11), cluster=client)
+    assert client.status == "running"
+
+
+def test_a_lost_scheduler_leaves_a_checkpoint_and_a_result(tmp_path, tasks, capsys):
+    path, contact = tmp_path / "proof", tmp_path / "scheduler.json"
+    where = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+    where += ["--scheduler-file", contact]
+    with contextlib.ExitStack() as stack:
+
+        def start(*arguments):
+            process = python("-m", "dask", *arguments, *where, stderr=subprocess.DEVNULL)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        scheduler = start("scheduler", "--port", 0)
+        start("worker", "--nthreads", 1, "--no-nanny", "--local-directory", tmp_path)
+        with Client(scheduler_file=str(contact), set_as_default=False) as probe:
+            address = probe.scheduler.address
+        tasks.then[2] = lambda _: scheduler.kill()
+        line = f"solve ta030 --backend cpu --batch 1 --cluster {address} --checkpoint {path}"
+        code, answer, err = command(line, capsys)
+    assert (code, answer["status"]) == (1, "feasible")
+    assert err.splitlines()[1:] == ["error: lost the connection to the Dask scheduler"]
+    assert contents(path)[0].standing.nodes == answer["nodes"] > 0
+    result = gpu_pfsp.resume(path, backend="cpu")
+    assert (result.status, result.objective) == ("optimal", OPTIMA[30])
+
+
+def test_local_workers_listen_on_the_loopback_only_and_end_with_the_command(tasks, capsys):
+    me, hosts, started = psutil.Process(), set(), set()
+    earlier = set(me.children(recursive=True))
+
+    def look(_):
+        children = set(me.children(recursive=True)) - earlier
+        started.update(child for child in children if child.net_connections())
+        for process in me, *started:
+            listening = [each for each in process.net_connections() if each.status == "LISTEN"]
+            hosts.update(each.laddr.ip for each in listening)
+
+    tasks.then[1] = look
+    code, answer, err = command(f"{proof_line(30)} --cluster local:2", capsys)
+    assert (code, answer["nodes"], err.splitlines()[1:]) == (0, proof_nodes(30), [])
+    assert (hosts, len(started)) == ({"127.0.0.1"}, 2)
+    assert not any(process.is_running() for process in started)
+
+
+def test_an_address_where_no_scheduler_answers_is_an_error(tmp_path, capsys):
+    with socket.socket() as mine, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
+        mine.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{mine.getsockname()[1]}"
+        code, _, err = command(f"solve ta1 --cluster {address} --checkpoint {tmp_path}/a", capsys)
+    assert (code, f"cannot reach the cluster {address}" in err) == (1, True)
+    assert not list(tmp_path.iterdir())
