@@ -70,6 +70,9 @@ def _code_page(data: bytes) -> str:
     together = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
     latin = 2 * together < len(re.findall(rb"[\x80-\xff]", sample))
     pages = [page for page in pages if (page in _LATIN_PAGES) == latin] or pages
+    if not latin:
+        pages = [page for page in pages if _is_plausible(page, readings[page])] or pages
+        pages = [page for page in pages if page in ("cp1251", "cp1253")] or pages
     if "cp1252" in pages and _is_western(readings["cp1252"]):
         return "cp1252"
     best = from_bytes(sample, cp_isolation=pages).best() if len(pages) > 1 else None
@@ -79,6 +82,14 @@ def _code_page(data: bytes) -> str:
 def _known_words(text: str) -> int:
     tokens = [token for token in text.split() if len(token) > 1 and not token.isascii()]
     return sum(len(word) > 1 and word in MEANINGS for token in tokens for word in words(token))
+
+
+def _is_plausible(page: str, text: str) -> bool:
+    """Whether the text is made of words: letters in a usual case, and for Korean no hanja."""
+    runs = re.findall(r"[^\x00-\x7f«»№\u2013\u2014\xa0\u3000-\u30ff\uff01-\uff5e]+", text)
+    if page in ("cp1251", "cp1253"):
+        return all(run.isalpha() and (run[1:] == run[1:].lower() or run.isupper()) for run in runs)
+    return all(map(str.isalpha, runs)) and not (page == "cp949" and re.search("[一-鿿]", text))
 
 
 def _is_western(text: str) -> bool:

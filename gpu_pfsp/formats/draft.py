@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.spelling import Spelling
+from gpu_pfsp.formats.spelling import Spelling, is_small_integer
 from gpu_pfsp.model.fields import REQUIRE_EVERY_ENTRY, EntryError
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.limits import check_size
@@ -85,9 +85,11 @@ class Draft:
             return cells.place(*np.argwhere(cells.text == text)[0])
 
         absent = _ABSENT | _ENDLESS if key in ("due", "deadline") else _ABSENT
-        entries: dict[str, str | None] = {}
+        entries: dict[str, int | str | None] = {}
         for text in texts:
-            if key not in REQUIRE_EVERY_ENTRY and text.lower() in absent:
+            if is_small_integer(text):
+                entries[text] = int(text)
+            elif key not in REQUIRE_EVERY_ENTRY and text.lower() in absent:
                 entries[text] = None
             elif problem := _problem(text, spelling):
                 raise InputError(f"{place(text)}: {problem}")

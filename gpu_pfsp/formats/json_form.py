@@ -22,14 +22,15 @@ from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.units import quote
 
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
+# Looser than JSON, so that a comment or an unquoted key gets the parser's message.
+_START = re.compile(
+    r"""(?:\s++|(?://|#)[^\n]*+)*+(?:\{\s*+(?:["'}/]|\w++\s*+:|$)|\[\s*+(?:[\[\]{"\d-]|$))"""
+)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def is_json(text: str) -> bool:
-    return (
-        re.match(r'\s*+(?:\{\s*+["\'}/]|\{\s*+\w++\s*+:|[\[{]\s*+$|\[\s*+[\[\]{"\d-])', text)
-        is not None
-    )
+    return _START.match(text) is not None
 
 
 def json_instances(text: str, request: Request) -> list[Choice]:

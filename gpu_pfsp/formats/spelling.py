@@ -18,15 +18,19 @@ _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _OTHER = {".": ",", ",": "."}
 
 
+def is_small_integer(text: str) -> bool:
+    return text.isdigit() and text.isascii() and len(text) < 19
+
+
 @lru_cache(maxsize=2**16)
 def _parse(text: str) -> tuple[str, str, str] | None:
     """A number's plain form, its decimal mark and its thousands mark. "1,234" has both marks."""
+    if is_small_integer(text):
+        return text, "", ""
     if len(text) > 60:
         return None
     if not text.isascii():
         text = "".join(str(unicodedata.decimal(sign, sign)) for sign in text.translate(_SIGNS))
-    if text.isascii() and text.isdigit():
-        return text, "", ""
     if _EITHER.fullmatch(text):
         return text.replace(",", "."), text[-4], text[-4]
     if grouped := _GROUPED.fullmatch(text):
@@ -88,7 +92,7 @@ class Spelling:
         return _OTHER[mark] in self._decimal or self._separator not in (",", " ")
 
     def value(self, text: str) -> Fraction | int | None:
-        if text.isascii() and text.isdigit() and len(text) < 20:
+        if is_small_integer(text):
             return int(text)
         found = quantity(self.plain(text))
         return None if found is None else found.amount

@@ -49,7 +49,8 @@ def split_rows(text: str) -> tuple[list[Row], list[Row], str]:
 
 
 def _is_label(cell: str) -> bool:
-    return cell == "#" or (cell[0] == "#" and cell[1].isdigit())
+    """Whether this is "#" as a heading, a name such as "#12", or a spreadsheet's error."""
+    return re.fullmatch(r"#(?:[0-9].*|N/A|[A-Z/0]+[!?]|#*)", cell) is not None
 
 
 def _is_rule(cells: list[str]) -> bool:
@@ -61,7 +62,8 @@ def _separator(text: str) -> str:
     lines = text.split("\n")
     lines = lines[:_SAMPLED_LINES] + lines[_SAMPLED_LINES :: len(lines) // _SAMPLED_LINES + 1]
     lines = [re.sub(r'"[^"]*"', "0", line[:_SAMPLED_LENGTH]).strip() for line in lines]
-    lines = [line for line in lines if re.search(r"\d", line) and not re.match(r"#\D|//|%", line)]
+    lines = [re.sub(r"(?<=\d) ++(?:#|//|%) \D*$", "", line) for line in lines]
+    lines = [line for line in lines if re.search(r"\d", line) and not re.match(r"# |//|%", line)]
     scores = {}
     for separator in _SEPARATORS:
         parted = [line.split(separator) for line in lines if separator in line]

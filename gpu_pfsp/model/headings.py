@@ -9,6 +9,8 @@ from gpu_pfsp.model.units import quote
 from gpu_pfsp.model.vocabulary import UNITS, WORDS
 
 CONSTRAINTS = ("release", "due", "deadline", "weights")
+# The roles of a heading that stands above names, not above times.
+CORNERS = ("job", "machine", "job by machine", "machine by job", "name", "number")
 _LETTERS = {"r": "release", "d": "due", "w": "weights"}
 _LONGEST = 120
 
@@ -60,8 +62,11 @@ def role(heading: str) -> str:
     lettered = len(found) == 2 and len(found[1]) == 1 and meanings[0] in ("job", "machine")
     if lettered:
         return f"a {meanings[0]}"
-    if "machine" in kinds and "" in kinds and "foreign" not in kinds - {meanings[0]}:
-        return "foreign" if "foreign" in kinds and any(map(str.isdigit, found)) else "a machine"
+    if "machine" in kinds and "" in kinds:
+        numbered = any(map(str.isdigit, found))
+        return "foreign" if "foreign" in kinds and numbered else "a machine"
+    if "machine" in kinds and kinds <= {"machine", "foreign", *CONSTRAINTS} and len(kinds) > 1:
+        return "a machine" if meanings[-1] == "machine" else "unclear"
     return _role_of(kinds, numbered=any(map(str.isdigit, found)))
 
 

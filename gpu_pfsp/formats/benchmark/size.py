@@ -12,7 +12,7 @@ from gpu_pfsp.model.headings import role
 from gpu_pfsp.model.limits import check_size
 from gpu_pfsp.model.units import quote
 
-TAILLARD_TITLE = re.compile(r"(?i)(?:number|nb) of jobs\W+(?:number|nb) of machines\D*")
+TAILLARD_TITLE = re.compile(r"(?i)(?:number|nb) of jobs\W+(?:number|nb) of machines.*")
 DATA_TITLE = re.compile(r"(?i)(data\.[0-9]+) ?:?")
 _SMALLEST_SEED = 100_000
 
@@ -69,8 +69,7 @@ def judge_size_line(rows: list[Row], separator: str) -> tuple[bool, list[str]]:
         return False, []
     widths = [line.numbers() for line in islice(filter(is_data, lines), 20_000)]
     if width == 1:
-        fits = len(widths) > 1 and widths[0] == 1
-        return fits and max(widths) > 1, []
+        return _judge_single(rows[len(above) :], widths)
     if (
         width == 2
         and (2 not in widths[:1] or len(set(widths)) > 2)
@@ -81,7 +80,9 @@ def judge_size_line(rows: list[Row], separator: str) -> tuple[bool, list[str]]:
     fits = bool(widths) and (len(widths), widths[0]) in ((n, m), (m, n), (n, 2 * m))
     if width > 2:
         seeded = width == 5 and values[2] >= _SMALLEST_SEED and 100 * max(n, m) < values[2]
-        return (fits and widths[0] != width) or (seeded and (fits or 5 not in widths[:1])), []
+        if (fits and widths[0] != width) or (seeded and (fits or 5 not in widths[:1])):
+            return True, []
+        return False, [_as_job(first)] if fits and separator == " " else []
     return _judge_pair(rows, first, fits, separator)
 
 
@@ -93,6 +94,16 @@ def _is_header(line: Row, width: int) -> bool:
     return "a machine" in kinds[1:] or "a job" in kinds[1:]
 
 
+def _judge_single(rows: list[Row], widths: list[int]) -> tuple[bool, list[str]]:
+    """A line of one number: half of a size, or the first job on one machine."""
+    if len(widths) < 2 or widths[0] > 1 or max(widths) > 1:
+        return len(widths) > 1 and widths[0] == 1, []
+    n, m = (whole(row.cells[0]) or 0 for row in rows[:2])
+    if n * m != len(widths) - 1:
+        return False, []
+    return True, [f"lines {rows[0].number} and {rows[1].number} were read as the size, not as jobs"]
+
+
 def _judge_pair(rows: list[Row], first: Row, fits: bool, separator: str) -> tuple[bool, list[str]]:
     """A line of two numbers above more such lines: a size, or the first job on two machines."""
     titles = [row for row in rows if not is_data(row)]
@@ -100,12 +111,16 @@ def _judge_pair(rows: list[Row], first: Row, fits: bool, separator: str) -> tupl
         return True, []
     if titles and len(titles[0].cells) == 2 and not fits:
         return False, []
-    line = f"line {first.number} ({quote(first.text())}) was read as"
     if fits and separator == " ":
-        return True, [f"{line} the size; if it is a job, put a header such as M1 M2 above it"]
+        fix = "if it is a job, put a header such as M1 M2 above it"
+        return True, [f"line {first.number} ({quote(first.text())}) was read as the size; {fix}"]
     if fits or (separator == " " and first.cells[1] == "2"):
-        return False, [f"{line} a job, not as the numbers of jobs and machines"]
+        return False, [_as_job(first)]
     return False, []
+
+
+def _as_job(line: Row) -> str:
+    return f"line {line.number} ({quote(line.text())}) was read as a job, not as the size"
 
 
 def take_size(lines: list[Row]) -> tuple[list[Row], Size, list[Row]]:

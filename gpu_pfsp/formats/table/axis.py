@@ -7,8 +7,8 @@ from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import counts_up, is_number
-from gpu_pfsp.formats.table.header import CORNERS, Table
-from gpu_pfsp.model.headings import CONSTRAINTS, role
+from gpu_pfsp.formats.table.header import Table
+from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role
 from gpu_pfsp.model.units import quote
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.table.header import Table
-from gpu_pfsp.model.headings import time_unit
+from gpu_pfsp.model.headings import time_unit, words
 from gpu_pfsp.model.units import quote
 
 
@@ -24,6 +24,18 @@ def check_units(table: Table, columns: Sequence[int]) -> None:
             f"{table.head.place(second)}: {quote(table.head.text[second])} is in {other}, but "
             f"{quote(table.head.text[first])} in {one}; write all times in one unit"
         )
+
+
+def check_order(machines: Sequence[str], draft: Draft) -> None:
+    """Report M1, M10, M2: a sort by name is likelier than such a route."""
+    parts = [words(machine) for machine in machines]
+    numbers = [int(part[-1]) for part in parts if part[:-1] == parts[0][:-1] and _is_numbered(part)]
+    if numbers != sorted(numbers):
+        draft.warn("the machines are not in the order of their numbers; jobs take the file's")
+
+
+def _is_numbered(parts: list[str]) -> bool:
+    return bool(parts) and parts[-1].isascii() and parts[-1].isdigit()
 
 
 def report_left_out(table: Table, columns: Sequence[int], draft: Draft) -> None:

@@ -10,10 +10,10 @@ from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import counts_up, is_number
-from gpu_pfsp.model.headings import CONSTRAINTS, role, time_unit
+from gpu_pfsp.formats.table.text_header import text_header
+from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role
 from gpu_pfsp.model.units import quote
 
-CORNERS = ("job", "machine", "job by machine", "machine by job", "name", "number")
 _MOST_TITLES = 50
 
 
@@ -31,16 +31,20 @@ class Table(NamedTuple):
 
 
 def split_header(cells: Cells, draft: Draft) -> Table:
-    numbers = cells.are_numbers().sum(axis=1)
+    numeric = cells.are_numbers()
+    numbers = numeric.sum(axis=1)
     filled = (cells.text != "").sum(axis=1)
     start, end = _first_row(cells, numbers, filled), int(np.flatnonzero(numbers)[-1]) + 1
     if end < len(cells):
-        draft.warn(f"left out row {_summary(cells, end)} and any below it: they hold no numbers")
+        if filled[end] >= max(2, filled[end - 1]):
+            end += 1  # A full row is a job whose cells are to be reported.
+        else:
+            draft.warn(f"left out row {_summary(cells, end)} and any below: they hold no numbers")
     if start + 1 < end and _heads_by_number(cells[start:end], draft):
         start += 1
         top, head = start - 1, cells[start - 1]
     else:
-        top, head = _text_header(cells, start, end, filled)
+        top, start, head = text_header(cells, start, numeric[start:end].any(axis=0))
     if noted := [i for i in range(top) if numbers[i]]:
         draft.warn(f"left out row {_summary(cells, noted[0])} and the rest above the header")
     elif top and not any(head.text):
@@ -104,56 +108,6 @@ def _heads_by_number(cells: Cells, draft: Draft) -> bool:
 
 def _stands_apart(corner: str, labels: list[str]) -> bool:
     return bool(series_of(labels)) and role(corner) not in ("a job", "a machine")
-
-
-def _text_header(cells: Cells, start: int, end: int, filled: NDArray[np.int_]) -> tuple[int, Cells]:
-    """The header's first row and its headings, joined with a row of groups or of units."""
-    row = start - 1
-    units = row > 0 and _is_units(cells.text[row]) and filled[row - 1] > 1
-    row -= units
-    if row > 0 and filled[row] == 1 and cells.text[row, 0] and filled[row - 1] > 1:
-        raise InputError(
-            f"{cells.place(row, 1)}: expected a time, found an empty cell; "
-            "write 0 where there is no work"
-        )
-    timed = cells[start:end].are_numbers().any(axis=0)
-    if row < 0 or (filled[row] == 1 and not (timed.sum() == 1 and cells.text[row, timed][0])):
-        return start, cells[start].with_text([""] * cells.width)
-    headings = cells.text[row].tolist()
-    top = row
-    if row > 0 and (filled[row - 1] > 1 or not cells.text[row - 1, 0]):
-        top = row - 1
-        headings = list(map(_under_group, cells.text[top], headings))
-    if units:
-        pairs = zip(headings, cells.text[start - 1], strict=True)
-        headings = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
-    return top + (top < row and any(map(is_number, cells.text[top]))), cells[row].with_text(
-        headings
-    )
-
-
-def _is_units(row: NDArray[np.object_]) -> bool:
-    texts = [text for text in row[1:] if text]
-    units = sum(
-        bool(time_unit(text)) and len(text.split()) == 1 and len(text) < 10 for text in texts
-    )
-    return 2 * units > len(texts) and all(
-        text.strip("([").isalpha() or text[0] in "([-" for text in texts
-    )
-
-
-def _under_group(group: str, heading: str) -> str:
-    if not heading:
-        return "" if is_number(group) else group
-    return (
-        f"{group} {heading}"
-        if role(group) in (*CONSTRAINTS, "foreign") and not _same(group, heading)
-        else heading
-    )
-
-
-def _same(group: str, heading: str) -> bool:
-    return role(heading) in (*CONSTRAINTS, *CORNERS)
 
 
 def _refuse_second_table(body: Cells, numbers: NDArray[np.int_], filled: NDArray[np.int_]) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.spelling import Spelling, counts_up, is_number, whole
-from gpu_pfsp.formats.table.columns import check_units, report_left_out
+from gpu_pfsp.formats.table.columns import check_order, check_units, report_left_out
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.table.totals import without_totals
 from gpu_pfsp.model.headings import CONSTRAINTS, role, roles, time_unit, words
@@ -142,9 +142,8 @@ def _route(
             "routes are a job shop, and in a flow shop each job's rows go in the same order"
         )
     route: list[int] = routes[0].tolist()
-    numbers = [int(w) for i in route for w in words(machines[i])[-1:] if w.isdigit()]
-    if columns.step is None and len(numbers) == len(route) and numbers != sorted(numbers):
-        draft.warn("the machines are not in the order of their numbers; jobs take the file's")
+    if columns.step is None:
+        check_order([machines[i] for i in route], draft)
     return route
 
 

@@ -8,10 +8,10 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import Spelling, counts_up, is_number, whole
-from gpu_pfsp.formats.table.columns import check_units, repeated, report_left_out
-from gpu_pfsp.formats.table.header import CORNERS, Table
+from gpu_pfsp.formats.table.columns import check_order, check_units, repeated, report_left_out
+from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.table.totals import without_totals
-from gpu_pfsp.model.headings import CONSTRAINTS, not_a_machine, roles
+from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, not_a_machine, roles
 from gpu_pfsp.model.limits import MOST_JOBS, MOST_MACHINES, check_size
 from gpu_pfsp.model.units import quote
 
@@ -73,6 +73,11 @@ def _use(table: Table, column: int, kind: str) -> str:
     numbers = sum(map(is_number, texts))
     if kind == "a machine":
         return "times"
+    if kind == "machine" and column > 0 and not numbers:
+        raise InputError(
+            f"{table.head.place(column)}: expected machines' names in the first column, or beside "
+            "one column of jobs and one of times"
+        )
     if not texts or (kind == "note" and numbers):
         return "unused"
     if kind in CORNERS and (column == 0 or "machine" not in kind):
@@ -130,9 +135,7 @@ def _check_machines(table: Table, machines: list[int], kinds: list[str], draft: 
     if series_of(headings) == "machine":
         if odd := [h for h, c in zip(headings, machines, strict=True) if kinds[c] != "a machine"]:
             draft.warn(f"{', '.join(map(quote, odd[:5]))}: read as times on a further machine")
-        numbers = [int(found[0]) for h in headings if (found := re.search("[0-9]{1,9}", h))]
-        if numbers != sorted(numbers):
-            draft.warn("the machines are not in the order of their numbers; jobs take the file's")
+        check_order(headings, draft)
 
 
 def _name_jobs(table: Table, kinds: list[str], uses: list[str], draft: Draft) -> int | None:
@@ -142,9 +145,9 @@ def _name_jobs(table: Table, kinds: list[str], uses: list[str], draft: Draft) ->
         plain = kinds[column] in CORNERS or (column < 2 and kinds[column] != "note")
         return not plain, uses[column] != "text"
 
-    column = min(
-        (c for c, use in enumerate(uses) if use in ("text", "numbers")), key=rank, default=None
-    )
+    columns = [c for c, use in enumerate(uses) if use in ("text", "numbers")]
+    columns = [c for c in columns if c == 0 or kinds[c] in CORNERS or all(table.body.text[:, c])]
+    column = min(columns, key=rank, default=None)
     if column is None:
         return None
     names = [_name(text, "J", i) for i, text in enumerate(table.body.text[:, column])]

@@ -1,0 +1,85 @@
+"""A header of words, which may have a row of groups above it and a row of units below."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_pfsp.formats.cells import Cells
+from gpu_pfsp.formats.spelling import is_number
+from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role, time_unit, words
+
+_MOST_SPOILT_ROWS = 50
+
+
+class Header(NamedTuple):
+    """The rows from `top` up to `start`, where the data starts, and the headings they make."""
+
+    top: int
+    start: int
+    head: Cells
+
+
+def text_header(cells: Cells, start: int, timed: NDArray[np.bool_]) -> Header:
+    """The header above row `start`, the first with a number. `timed` marks columns of numbers."""
+    text, row = cells.text, start - 1
+    # Rows such as "Frame, n/a, n/a" stay in the data, so that their cells are reported.
+    while row > max(0, start - _MOST_SPOILT_ROWS) and _is_under_header(text, row, timed):
+        row -= 1
+    units = row + 1 < start and _is_units(text[row + 1])
+    start = row + 1 + units
+    if row < 0 or (_filled(text[row]) == 1 and not (timed.sum() == 1 and text[row, timed][0])):
+        return Header(start, start, cells[start].with_text([""] * cells.width))
+    headings, top = text[row].tolist(), row
+    if row > 0 and (_filled(text[row - 1]) > 1 or not text[row - 1, 0]):
+        top = row if any(map(is_number, text[row - 1])) else row - 1
+        headings = list(map(_under_group, text[top], headings)) if top < row else headings
+    if units:
+        pairs = zip(headings, map(time_unit, text[row + 1]), strict=True)
+        headings = [f"{name} ({unit})" if unit else name for name, unit in pairs]
+    return Header(top, start, cells[row].with_text(headings))
+
+
+def _filled(row: Iterable[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _is_under_header(text: NDArray[np.object_], row: int, timed: NDArray[np.bool_]) -> bool:
+    """Whether a row further up makes a better header: complete, and with as many known words."""
+    for above in text[max(0, row - _MOST_SPOILT_ROWS) : row][::-1]:
+        headings = above[timed].tolist()
+        complete = all(headings[1:]) and len(set(headings)) == len(headings) and _filled(above) > 1
+        if any(map(is_number, above)) or not _filled(above[:2]):
+            return False
+        if complete and _filled(above) >= _filled(text[row]) - 1 and any(headings):
+            if _is_units(text[row]) or _known(above) > _known(text[row]):
+                return True
+            if _known(above) == _known(text[row]) and _filled(above) >= _filled(text[row]):
+                return True
+    return False
+
+
+def _known(row: Iterable[str]) -> int:
+    kinds = (*CORNERS, *CONSTRAINTS, "a machine", "time")
+    return sum(
+        role(cell) in kinds or (i > 0 and role(cell) == "a job") for i, cell in enumerate(row)
+    )
+
+
+def _is_units(row: NDArray[np.object_]) -> bool:
+    def is_unit(text: str) -> bool:
+        parts = words(text)
+        bare = len(parts) == 1 and (time_unit(text) is not None or parts == ["kg"])
+        return not parts or bare or text[0] in "([" or parts in (["h", "mm"], ["hh", "mm"])
+
+    first = is_unit(row[0]) or words(row[0])[0].startswith(("unit", "einheit", "unid"))
+    return first and all(map(is_unit, row[1:]))
+
+
+def _under_group(group: str, heading: str) -> str:
+    """A group's name matters only where it makes the column a constraint, or no machine."""
+    matters = role(group) in (*CONSTRAINTS, "foreign")
+    if heading and (not matters or role(heading) in (*CONSTRAINTS, *CORNERS)):
+        return heading
+    return f"{group} {heading}".strip()
