@@ -64,8 +64,9 @@ def gpu_kernel_rate(backend: GpuBackend, parents: Records, limit: int, seconds: 
 
 
 def search_rate(backend: Backend, host: HostBackend, limit: int, seconds: float) -> float:
-    """One walker. An untimed run of the same length first lets its batch grow."""
+    """One walker. An untimed run of the same length comes first."""
     walker = Walker(backend, _MEMORY)
+    walker._calm = 1 << 50  # as late in a proof, when the batch has its full size
     work = step_work(backend) if isinstance(backend, GpuBackend) else SLICE
     for _ in range(2):
         nodes, began = 0, time.perf_counter()

@@ -21,7 +21,8 @@ from gpu_pfsp.backends.record import Records
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.model.taillard import taillard
 
-# For each shape a Taillard instance with a large tree below its best known makespan.
+# A Taillard instance for each shape. The search lists every order as good as the best known one,
+# which makes a large tree even of 500 jobs.
 SHAPES = {"20x20": 21, "50x20": 51, "200x20": 101, "500x20": 116}
 BATCHES = [256, 1024, 4096, 16384, 65536, 262144]
 NOT_MEASURED = "not measured"
@@ -48,7 +49,7 @@ def on_gpu(
 
 
 def sweep(shape: str, batches: Sequence[int], gpus: list[int], seconds: float) -> Iterator[Row]:
-    times, limit = taillard(SHAPES[shape]).ticks.times, BEST_KNOWN[SHAPES[shape]]
+    times, limit = taillard(SHAPES[shape]).ticks.times, BEST_KNOWN[SHAPES[shape]] + 1
     typical = rates.typical_nodes(times, limit)
     for batch in batches:
         parents = typical[np.arange(-batch, 0) % len(typical)]
