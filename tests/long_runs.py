@@ -3,6 +3,7 @@
 import functools
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -49,6 +50,8 @@ def python(*arguments, **options):
     """Start another interpreter that imports this copy of the package."""
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    # A test run that was started in the background ignores SIGINT, and its children would too.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     words = [sys.executable, *map(str, arguments)]
     return subprocess.Popen(words, env=environment, text=True, **pipes | options)
 

@@ -46,7 +46,7 @@ class Keeper:
     def finish(self) -> None:
         search = self._search
         try:
-            self._save()
+            self.save()
         except ResourceError as error:
             if search.incumbent.proved or search.failure:
                 _log.warning("%s. The checkpoint stays as it was.", error)
@@ -55,7 +55,7 @@ class Keeper:
 
     def _save_or_warn(self) -> None:
         try:
-            self._save()
+            self.save()
         except ResourceError as error:
             if not self._failing:
                 _log.warning("%s. The checkpoint stays as it was, and the search goes on.", error)
@@ -65,7 +65,7 @@ class Keeper:
                 _log.info("Saving to %s works again.", self._path)
             self._failing = False
 
-    def _save(self) -> None:
+    def save(self) -> None:
         search = self._search
         # The pause ends first, so the search goes on while the file is flushed to disk.
         with atomic_write(self._path) as stream, search.team.paused():

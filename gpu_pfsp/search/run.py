@@ -160,6 +160,7 @@ class Search:
                     self._watch(progress, saver)
                 finally:
                     self._finish(saver)
+                    resources.close()  # here, so that a second Ctrl-C does not cost the result
 
     def _prepare(self, resources: contextlib.ExitStack) -> None:
         """What happens before the clock starts."""
