@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-RULES = {"min-branch": 2, "min-min": 3}
+RULES = {"min-branch": "2", "min-min": "3"}
 
 
 class PeerRun(NamedTuple):
@@ -20,7 +20,7 @@ def run_pbb(
 ) -> PeerRun | None:
     """One proof, from NEH if there is no cutoff. None if it does not end in time."""
     problem = f"p=fsp,i=ta{number},o={cutoff or 'neh'}"
-    command = [binary.resolve(), "-z", problem, "-t", str(threads), "--branch", str(RULES[rule])]
+    command = [str(binary.resolve()), "-z", problem, "-t", str(threads), "--branch", RULES[rule]]
     with tempfile.TemporaryDirectory() as folder:  # pbb leaves a log where it runs
         try:
             output = subprocess.check_output(command, cwd=folder, text=True, timeout=seconds)

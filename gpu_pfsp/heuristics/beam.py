@@ -150,7 +150,7 @@ def sweep(tables: Tables, guide: Guide, beam: Pass, limit: int, work: int) -> in
 
 
 def beam_layout(times: np.ndarray, lane: int) -> Layout:
-    return makespan_layout(*times.shape, lane, FRONT_WORK + 1)
+    return makespan_layout(times.shape[0], times.shape[1], lane, FRONT_WORK + 1)
 
 
 def beam_capacity(layout: Layout, memory: int) -> int:
@@ -168,10 +168,10 @@ class Beam:
         self._guide = guide_tables(times, layout.lane)
         lanes = VECTOR_BYTES // layout.lane
         listed = 2 * capacity + layout.jobs * lanes
-        kinds = (np.float32, np.int64, layout.lane_type)
+        guides, places, bounds = (np.zeros(listed, kind) for kind in ("f4", "i8", layout.lane_type))
         self._pass = Pass(
             aligned((2, capacity, layout.size), np.uint8),
-            Shortlist(*(np.zeros(listed, kind) for kind in kinds), np.zeros(1, np.float32)),
+            Shortlist(guides, places, bounds, np.zeros(1, np.float32)),
             np.zeros(lanes, np.float32),
             np.zeros(NODES + 1, np.int64),
         )

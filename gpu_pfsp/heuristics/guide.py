@@ -43,11 +43,18 @@ class Guide(NamedTuple):
 def guide_tables(times: np.ndarray, lane: int) -> Guide:
     jobs, machines = times.shape
     scale = 1 / max(float(times.mean()), 1e-9)
-    scaled, slopes = times * scale, np.linspace(1, -1, machines)
-    parts = [np.stack([scaled, scaled[:, ::-1]]), scaled.sum(axis=0), slopes, scaled @ slopes]
-    parts += [np.zeros((jobs, 6)), np.zeros(machines)]
-    growing = aligned((machines, 2, VECTOR_BYTES // lane), np.float32)
-    return Guide(scale, *(np.ascontiguousarray(part, np.float32) for part in parts), growing)
+    scaled = (times * scale).astype("f4", order="C")
+    slopes = np.linspace(1, -1, machines, dtype="f4")
+    return Guide(
+        scale=scale,
+        times=np.stack([scaled, scaled[:, ::-1]]),
+        totals=(times.sum(axis=0) * scale).astype("f4"),
+        slopes=slopes,
+        job_slopes=(scaled * slopes).sum(axis=1),
+        weights=np.zeros((jobs, QUEUE + 1), "f4"),
+        idle_weights=np.zeros(machines, "f4"),
+        growing=aligned((machines, 2, VECTOR_BYTES // lane), "f4"),
+    )
 
 
 def set_weights(guide: Guide, rng: np.random.Generator) -> None:
