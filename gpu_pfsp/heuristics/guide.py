@@ -8,7 +8,8 @@ and shifts from one to the other with depth. Beside the bound, each machine adds
     idle share       idle time over completion time, which counts most for a short end
     lack of a queue  the square of how far a machine is from a safe distance behind the last one
 
-Times are in units of the mean time. The weights were fitted on random instances of 50 to 500 jobs.
+Times are in units of the mean time. The weights were fitted on random instances of 50 to 500 jobs
+and 20 to 60 machines.
 """
 
 from typing import NamedTuple
@@ -58,17 +59,18 @@ def guide_tables(times: np.ndarray, lane: int) -> Guide:
 
 
 def set_weights(guide: Guide, rng: np.random.Generator) -> None:
-    """Vary the weights for each pass. The bound says more when jobs far outnumber machines."""
+    """Draw the weights of one pass. The bound says more when jobs far outnumber machines."""
     _, jobs, machines = guide.times.shape
     late = np.arange(1, jobs + 1) / jobs
     early, weights = 1 - late, guide.weights
-    trust = (jobs / machines / 7) ** 1.3 * 2 ** rng.uniform(-2, 1)
-    weights[:, BOUND] = machines * (trust + 1.8 * late) * guide.scale
-    weights[:, IDLE] = 1.1 * early + 0.4 * late
-    weights[:, IDLE_SLOPE] = 1.4 * early + 1.05 * late
-    weights[:, WORK_SLOPE] = 1.9 * early
-    weights[:, SHARE] = 19 * early
-    weights[:, QUEUE] = early * (1 + 2.4 * late) / _SAFE_DISTANCE
+    long = max(1, machines / 20)  # on a long line, the bound says less and idle time more
+    trust = (jobs / machines / 7) ** 1.3 / long * 2 ** rng.uniform(-2, 1)
+    weights[:, BOUND] = machines * (trust + 1.8 / long**2 * late) * guide.scale
+    weights[:, IDLE] = 0.9 * early + 0.4 * late
+    weights[:, IDLE_SLOPE] = 1.4 * early + 0.8 * late
+    weights[:, WORK_SLOPE] = 1.8 * long**0.35 * early
+    weights[:, SHARE] = 24 * long**2.1 * early
+    weights[:, QUEUE] = early * (long + 2.2 * late) / _SAFE_DISTANCE
     weights *= rng.lognormal(0, 0.15, weights.shape[1])
 
 

@@ -18,6 +18,7 @@ from gpu_pfsp.search.dive import arrange_children, keep_parent
 # first. Then its batch grows by a factor of about e with every dive.
 _NARROW_DIVES = 4
 _STEP_NODES = 12  # even the smallest step costs as much as this many nodes
+_SPARE_FAMILIES = 8
 _REPORT_WORK = 200_000
 
 
@@ -32,12 +33,14 @@ def plan_step(
 ) -> tuple[int, int]:
     """How many nodes to take, and how many children they may leave.
 
-    Each level still to come gets an equal share of the spare rows. Where that cannot hold one
-    family, the step is a single node.
+    Each level still to come gets an equal share of the spare rows, and at least one family. When
+    few rows are spare, the step is a single node, whose children are folded if they pass the share.
     """
     share = spare // (layout.jobs - depth_of(at(stack, (top - 1) * layout.size)))
     if share < layout.jobs:
-        return 1, share
+        if spare < _SPARE_FAMILIES * layout.jobs:
+            return 1, share
+        share = layout.jobs
     return min(batch, top, share), min(share, most_room)
 
 
