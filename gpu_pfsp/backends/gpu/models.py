@@ -17,4 +17,9 @@ def program_for(host: HostBackend) -> Program:
             1 if host.paper else 2,
             host.branching,
         )
+    from gpu_pfsp.backends.cpu.general.backend import GeneralBackend
+    from gpu_pfsp.backends.gpu.general import general_program
+
+    if isinstance(host, GeneralBackend):
+        return general_program(host.model)
     raise ResourceError("this model has no CUDA kernels")

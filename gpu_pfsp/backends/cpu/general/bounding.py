@@ -12,6 +12,8 @@ from numba import int64
 
 from gpu_pfsp.backends.cpu.general.relaxations import (
     DUE,
+    FIRST_START,
+    LEAST_LEAD,
     HEADS,
     HOLD,
     KIND,
@@ -23,7 +25,7 @@ from gpu_pfsp.backends.cpu.general.relaxations import (
     SUM,
     TERMS,
 )
-from gpu_pfsp.backends.cpu.general.step import COST, FACTS, FRONT, WEIGHT, Shop, append_job
+from gpu_pfsp.backends.cpu.general.step import COST, FACTS, FRONT, LAST, WEIGHT, Shop, append_job
 from gpu_pfsp.compiled.jit import inline
 from gpu_pfsp.compiled.pointers import Pointer, at
 from gpu_pfsp.compiled.vectors import (
@@ -97,14 +99,13 @@ def append_each(shop: Shop, block: Block) -> tuple[int, Vector]:
 
 
 @inline
-def bound_sum(shop: Shop, block: Block, terms: Pointer, leave: int, count: int) -> None:
+def bound_sum(shop: Shop, block: Block, row: Pointer, terms: Pointer, leave: int, count: int) -> None:
     """Smith's rule. It leaves out a job that would not be late, since any subset gives a bound."""
     width, jobs, zero = lane_count(terms), list_of(block, SORTED), splat(terms, 0)
-    origin = equal(zero, zero)
-    for index in range(count):
-        child, own = child_of(block, jobs[index]), at(terms, jobs[index] * TERMS)
-        start = add(load(child, leave), splat(terms, own[LEAD] - own[HOLD]))
-        origin = minimum(origin, either(start, equal(load(child, FREE * width), zero)))
+    state = at(block.parents, block.words * width)
+    after_last = add(load(state, leave - STATE * width), splat(terms, row[LEAST_LEAD]))
+    after_last = unless(after_last, equal(load(state, LAST * width), zero))
+    origin = maximum(after_last, splat(terms, row[FIRST_START]))  # no child starts before it
     clock, total, weight = origin, zero, zero
     for index in range(count):
         child, own = child_of(block, jobs[index]), at(terms, jobs[index] * TERMS)
@@ -182,7 +183,7 @@ def bound_children(shop: Shop, relaxations: np.ndarray, block: Block) -> int:
             length += listed[job]
         terms, leave = at(row, ORDER + jobs), (STATE + FRONT + int64(row[MACHINE])) * width
         if row[KIND] == SUM:
-            bound_sum(shop, block, terms, leave, count)
+            bound_sum(shop, block, row, terms, leave, count)
         elif row[KIND] == HEADS:
             common = maximum(common, bound_heads(block, terms, count))
         else:

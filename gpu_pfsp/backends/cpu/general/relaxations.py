@@ -16,6 +16,7 @@ rule that solves the relaxation, which is its *kind*:
             Here `lead` is the job's earliest start
 """
 
+import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -25,7 +26,8 @@ from gpu_pfsp.backends.cpu.general.arcs import arc_prices
 from gpu_pfsp.backends.cpu.general.data import Data
 
 SUM, MAX, LIMIT, HEADS = range(4)
-KIND, MACHINE, LAST_DUE, ORDER = range(4)  # a row of the table: these, then HOLD, LEAD and DUE
+# A row of the table: five numbers, the sorted jobs, and then three terms for each job.
+KIND, MACHINE, LAST_DUE, LEAST_LEAD, FIRST_START, ORDER = range(6)
 HOLD, LEAD, DUE, TERMS = range(4)
 _MOST_ASSIGNMENT_WORK = 3 * 10**8
 
@@ -33,6 +35,7 @@ _MOST_ASSIGNMENT_WORK = 3 * 10**8
 class Relaxation(NamedTuple):
     kind: int
     machine: int
+    first_start: int  # no job holds the machine before this
     order: np.ndarray
     hold: np.ndarray
     lead: np.ndarray
@@ -44,7 +47,8 @@ class Relaxation(NamedTuple):
 
     def row(self) -> np.ndarray:
         terms = np.stack([self.hold, self.lead, self.due], axis=1).ravel()
-        return np.concatenate([[self.kind, self.machine, self.due.max()], self.order, terms])
+        numbers = [self.kind, self.machine, self.due.max(), self.lead.min(), self.first_start]
+        return np.concatenate([numbers, self.order, terms])
 
 
 def relaxations_of(data: Data) -> list[Relaxation]:
@@ -60,28 +64,27 @@ def relaxations_of(data: Data) -> list[Relaxation]:
         latest = leave_by[:, machine] + out
         bias = int(max(hold.max(), -due.min(), -latest.min()))
         lead, due, latest = out + bias, due + bias, latest + bias
+        starts = earliest[:, machine] + lead - hold
+        make = functools.partial(Relaxation, machine=machine, first_start=int(starts.min()), hold=hold)
         if data.summed:
-            found.append(Relaxation(SUM, machine, _by_ratio(hold, data.weights), hold, lead, due))
+            found.append(make(kind=SUM, order=_by_ratio(hold, data.weights), lead=lead, due=due))
         else:
-            found.append(Relaxation(MAX, machine, _rising(due), hold, lead, due))
+            found.append(make(kind=MAX, order=_rising(due), lead=lead, due=due))
         if released and not data.summed:
-            start = earliest[:, machine] + lead - hold
-            found.append(Relaxation(HEADS, machine, _rising(-start), hold, start, due))
+            found.append(make(kind=HEADS, order=_rising(-starts), lead=starts, due=due))
         if limited:
-            found.append(Relaxation(LIMIT, machine, _rising(latest), hold, lead, latest))
-    return found
+            found.append(make(kind=LIMIT, order=_rising(latest), lead=lead, due=latest))
+    return sorted(found, key=lambda relaxation: relaxation.machine)
 
 
 def least_cost(data: Data, relaxations: list[Relaxation]) -> int:
     """No feasible order costs less: by each job alone, and by each relaxation of all the jobs."""
-    earliest = data.earliest_ends
-    alone = data.weights * np.maximum(earliest[:, -1] - data.due, 0)
+    alone = data.weights * np.maximum(data.earliest_ends[:, -1] - data.due, 0)
     least = int(alone.sum() if data.summed else alone.max())
-    for kind, machine, order, hold, lead, due in relaxations:
+    for kind, _, first_start, order, hold, _, due in relaxations:
+        late = (first_start + hold[order].cumsum() - due[order]).astype(object)
         if kind in (SUM, MAX):
-            late = (earliest[:, machine] + lead - hold).min() + hold[order].cumsum() - due[order]
-            weighted = late.astype(object) @ data.weights[order].astype(object)
-            least = max(least, int(weighted if kind == SUM else late.max()))
+            least = max(least, late @ data.weights[order].astype(object) if kind == SUM else late.max())
     return least
 
 
