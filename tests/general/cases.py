@@ -39,7 +39,9 @@ def assert_solved(problem, result, truth=None):
 def records_of(backend, prefixes):
     headers = np.zeros((len(prefixes), 4), int)
     headers[:, HEAD] = [len(prefix) for prefix in prefixes]
-    orders = np.array([[*prefix, *[0] * (backend.layout.jobs - len(prefix))] for prefix in prefixes])
+    orders = np.array(
+        [[*prefix, *[0] * (backend.layout.jobs - len(prefix))] for prefix in prefixes]
+    )
     return backend.restore(headers, np.zeros(len(prefixes), int), orders)
 
 

@@ -65,8 +65,8 @@ def test_nothing_wraps_around_where_a_lane_is_nearly_full():
 def test_a_batch_leaves_what_its_nodes_leave_one_by_one(jobs):
     rng = np.random.default_rng(jobs)
     problem = random_problem(jobs, jobs, 3, 9, objective="flowtime", constraints=["setups"])
-    backend = GeneralBackend(GeneralModel(problem))
     limit, room = problem.value(rng.permutation(jobs)), 5 * jobs
+    backend = GeneralBackend(GeneralModel(problem), most_room=room)
     parents = random_records(rng, backend, 60, limit)
     families = [children_of(backend, parent[None], limit) for parent in parents]
     base = next(first for first in range(61) if sum(map(len, families[first:])) <= room)

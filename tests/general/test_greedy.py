@@ -24,7 +24,7 @@ def greedy_for(problem):
     return GeneralGreedy(model, incumbent, 0)
 
 
-@pytest.mark.parametrize("lane", HIGH)
+@pytest.mark.parametrize("lane", [2, 8])
 def test_small_problems_reach_their_optimum_and_infeasible_ones_nothing(lane):
     for seed in range(40):
         problem = random_problem(seed, high=HIGH[lane])

@@ -51,7 +51,10 @@ def test_any_mix_gives_the_records_of_the_cpu_and_the_optimum(gpu, gpus_first, s
 
 @pytest.mark.parametrize(
     ("jobs", "objective", "constraints"),
-    [(35, "tardiness", ["release", "blocking"]), (70, "lateness", ["release", "setups", "no_wait"])],
+    [
+        (35, "tardiness", ["release", "blocking"]),
+        (70, "lateness", ["release", "setups", "no_wait"]),
+    ],
 )
 def test_more_jobs_than_a_warp_has_lanes(gpu, jobs, objective, constraints):
     problem = random_problem(0, jobs, 3, 9, objective=objective, constraints=constraints)

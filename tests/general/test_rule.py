@@ -59,4 +59,6 @@ def early_for_one_start(job, machine, start, duration):
 def test_a_rule_that_cannot_run_is_refused(finish, message):
     times = [[30_000_000, 9], [10_000_000, 9], [20_000_003, 1]]
     with pytest.raises(InputError, match=f"^rule: .*{message}"):
-        gpu_pfsp.solve(times, rule=Rule(finish), all_optimal=True, objective="flowtime", cutoff=10**9)
+        gpu_pfsp.solve(
+            times, rule=Rule(finish), all_optimal=True, objective="flowtime", cutoff=10**9
+        )

@@ -22,6 +22,7 @@ from gpu_pfsp.model.incumbent import Incumbent
 
 _NONE = 2**63 - 1
 _MOST_REMOVED, _LONGEST_RUN = 8, 10
+_FAR = 3
 _OPENING_WORK = 4 * 10**9  # a node limit waits no longer than this for the construction
 # `state` holds three scores, each as (overrun, cost, end of the last job), and then the counters.
 FOUND, TRIAL, KEPT = 0, 3, 6
@@ -61,18 +62,30 @@ def note(score: tuple[int, int, int], state: np.ndarray, place: int) -> None:
 
 
 @inline
+def loss_of(chain: Chain, score: int) -> float:
+    """How much worse a score is than that of the accepted order, in temperatures."""
+    new, old = at(chain.state, score), at(chain.state, KEPT)
+    if new[0] != old[0]:
+        return (new[0] - old[0]) / chain.overrun_temperature
+    return (new[1] - old[1]) / chain.temperature
+
+
+@inline
+def worth_searching(chain: Chain) -> bool:
+    """A rebuilt order that is far worse gets an insertion search in about half of the time."""
+    return loss_of(chain, FOUND) < _FAR or random_below(chain.chance, len(chain.visits)) < 2
+
+
+@inline
 def accept_and_destroy(chain: Chain) -> None:
     state, jobs = at(chain.state, 0), len(chain.visits)
-    loss = (state[TRIAL] - state[KEPT]) / chain.overrun_temperature
-    if not loss:
-        loss = (state[TRIAL + 1] - state[KEPT + 1]) / chain.temperature
     source, target = at(chain.kept, 0), at(chain.trial, 0)
-    if random_fraction(chain.chance) < math.exp(-loss):
+    if random_fraction(chain.chance) < math.exp(-loss_of(chain, TRIAL)):
         source, target = target, source
         note((state[TRIAL], state[TRIAL + 1], state[TRIAL + 2]), chain.state, KEPT)
     for position in range(jobs):
         target[position] = source[position]
-    if random_below(chain.chance, 2):  # Neighbours that fit each other only move well together.
+    if not random_below(chain.chance, 3):  # Neighbours that fit each other only move well together.
         run = 1 + random_below(chain.chance, min(_LONGEST_RUN, jobs))
         start = random_below(chain.chance, jobs - run + 1)
         goal = random_below(chain.chance, jobs - run + 1)
@@ -135,6 +148,8 @@ def iterate(shop: Shop, lanes: Lanes, chain: Chain, steps: int, limit: int) -> i
             if state[LENGTH] == jobs:
                 score = state[FOUND], state[FOUND + 1], state[FOUND + 2]
                 state[CALM] = 0 if against(score, chain.state, TRIAL) < 0 else state[CALM] + 1
+                if state[TRIAL] == _NONE and state[BUILT] and not worth_searching(chain):
+                    state[CALM] = jobs
                 note(score, chain.state, TRIAL)
                 state[BUILT] = 1
                 if not score[0] and score[1] < limit:
@@ -164,14 +179,14 @@ class GeneralGreedy:
         state = np.zeros(COUNTERS, np.int64)
         state[[TRIAL, KEPT]] = _NONE
         time = max(float(data.times.mean()), 1e-9)
-        scale = max(float(data.weights.sum()), 1) / 2 if data.summed else 1
+        scale = max(float(data.weights.mean()), 1) * min(len(order) / 2, 10) if data.summed else 1
         self.chain = Chain(
             trial=order,
             kept=order.copy(),
             visits=np.arange(len(order)),
             state=state,
             chance=random_state(*seeds),
-            temperature=0.08 * time * scale,
+            temperature=0.16 * time * scale,
             overrun_temperature=0.2 * time,
         )
 

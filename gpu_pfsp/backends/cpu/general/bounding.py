@@ -13,12 +13,12 @@ from numba import int64
 from gpu_pfsp.backends.cpu.general.relaxations import (
     DUE,
     FIRST_START,
-    LEAST_LEAD,
     HEADS,
     HOLD,
     KIND,
     LAST_DUE,
     LEAD,
+    LEAST_LEAD,
     LIMIT,
     MACHINE,
     ORDER,
@@ -41,12 +41,12 @@ from gpu_pfsp.compiled.vectors import (
     load,
     mask_bits,
     maximum,
-    minimum,
     multiply,
     select,
     splat,
     store,
     subtract,
+    unless,
 )
 
 # The vectors of one child. OWN and AHEAD carry values from one pass of a relaxation to the next.
@@ -99,7 +99,9 @@ def append_each(shop: Shop, block: Block) -> tuple[int, Vector]:
 
 
 @inline
-def bound_sum(shop: Shop, block: Block, row: Pointer, terms: Pointer, leave: int, count: int) -> None:
+def bound_sum(
+    shop: Shop, block: Block, row: Pointer, terms: Pointer, leave: int, count: int
+) -> None:
     """Smith's rule. It leaves out a job that would not be late, since any subset gives a bound."""
     width, jobs, zero = lane_count(terms), list_of(block, SORTED), splat(terms, 0)
     state = at(block.parents, block.words * width)

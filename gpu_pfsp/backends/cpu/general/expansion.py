@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import int64, uint64
+from numba import boolean, int64, uint64
 
 from gpu_pfsp.backends.cpu.general.bounding import (
     BOUND,
@@ -78,7 +78,8 @@ def expand_general(
     layout, table, block, children = engine.layout, engine.table, engine.block, engine.children
     size, width, rows = layout.size, lane_count(block.parents), at(engine.rows, 0)
     buckets = buckets_in_use(table)
-    bottom, spare, nodes, leaves, unfolded = top - count, room, 0, 0, False
+    yes, no = boolean(True), boolean(False)  # Numba compiles a callee anew for each literal
+    bottom, spare, nodes, leaves, unfolded = top - count, room, 0, 0, no
     while top > bottom:
         lanes = 0
         while top > bottom and lanes < width:
@@ -88,7 +89,7 @@ def expand_general(
                 continue
             if buckets and not header(record)[STOP]:
                 look_ahead(table, buckets, node_at(layout, table, stack, max(top - _LOOK_AHEAD, 0)))
-                if dominated(table, buckets, node, True, False):
+                if dominated(table, buckets, node, yes, no):
                     continue
             for field in range(len(block.parents)):
                 at(block.parents, field * width)[lanes] = node[field]
@@ -126,7 +127,7 @@ def expand_general(
             ahead = node_at(layout, table, children, min(row + _LOOK_AHEAD, room - 1))
             look_ahead(table, buckets, ahead)
             node = node_at(layout, table, children, row)
-            if dominated(table, buckets, node, unfolded, True) and count > 1:
+            if dominated(table, buckets, node, unfolded, yes) and count > 1:
                 continue
         copy_bytes(at(stack, top * size), record, size)
         top += 1

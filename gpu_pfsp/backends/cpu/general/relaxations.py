@@ -65,7 +65,9 @@ def relaxations_of(data: Data) -> list[Relaxation]:
         bias = int(max(hold.max(), -due.min(), -latest.min()))
         lead, due, latest = out + bias, due + bias, latest + bias
         starts = earliest[:, machine] + lead - hold
-        make = functools.partial(Relaxation, machine=machine, first_start=int(starts.min()), hold=hold)
+        make = functools.partial(
+            Relaxation, machine=machine, first_start=int(starts.min()), hold=hold
+        )
         if data.summed:
             found.append(make(kind=SUM, order=_by_ratio(hold, data.weights), lead=lead, due=due))
         else:
@@ -84,7 +86,9 @@ def least_cost(data: Data, relaxations: list[Relaxation]) -> int:
     for kind, _, first_start, order, hold, _, due in relaxations:
         late = (first_start + hold[order].cumsum() - due[order]).astype(object)
         if kind in (SUM, MAX):
-            least = max(least, late @ data.weights[order].astype(object) if kind == SUM else late.max())
+            least = max(
+                least, late @ data.weights[order].astype(object) if kind == SUM else late.max()
+            )
     return least
 
 
