@@ -145,7 +145,16 @@ def main() -> None:
     rows += [measure(gpu_pfsp.read(path), "setups", None, args) for path in args.setups]
     groups = itertools.groupby(rows, lambda row: (row["variant"], row["size"]))
     print_table(
-        ["Variant", "Size", "Solver", "At best known", "Proved", "Longest proof, s", "Above best known", "Gap"],
+        [
+            "Variant",
+            "Size",
+            "Solver",
+            "At best known",
+            "Proved",
+            "Longest proof, s",
+            "Above best known",
+            "Gap",
+        ],
         [
             summary(group, solver)
             for group in (list(members) for _, members in groups)

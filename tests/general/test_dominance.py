@@ -1,5 +1,7 @@
 """Dominance cuts nodes and never an optimum. The search without a table is the reference."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -47,6 +49,12 @@ def problem_with_ties(seed, jobs=9):
     return random_problem(seed, jobs, 1 + seed % 4, [1, 2, 4, 20][seed // 4 % 4])
 
 
+@functools.cache
+def without_table(seed):
+    walk = Walk(problem_with_ties(seed), 0)
+    return walk.optimum(), walk.nodes
+
+
 @pytest.mark.parametrize(
     "setting",
     [
@@ -62,11 +70,9 @@ def problem_with_ties(seed, jobs=9):
 def test_an_optimum_stays_open_until_it_is_found(setting):
     with_table = without = 0
     for seed in range(100):
-        problem = problem_with_ties(seed)
-        plain, walk = Walk(problem, 0), Walk(problem, **setting)
-        best, floors = plain.optimum(), list(walk.floors(quota=40))
-        assert max(floors) == walk.limit == best
-        with_table, without = with_table + walk.nodes, without + plain.nodes
+        walk, (best, nodes) = Walk(problem_with_ties(seed), **setting), without_table(seed)
+        assert max(walk.floors(quota=40)) == walk.limit == best
+        with_table, without = with_table + walk.nodes, without + nodes
     assert with_table < without
 
 
@@ -90,7 +96,7 @@ def test_open_nodes_go_on_in_slices_with_new_tables():
             fields = (layout.headers(part), layout.bounds(part), layout.orders(part))
             walk.walkers[0].push(walk.backend.restore(*fields))
             best = [best, *walk.floors()][-1]
-        assert best == Walk(problem, 0).optimum()
+        assert best == without_table(seed)[0]
 
 
 def test_expanding_outside_a_walker_leaves_the_table_empty():

@@ -15,6 +15,8 @@ from tests.general.cases import HIGH, MAINTENANCE_WITH_TWIN, assert_solved, rand
 from tests.gpu.steps import assert_same_step
 from tests.oracles import CONSTRAINTS, MAINTENANCE, brute_force, random_problem
 
+SEEDS = range(4, 16)  # they pair each objective with each width of lane
+
 
 def compare_random_steps(problem, counts):
     host, rng = GeneralBackend(GeneralModel(problem), most_room=900), np.random.default_rng(0)
@@ -27,20 +29,19 @@ def compare_random_steps(problem, counts):
 
 
 def mixed_problem(seed):
-    """Twelve seeds pair each objective with each width of lane."""
     lane, objective = list(HIGH)[seed % 3], OBJECTIVES[seed % 4]
     return random_problem(seed, 6, 1 + seed % 5, HIGH[lane], objective=objective)
 
 
 def test_the_mixed_problems_take_in_every_constraint_and_infeasible_cases():
-    problems = [mixed_problem(seed) for seed in range(12)]
+    problems = [mixed_problem(seed) for seed in SEEDS]
     for name in CONSTRAINTS:
         used = [getattr(p, name, False) or name in p.instance.ticks.present() for p in problems]
         assert 1 < sum(used) < 11
     assert 0 < sum(brute_force(problem)[0] is None for problem in problems) < 6
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_any_mix_gives_the_records_of_the_cpu_and_the_optimum(gpu, gpus_first, seed):
     problem = mixed_problem(seed)
     compare_random_steps(problem, [1, 40])
