@@ -1,0 +1,36 @@
+import ast
+import graphlib
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+# These name the public things, and so stand above every layer.
+ENTRY_POINTS = {"gpu_pfsp", "gpu_pfsp.__main__"}
+
+
+def imports():
+    """For each module of the package, the others that it imports, in functions too."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in ROOT.glob("gpu_pfsp/**/*.py")
+    }
+    graph = {module: set() for module in paths.keys() - ENTRY_POINTS}
+    for module, used in graph.items():
+        for node in ast.walk(ast.parse(paths[module].read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module in paths:
+                names = [f"{node.module}.{alias.name}" for alias in node.names]
+                used.update(name if name in paths else node.module for name in names)
+    return graph
+
+
+def test_imports_follow_the_order_in_the_manual():
+    page = (ROOT / "docs/development.md").read_text(encoding="utf-8")
+    parts = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\| (`.*?) \|", page, re.MULTILINE)))
+    for module, used in imports().items():
+        for other in used:
+            assert parts.index(other.split(".")[1]) <= parts.index(module.split(".")[1]), module
+
+
+def test_no_modules_import_each_other():
+    graph = imports()
+    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(graph)
