@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_pfsp.formats.limits import MOST_CELLS, check_count
+from gpu_pfsp.formats.limits import MOST_CELLS, MOST_COLUMNS, check_count
 from gpu_pfsp.formats.spelling import is_number
 
 
@@ -39,6 +39,7 @@ class Cells:
     def padded(cls, rows: Sequence[Row], lettered: bool) -> "Cells":
         """A rectangle, with empty cells at the end of short rows."""
         shape = len(rows), max(len(row.cells) for row in rows)
+        check_count(shape[1], MOST_COLUMNS, "columns")
         check_count(shape[0] * shape[1], MOST_CELLS, "cells")
         text = np.full(shape, "", object)
         for i, row in enumerate(rows):

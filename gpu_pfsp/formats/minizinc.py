@@ -85,7 +85,7 @@ def _rows(name: str, value: str) -> list[Row]:
     if body.startswith("[") and body.endswith(("]", "],")):
         lines = re.split(r"\]\s*+,?\s*+\[", body.removesuffix(",")[1:-1])
     else:
-        lines = re.split("[|;]", body.strip("|;"))
+        lines = re.split("[|;]" if re.search("[|;,]", body) else r"\n\s*", body.strip("|;"))
     rows = []
     for number, line in enumerate(lines, 1):
         if re.search(r"(?:^|,)\s*+,", line):
@@ -113,7 +113,7 @@ def _read_times(name: str, value: str, sizes: dict[str, int], draft: Draft) -> s
         if not stated:
             raise InputError(f"{name}: the order of its numbers is not stated; {ASK_FOR_AXIS}")
         height, width = (n, m) if stated == "rows" else (m, n)
-    elif height == 1 and value.startswith("array2d") and not (n and m):
+    elif height == 1 and not (n and m) and not re.match(r"\[\s*[\[|]", value):
         raise InputError(f"{name}: expected the numbers of jobs and machines beside it")
     shapes = {"rows": (height, width), "columns": (width, height)}
     fits = [axis for axis, (a, b) in shapes.items() if n in (None, a) and m in (None, b)]

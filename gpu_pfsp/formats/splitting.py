@@ -125,7 +125,7 @@ def _spaced(text: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _join_names(rows: list[Row]) -> list[Row]:
-    """Make one cell of "Job 1", "Due date" and "Cut (min)", which white space took apart."""
+    """Make one cell of "Job 1", "Front door" or "Due date", which white space took apart."""
     worded = [i for i, row in enumerate(rows) if not is_number(row.cells[0])]
     seen = Counter(cell for i in worded for cell in rows[i].cells)
     counted = {
@@ -133,7 +133,11 @@ def _join_names(rows: list[Row]) -> list[Row]:
         for cell, count in seen.items()
         if count > 1 and MEANINGS.get(cell.lower()) in ("job", "machine")
     }
+    leading = {i: _leading_words(rows[i]) for i in worded}
+    uneven = 1 in leading.values() and not counted
     for i in worded:
+        if uneven and leading[i] > 1:
+            rows[i].cells[: leading[i]] = [" ".join(rows[i].cells[: leading[i]])]
         cells: list[str] = []
         for cell in rows[i].cells:
             if cells and (cells[-1] in counted or _continues(cells[-1], cell)):
@@ -142,6 +146,12 @@ def _join_names(rows: list[Row]) -> list[Row]:
                 cells.append(cell)
         rows[i] = Row(rows[i].number, cells)
     return rows
+
+
+def _leading_words(row: Row) -> int:
+    """How many words stand before the row's numbers, if it is words and then several numbers."""
+    count = len(row.cells) - row.numbers()
+    return count if row.numbers() > 1 and not any(map(is_number, row.cells[:count])) else 0
 
 
 def _continues(heading: str, word: str) -> bool:

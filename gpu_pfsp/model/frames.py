@@ -17,9 +17,18 @@ def frame_fields(frame: Any) -> dict[str, Any]:
                 raise InputError(f"the frame has two columns for {role}")
             entries = zip(_entries(column), column.isna(), strict=True)
             fields[role] = [None if absent else entry for entry, absent in entries]
-        elif role in ("job", "name", "number"):
+        elif role in ("job", "name", "number") and (not machines or column.dtype.kind == "O"):
             fields["job_names"] = column
-        elif role in ("machine", "total", "statistic", "result", "foreign", "unclear"):
+        elif role in (
+            "job",
+            "number",
+            "machine",
+            "total",
+            "statistic",
+            "result",
+            "foreign",
+            "unclear",
+        ):
             raise InputError(f"the column {not_a_machine(heading)}")
         else:
             machines.append(i)

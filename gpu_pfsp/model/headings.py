@@ -39,7 +39,7 @@ def time_unit(heading: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def role(heading: str) -> str:
-    """A key of the vocabulary; "a job" or "a machine" for one of them; "unclear"; or ""."""
+    """A key of the vocabulary; "a job" or "a machine" for one of them; "codes"; "unclear"; or ""."""
     found = words(heading)
     if len(found) > 1 and time_unit(heading):
         found.pop()
@@ -50,7 +50,11 @@ def role(heading: str) -> str:
     if found[:1] == ["unnamed"]:
         return "number"
     meanings = [MEANINGS.get(word, "") for word in found]
-    kinds = set(meanings) - {"filler"}
+    kinds = set(meanings) - {"filler", "date"}
+    if "delivery" in kinds and "machine" not in kinds and "" not in kinds:
+        return "due" if "date" in meanings or "due" in kinds else "unclear"
+    if len(found) > 1 and (found[-1] == "by" or found[0] == "latest"):
+        return "unclear"
     if len(found) == 2 and found[0] in ("j", "m", "mc") and found[1].isdigit():
         return "a job" if found[0] == "j" else "a machine"
     if {"job", "machine"} <= kinds <= {"job", "machine", "number", "name"}:
@@ -63,11 +67,13 @@ def role(heading: str) -> str:
     if lettered:
         return f"a {meanings[0]}"
     if "machine" in kinds and "" in kinds:
-        numbered = any(map(str.isdigit, found))
-        return "foreign" if "foreign" in kinds and numbered else "a machine"
+        return "foreign" if "foreign" in kinds and found[-1].isdigit() else "a machine"
     if "machine" in kinds and kinds <= {"machine", "foreign", *CONSTRAINTS} and len(kinds) > 1:
         return "a machine" if meanings[-1] == "machine" else "unclear"
-    return _role_of(kinds, numbered=any(map(str.isdigit, found)))
+    numbered = any(map(str.isdigit, found))
+    if "" in kinds and not numbered and meanings[-1] in ("job", "number") and len(found[-1]) > 1:
+        return "codes"  # "Work order" or "Serial no.", but also "Wash parts".
+    return _role_of(kinds, numbered)
 
 
 def _role_of(kinds: set[str], numbered: bool) -> str:
@@ -83,11 +89,12 @@ def _role_of(kinds: set[str], numbered: bool) -> str:
 
 
 def roles(headings: Sequence[str]) -> list[str]:
-    """Each heading's role. Beside numbered headings such as p1 and p2, r, d and w are symbols."""
+    """Each heading's role. Beside p or numbered headings such as M1, r, d and w are symbols."""
     numbered = any(re.fullmatch(r"\D+[0-9]+", heading[:_LONGEST]) for heading in headings)
     letters = {heading.lower() for heading in headings if len(heading) == 1} - {"#", "j", "i"}
-    symbols = _LETTERS if numbered and letters <= _LETTERS.keys() else {}
-    return [symbols.get(heading.lower()) or role(heading) for heading in headings]
+    symbols = _LETTERS if (numbered or "p" in letters) and letters <= {"p", *_LETTERS} else {}
+    found = [symbols.get(heading.lower()) or role(heading) for heading in headings]
+    return [("" if i else "job") if kind == "codes" else kind for i, kind in enumerate(found)]
 
 
 def not_a_machine(heading: str) -> str:

@@ -2,6 +2,7 @@
 
 WORDS = {
     "job": """job jobs task tasks order orders part parts product products item items lot sku
+        batch po wo
         auftrag auftrage aufgabe produkt artikel teil tache taches travail travaux commande produit
         piece trabajo trabajos tarea tareas pedido orden producto pieza tarefa tarefas produto
         lavoro lavori ordine commessa prodotto zadanie zadania zlecenie taak opdracht pekerjaan
@@ -24,9 +25,9 @@ WORDS = {
         available availability earliest rj ri freigabe freigabetermin ankunft bereitstellung
         disponibilite arrivee liberacion llegada disponibilidad liberacao chegada rilascio arrivo
         gotowosci dostepnosci поступление поступления готовность готовности 到达时间 释放时间""",
-    "due": """due duedate duedates dd dj di delivery promised termin liefertermin fallig falligkeit
-        falligkeitsdatum echeance livraison entrega vencimiento vencimento prazo plazo scadenza
-        consegna leverdatum teslim срок 交货期 交期 納期 납기""",
+    "due": """due duedate duedates dd dj di promised termin liefertermin fallig falligkeit
+        falligkeitsdatum echeance vencimiento vencimento prazo plazo scadenza
+        leverdatum срок 交货期 交期 納期 납기""",
     "deadline": "deadline deadlines frist limite butoir дедлайн 截止时间 締切",
     "weights": """weight weights wj wi gewicht gewichtung poids peso pesos ponderacion waga bobot
         agirlik вес 权重 重み""",
@@ -37,12 +38,16 @@ WORDS = {
         durchschnitt moyenne promedio srednia среднее 平均""",
     "result": """lb ub bound lower upper best known optimum optimal makespan cmax seed solution
         result""",
-    "foreign": """setup setups changeover quantity qty units pieces pcs demand priority prio cost
+    "foreign": """setup setups changeover size importance
+        quantity qty units pieces pcs demand priority prio cost
         costs price profit penalty start end completion tardiness lateness slack rustzeit menge
         anzahl stuckzahl prioritat quantite priorite cantidad prioridad quantidade prioridade
         quantita ilosc priorytet количество приоритет переналадка 数量""",
-    "filler": """date dates of the for in at by per on hard grand nb count j i de del da du la d l
-        datum fecha data tarihi дата unnamed kg""",
+    # A due date, or a stage of the work.
+    "delivery": "delivery livraison entrega consegna teslim",
+    "filler": """of the for in at by per on hard grand nb count j i de del da du la d l
+        kg""",
+    "date": "date dates datum fecha data tarihi дата",
 }
 
 # Units of time, under the name that messages use.

@@ -130,6 +130,7 @@ def test_minizinc_constraints_and_names(opened):
         (minizinc(TIMES).replace("= 4", "= 5"), "p: expected 5 jobs x 3 machines"),
         (minizinc(TIMES).replace("35", "x"), "p, row 2, column 2"),
         (minizinc(TIMES) + "buffers = [1, 2];", "buffers is left over"),
+        ("p = [1, 2, 3, 4];", "p: expected the numbers of jobs and machines"),
         (minizinc(TIMES) + "due = [1, 2];", "due: expected 4 numbers"),
     ],
 )

@@ -88,6 +88,12 @@ def test_a_commented_header_is_used(opened):
         ("Job 1  5 6\nJob 2  7 8\nJob 3  9 4\n", ("Job 1", "Job 2", "Job 3"), False),
         ("Big door: 5 6\nGate: 7 8\nRail 2: 9 4\n", ("Big door", "Gate", "Rail 2"), False),
         ("Part,Cut,Weld\nM8,5,6\nM10,7,8\nM12,9,4\n", ("M8", "M10", "M12"), False),
+        ("Front door 5 6\nGate 7 8\nRail 9 4\n", ("Front door", "Gate", "Rail"), False),
+        ("Work order,Wash parts,Label\n104,5,6\n17,7,8\n23,9,4\n", ("104", "17", "23"), False),
+        ("Job,Task 1,Task 2\nMax,5,6\nOrder,7,8\nTom,9,4\n", ("Max", "Order", "Tom"), False),
+        ("j,1,2\n1,5,6\n2,7,8\n3,9,4\n", ("1", "2", "3"), False),
+        ("0 5 1 6\n0 7 1 8\n0 9 1 4\n", ("J1", "J2", "J3"), True),
+        ("3 jobs, 2 machines\n5 7 9\n6 8 4\n", ("J1", "J2", "J3"), False),
         ("Jobs: 3\nMachines: 2\n5 7 9\n6 8 4\n", ("J1", "J2", "J3"), False),
         (
             '[{"job":"a","x":5,"y":6},{"job":"b","x":7,"y":8},{"job":"c","x":9,"y":4}]',
@@ -106,6 +112,23 @@ def test_a_numbered_machine_stays_one_whatever_its_numbers(opened):
     reading = opened("M1,M2,M3\n1,4,5\n2,5,7\n3,6,9\n")
     assert (reading.instance.machines, reading.warnings) == (3, ())
     assert opened("J1,1,2\nJ2,3,4\nJ3,4,6\n").instance.jobs == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Tilaus,Cut,Weld\n1007,5,6\n1009,7,8\n1013,9,4\n", "if it numbers the jobs"),
+        (PLAIN + "Makespan,9,8,7\n", "row 5 ('Makespan') was read as a job"),
+        (PLAIN + ",9,8,7\n", "a job without a name"),
+        (PLAIN.replace("Door", "Gate"), "several jobs are named 'Gate'"),
+        ("M1,M10,M2\n" + BARE, "not in the order of their numbers"),
+        ("M1,M2,Viimeistään\n" + BARE, "'Viimeistään': read as times on a further machine"),
+        ("5 jobs\n" + BARE, "speaks of 5 jobs, but 3 were read"),
+        ("A;0,33;2\nB;0,33;4\nD;0,33;4\nYht;1,00;10\n", "was left out as a total"),
+    ],
+)
+def test_doubts_are_reported(opened, text, expected):
+    assert expected in " ".join(opened(text).warnings)
 
 
 def test_jobs_in_overrides_the_table(opened):
@@ -143,7 +166,8 @@ def test_long_tables(opened):
     assert (instance.times.tolist(), instance.due) == ([[1, 2], [3, 4]], (9, 8))
     stepped = "job,operation,machine,time\nA,2,Weld,2\nB,1,Cut,3\nA,1,Cut,1\nB,2,Weld,4\n"
     foreign = LONG.replace("job,machine,time", "työ,kone,aika")
-    for text in (stepped, foreign, LONG.partition("\n")[2], LONG + "Total,,10\n"):
+    merged = LONG.replace("B,Weld", ",Weld")
+    for text in (stepped, foreign, merged, LONG.partition("\n")[2], LONG + "Total,,10\n"):
         assert opened(text).instance == opened(LONG).instance
 
 
@@ -165,6 +189,9 @@ def test_long_tables(opened):
         (beside("Qty,1,5,2"), "row 1, column 5: 'Qty' does not look like a machine"),
         (beside("Setup M1,1,5,2"), "'Setup M1' does not look like a machine"),
         (beside("Customer due,1,5,2"), "'Customer due' does not look like a machine"),
+        (beside("Delivery,1,5,2"), "'Delivery' does not look like a machine"),
+        (beside("Finish by,1,5,2"), "'Finish by' does not look like a machine"),
+        (PLAIN + "Release,1,2,3\n", "--jobs-in"),
         (beside("Cut,1,5,2"), "row 1, column 5: 'Cut' is there twice"),
         (beside("Due,1,5,2", "Termin,1,5,2"), "row 1, column 6: due is given twice"),
         (beside("Pack (min),1,5,2", "Due (h),1,5,2"), "write all times in one unit"),

@@ -62,12 +62,12 @@ def read_times(
             _name(lines[:jobs], None, "rows", draft)
             return read_pairs(_cells(lines[:jobs]).shaped(jobs, -1), draft), lines[jobs:]
     shapes = {"rows": (n, m), "columns": (m, n)}
-    if fits := [axis for axis, shape in shapes.items() if _has_shape(lines, *shape)]:
-        height = shapes[fits[0]][0]
-        matrix = _cells(lines[:height]).shaped(height, -1)
-    elif len(lines) == n and _has_shape(lines, n, m + 1) and _are_numbered(lines):
+    if len(lines) == n and _has_shape(lines, n, m + 1) and _are_numbered(lines):
         draft.warn(f"the first column counts the {n} jobs, and was read as their numbers")
         fits, height, matrix = ["rows"], n, _cells(lines).shaped(n, -1)[:, 1:]
+    elif fits := [axis for axis, shape in shapes.items() if _has_shape(lines, *shape)]:
+        height = shapes[fits[0]][0]
+        matrix = _cells(lines[:height]).shaped(height, -1)
     else:
         return _read_wrapped(lines, size, stated, draft), []
     headings = _headings(header, matrix.width)

@@ -8,7 +8,7 @@ from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import counts_up, is_number
 from gpu_pfsp.formats.table.header import Table
-from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role
+from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role, words
 from gpu_pfsp.model.units import quote
 
 
@@ -40,9 +40,12 @@ def _axis(table: Table, column: int | None, stated: dict[str, int], draft: Draft
     headings = table.headings()[0 if column is None else column + 1 :]
     corner = "" if column is None else table.head.text[column]
     by_corner = {"job": "rows", "machine": "columns"}.get(role(corner).split(" ")[0])
+    by_headings = series_of(headings)
+    if by_corner == "rows" and by_headings == "job" and not _same_word(corner, headings):
+        by_headings = ""  # Under "Job", tasks are the job's operations.
     votes = {
         {"job": "rows", "machine": "columns"}.get(series_of(labels)),
-        {"job": "columns", "machine": "rows"}.get(series_of(headings)),
+        {"job": "columns", "machine": "rows"}.get(by_headings),
         "rows" if any(role(heading) in CONSTRAINTS for heading in headings) else None,
         "columns" if any(role(label) in CONSTRAINTS for label in labels) else None,
     }
@@ -51,7 +54,9 @@ def _axis(table: Table, column: int | None, stated: dict[str, int], draft: Draft
         raise InputError(f"the labels and the headings disagree on the axis; {ASK_FOR_AXIS}")
     numbered = any(map(is_number, headings))
     if axes:
-        if by_corner not in (None, axes[0]) and not numbered and not series_of(headings):
+        if by_corner not in (None, axes[0]) and not numbered and not by_headings:
+            if not series_of(labels):
+                raise InputError(f"{quote(corner)} and the labels disagree; {ASK_FOR_AXIS}")
             draft.warn(f"the labels, not {quote(corner)}, decided the axis; --jobs-in overrides it")
         return axes[0]
     size = stated.get("machine"), stated.get("job")
@@ -65,6 +70,11 @@ def _axis(table: Table, column: int | None, stated: dict[str, int], draft: Draft
             f"below it; {ASK_FOR_AXIS}"
         )
     return by_corner or "rows"
+
+
+def _same_word(corner: str, headings: list[str]) -> bool:
+    stems = {stem for heading in headings for stem in words(heading)[:1]}
+    return bool(stems & {"j", "job"}) or any(words(corner)[0].startswith(stem) for stem in stems)
 
 
 def _turned(table: Table, column: int | None, draft: Draft) -> Table:

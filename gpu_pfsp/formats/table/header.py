@@ -9,7 +9,7 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.labels import series_of
-from gpu_pfsp.formats.spelling import counts_up, is_number
+from gpu_pfsp.formats.spelling import counts_up, is_number, whole
 from gpu_pfsp.formats.table.text_header import text_header
 from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role
 from gpu_pfsp.model.units import quote
@@ -40,7 +40,8 @@ def split_header(cells: Cells, draft: Draft) -> Table:
             end += 1  # A full row is a job whose cells are to be reported.
         else:
             draft.warn(f"left out row {_summary(cells, end)} and any below: they hold no numbers")
-    if start + 1 < end and _heads_by_number(cells[start:end], draft):
+    headed = start > 0 and not numbers[start - 1] and filled[start - 1] >= max(2, filled[start])
+    if not headed and start + 1 < end and _heads_by_number(cells[start:end], draft):
         start += 1
         top, head = start - 1, cells[start - 1]
     else:
@@ -81,6 +82,9 @@ def _heads_by_number(cells: Cells, draft: Draft) -> bool:
     if role(corner) in CORNERS and len(corner) > (corner != "#") and corner not in labels:
         like_others = sum(role(label) in CORNERS for label in labels) > len(labels) / 2
         if not like_others:
+            codes = [whole(text) or 0 for text in rest if is_number(text)]
+            if codes != sorted(set(codes)):
+                draft.warn(f"row {_summary(cells, 0)} was read as the header")
             return True
     place = f"row {cells.row[0, 0]}"
     numbered = [text for text in rest if role(text) not in (*CONSTRAINTS, "total")]

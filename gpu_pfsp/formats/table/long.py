@@ -115,6 +115,9 @@ def _names(table: Table, column: int, what: str) -> tuple[list[str], list[int]]:
     indices: dict[str, int] = {}
     found = []
     for row, text in enumerate(table.body.text[:, column]):
+        if not text and found and what == "job":  # A merged cell, or a name written once.
+            found.append(found[-1])
+            continue
         if not text:
             raise InputError(
                 f"{table.body.place(row, column)}: expected a {what}, found an empty cell"

@@ -11,7 +11,8 @@ from gpu_pfsp.model.headings import CONSTRAINTS, role, roles
 from gpu_pfsp.model.units import quote
 
 _COUNT = r"(?:(?:number|no\.?|nb) of |n_?|num_?)?(jobs|machines|n|m) ?[:=]? ?([0-9]{1,9})"
-_STATEMENT = re.compile(rf"(?i)(?:{_COUNT}[,; ]*){{1,2}}")
+_COUNTED = r"\b([0-9]{1,9}) (job|machine)s\b"
+_STATEMENT = re.compile(rf"(?i)(?:(?:{_COUNT}|{_COUNTED})(?:[,;x ]|and)*){{1,2}}")
 _MOST_TITLES = 50
 
 
@@ -28,11 +29,11 @@ def prepare_rows(
         else:
             for word, count in re.findall(_COUNT, text.lower()):
                 stated["job" if word[0] in "jn" else "machine"] = int(count)
+    for row in rows[:_MOST_TITLES] + comments[:_MOST_TITLES]:
+        if row in kept or not re.match(rf"(?i){_COUNT}", row.text()[:200]):
+            for count, word in re.findall(_COUNTED, row.text()[:200].lower()):
+                stated[word] = int(count)
     rows = kept + rows[_MOST_TITLES:]
-    first = next((i for i, row in enumerate(rows) if row.numbers()), 0)
-    for row in rows[: min(first + 1, _MOST_TITLES)] + comments[:_MOST_TITLES]:
-        for count, word in re.findall(r"\b([0-9]{1,9}) (job|machine)s\b", row.text()[:200].lower()):
-            stated.setdefault(word, int(count))
     if not rows:
         return rows, stated
     width = Counter(len(row.cells) for row in rows if row.numbers()).most_common(1)
@@ -55,7 +56,7 @@ def check_stated_size(stated: dict[str, int], draft: Draft) -> None:
 
 def _use_comments(rows: list[Row], comments: list[Row], width: int, draft: Draft) -> list[Row]:
     """Take a commented header as the header, and report commented rows of numbers."""
-    hidden = [row for row in comments if row.numbers() >= max(width - 1, 1)]
+    hidden = [row for row in comments if max(width - 3, len(row.cells) / 2) < row.numbers()]
     if hidden:
         more = f", as were {len(hidden) - 1} more" if len(hidden) > 1 else ""
         draft.warn(f"row {hidden[0].number} is marked as a comment and was left out{more}")

@@ -1,6 +1,7 @@
 """Total rows and columns. Their sums give them away, whatever their labels say."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.cells import Cells
@@ -15,6 +16,9 @@ def without_totals(
 ) -> list[int]:
     """The lines that are no totals or averages. Each line is one `what`: a job or a machine."""
     kinds = [role(label) for label in labels]
+    for i in reversed(range(len(kinds) - 1)):  # Above other jobs, Max is a name.
+        if kinds[i] == "statistic" and what == "job" and kinds[i + 1] not in ("total", "statistic"):
+            kinds[i] = ""
     kept = [i for i, kind in enumerate(kinds) if kind not in ("total", "statistic")]
     if not kept:
         return list(range(len(lines)))
@@ -26,6 +30,8 @@ def without_totals(
         elif kind == "total" and kinds.count("total") > 3:
             raise InputError(f"{_name(lines, i, labels[i])}: expected one total, found many")
     *others, last = kept
+    if what == "job" and kinds[last] in ("result", "foreign"):
+        draft.warn(f"{_name(lines, last, labels[last])} was read as a job")
     if len(others) < 2 or "total" in kinds or _is_like_others(labels, last):
         return kept
     agreeing = _check(lines, last, others, spelling)
@@ -59,10 +65,17 @@ def _check(lines: Cells, total: int, others: list[int], spelling: Spelling) -> i
         parts = [spelling.value(part) for part in lines.text[others, k]]
         if None in parts:
             continue
-        if stated != sum(filter(None, parts)):
+        if not _is_sum(stated, list(filter(None, parts))):
             return f"{lines.place(total, k)}: {quote(text)} is not the sum of the times"
         agreeing += stated > 0
     return agreeing
+
+
+def _is_sum(stated: Fraction | int, parts: list[Fraction | int]) -> bool:
+    """Exactly, or as nearly as numbers allow that were saved with two or more decimals."""
+    gap = abs(stated - sum(parts))
+    rounded = any(10 % part.denominator for part in parts)
+    return not gap or (rounded and 200 * gap <= len(parts) + 1)
 
 
 def _name(lines: Cells, i: int, label: str) -> str:

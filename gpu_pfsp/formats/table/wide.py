@@ -7,9 +7,10 @@ import numpy as np
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.labels import series_of
-from gpu_pfsp.formats.spelling import Spelling, counts_up, is_number, whole
+from gpu_pfsp.formats.spelling import Spelling, counts_up, is_number
 from gpu_pfsp.formats.table.columns import check_order, check_units, repeated, report_left_out
 from gpu_pfsp.formats.table.header import Table
+from gpu_pfsp.formats.table.job_names import find_job_numbers, name_jobs, name_or_default
 from gpu_pfsp.formats.table.totals import without_totals
 from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, not_a_machine, roles
 from gpu_pfsp.model.limits import MOST_JOBS, MOST_MACHINES, check_size
@@ -28,7 +29,7 @@ def read_wide(table: Table, draft: Draft) -> None:
     headings = table.headings()
     kinds = roles(headings)
     uses = [_use(table, column, kind) for column, kind in enumerate(kinds)]
-    _find_job_numbers(table, kinds, uses, draft)
+    find_job_numbers(table, kinds, uses, draft)
     machines = [column for column, use in enumerate(uses) if use == "times"]
     if not machines:
         raise InputError(f"row {table.body.row[0, 0]}: expected a column of times, found none")
@@ -38,13 +39,19 @@ def read_wide(table: Table, draft: Draft) -> None:
     check_units(table, machines + [c for c, use in enumerate(uses) if use in CONSTRAINTS[:3]])
     draft.numbers["times"] = table.body[:, machines]
     draft.names["machine_names"] = [
-        _name(headings[column], "M", i) for i, column in enumerate(machines)
+        name_or_default(headings[column], "M", i) for i, column in enumerate(machines)
     ]
     for column, use in enumerate(uses):
         if use in CONSTRAINTS:
             draft.add(use, table.body[:, column], table.head.place(column))
-    named = _name_jobs(table, kinds, uses, draft)
+    named = name_jobs(table, kinds, uses, draft)
     idle = [c for c, use in enumerate(uses) if use in ("text", "unused") and c != named]
+    idle += [
+        column
+        for column, use in enumerate(uses)
+        if use == "numbers" and column not in (0, named)
+        if not counts_up(table.body.text[:, column].tolist())
+    ]
     report_left_out(table, idle, draft)
 
 
@@ -80,39 +87,17 @@ def _use(table: Table, column: int, kind: str) -> str:
         )
     if not texts or (kind == "note" and numbers):
         return "unused"
+    if kind == "name" and column > 1 and numbers:
+        return "times"  # Labelling is work too.
     if kind in CORNERS and (column == 0 or "machine" not in kind):
         return "numbers" if numbers == len(texts) else "text"
     if column == 0 and 2 * numbers < len(texts):
         return "times" if all(map(_SPOILT.fullmatch, texts)) and numbers else "text"
     if numbers or kind == "unclear" or all(map(_SPOILT.fullmatch, texts)):
         return "times"
+    if column > 1 and not table.head.text[column] and re.search("[0-9]", "".join(texts)):
+        return "times"
     return "text"
-
-
-def _find_job_numbers(table: Table, kinds: list[str], uses: list[str], draft: Draft) -> None:
-    """Mark the first column of numbers as job numbers, if no known heading says what it is."""
-    if uses.count("times") < 2 or "numbers" in uses:
-        return
-    column, headings = uses.index("times"), table.headings()
-    texts = table.body.text[:, column].tolist()
-    others = [heading for heading, use in zip(headings, uses, strict=True) if use == "times"][1:]
-    in_series = re.sub(r"\d+", "1", headings[column]) == re.sub(r"\d+", "1", others[0]) != ""
-    if column > 1 or kinds[column] not in ("", "step") or in_series or is_number(headings[column]):
-        return
-    counts = counts_up(texts)
-    distinct = len(set(texts)) == len(texts) and None not in map(whole, texts)
-    odd_one = all(others) and (not headings[column] or bool(series_of(others)))
-    before_names = column == 0 and uses[1] == "text"
-    if (column == 0 and distinct and (odd_one or before_names)) or (
-        counts and len(texts) >= (5 if "text" in uses[:2] else 3)
-    ):
-        uses[column] = "numbers"
-        if not (counts and (odd_one or before_names)):
-            fix = 'add "machine" to its heading' if any(headings) else "add a header: M1, M2, ..."
-            draft.warn(
-                f"column {table.body.column_name(0, column)} ({texts[0]} to {texts[-1]}) was read "
-                f"as job numbers; if it holds times, {fix}"
-            )
 
 
 def _check_machines(table: Table, machines: list[int], kinds: list[str], draft: Draft) -> None:
@@ -136,26 +121,3 @@ def _check_machines(table: Table, machines: list[int], kinds: list[str], draft: 
         if odd := [h for h, c in zip(headings, machines, strict=True) if kinds[c] != "a machine"]:
             draft.warn(f"{', '.join(map(quote, odd[:5]))}: read as times on a further machine")
         check_order(headings, draft)
-
-
-def _name_jobs(table: Table, kinds: list[str], uses: list[str], draft: Draft) -> int | None:
-    """Name the jobs after the likeliest column, and return it."""
-
-    def rank(column: int) -> tuple[bool, bool]:
-        plain = kinds[column] in CORNERS or (column < 2 and kinds[column] != "note")
-        return not plain, uses[column] != "text"
-
-    columns = [c for c, use in enumerate(uses) if use in ("text", "numbers")]
-    columns = [c for c in columns if c == 0 or kinds[c] in CORNERS or all(table.body.text[:, c])]
-    column = min(columns, key=rank, default=None)
-    if column is None:
-        return None
-    names = [_name(text, "J", i) for i, text in enumerate(table.body.text[:, column])]
-    if name := repeated(names):
-        draft.warn(f"several jobs are named {quote(name)}; each was read as a job of its own")
-    draft.names["job_names"] = names
-    return column
-
-
-def _name(text: str, letter: str, index: int) -> str:
-    return text.removesuffix(":").strip() or f"{letter}{index + 1}"
