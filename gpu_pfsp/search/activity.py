@@ -4,7 +4,7 @@ Time is counted in *work*: an estimate of processor cycles made from sizes and c
 clock. One thread therefore repeats its steps exactly.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Protocol
 
 SLICE = 16_000_000  # the work of one step: a few milliseconds
@@ -15,10 +15,13 @@ class Activity(Protocol):
         """Go on for about this much work, and return how much it was. Zero work only compiles."""
 
 
+Shares = list[tuple[Activity, Callable[[], float]]]  # each activity with its weight at the moment
+
+
 class Rota:
     """Shares one thread among activities, in proportion to weights that may change."""
 
-    def __init__(self, shares: Sequence[tuple[Activity, Callable[[], float]]]) -> None:
+    def __init__(self, shares: Shares) -> None:
         self._shares = shares
         self._used = [0.0] * len(shares)
         self._work = SLICE // 256  # first steps are short, so that easy instances end at once

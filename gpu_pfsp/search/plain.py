@@ -7,11 +7,11 @@ from gpu_pfsp.backends.protocol import Branching
 from gpu_pfsp.heuristics.beam import Beam, beam_capacity, beam_layout
 from gpu_pfsp.heuristics.greedy import IteratedGreedy
 from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.search.activity import Shares
 from gpu_pfsp.search.balance import Balance, Counted
 from gpu_pfsp.search.beams import Beams
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.probes import Probes
-from gpu_pfsp.search.strategy import Shares
 from gpu_pfsp.search.tree import Tree, TreeWalk
 from gpu_pfsp.search.walker import Walker, dive_records
 
