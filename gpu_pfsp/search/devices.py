@@ -81,6 +81,8 @@ class Devices:
     def start(self, tree: Tree, team: Team) -> None:
         if self._required:
             self._join(team)
+        elif self._missing and self._options.devices:
+            self._fail(self._missing)
         elif self._wanted:
             self._began = time.perf_counter()
             team.start(lambda: None, functools.partial(self._start_late, tree, team))

@@ -217,7 +217,8 @@ def test_without_cupy_auto_is_silent_and_gpu_says_what_to_install(monkeypatch, n
     monkeypatch.setattr(devices, "AUTO_DELAY", 0)
     assert gpu_pfsp.solve(HARD, time_limit=0.05, **SEARCH).backend == "cpu"
     assert not notices
-    assert gpu_pfsp.solve(HARD, time_limit=0.05, devices=[0], **SEARCH).backend == "cpu"
+    monkeypatch.setattr(devices, "AUTO_DELAY", 3600)  # whoever names a device is told at once
+    assert gpu_pfsp.solve(TIMES, devices=[0], **SEARCH).backend == "cpu"
     assert "CuPy is not installed" in notices[0]
     with pytest.raises(ResourceError, match=r"CuPy is not installed; pip install"):
         gpu_pfsp.solve(TIMES, backend="gpu")
