@@ -4,6 +4,8 @@ import contextlib
 import importlib.util
 import logging
 import re
+import signal
+import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +20,7 @@ _CLOSE_SECONDS = 3
 _ADDRESS = re.compile(r"(?:(?!local:)[a-z]+://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})")
 # Ctrl-C reaches every process of the terminal, and only the coordinator should act on it.
 _IGNORE_INTERRUPTS = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+_GUARD_ADVICE = ' (a script must start local workers under `if __name__ == "__main__":`)'
 _LOCAL_SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
@@ -61,12 +64,13 @@ def connected(cluster: Any, threads: int) -> Iterator["Client"]:
 
     with contextlib.ExitStack() as stack:
         stack.enter_context(silence_logging_cmgr(logging.CRITICAL + 1))
+        workers = local_workers(cluster)
         try:
-            workers = local_workers(cluster)
             address = _start(stack, workers, threads) if workers else cluster
             client = Client(address, set_as_default=False)
         except (OSError, RuntimeError, ValueError, TypeError) as error:
-            raise ResourceError(f"cannot reach the cluster {cluster}: {error}") from error
+            advice = _GUARD_ADVICE if workers else ""
+            raise ResourceError(f"cannot reach the cluster {cluster}: {error}{advice}") from error
         stack.callback(_close, client)
         yield client
 
@@ -75,7 +79,7 @@ def _start(stack: contextlib.ExitStack, workers: int, threads: int) -> str:
     import dask.config
     from distributed import LocalCluster
 
-    with dask.config.set(_LOCAL_SETTINGS):
+    with dask.config.set(_LOCAL_SETTINGS), _interrupts_ignored():
         local = LocalCluster(
             n_workers=workers,
             threads_per_worker=threads,
@@ -85,8 +89,19 @@ def _start(stack: contextlib.ExitStack, workers: int, threads: int) -> str:
             silence_logs=logging.CRITICAL + 1,
             preload=[_IGNORE_INTERRUPTS],
         )
-    stack.callback(_close, local)
+        stack.callback(_close, local)
     return str(local.scheduler_address)
+
+
+@contextlib.contextmanager
+def _interrupts_ignored() -> Iterator[None]:
+    """New workers inherit this. A cluster that is half started cannot be closed in good order."""
+    previous = signal.getsignal(signal.SIGINT)
+    with contextlib.ExitStack() as stack:
+        if previous is not None and threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGINT, previous)
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+        yield
 
 
 def _close(part: Any) -> None:
