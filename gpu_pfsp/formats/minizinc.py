@@ -12,7 +12,7 @@ from gpu_pfsp.model.headings import CONSTRAINTS, role
 from gpu_pfsp.model.units import quote
 
 _COMMENT = re.compile(r"(?:%|//|#)[^\n]*+|/\*.*?(?:\*/|\Z)", re.DOTALL)
-_NAME = re.compile(r"\b([^\W\d]\w*+)\s*+=")
+_NAME = re.compile(r"\b([^\W\d]\w{0,60}+)\s*+=")
 _SYMBOLS = {"n": "job", "m": "machine", "r": "release", "d": "due", "w": "weights"}
 _MOST_SIGNS = 10_000
 

@@ -9,7 +9,7 @@ from gpu_pfsp.model.headings import CONSTRAINTS, not_a_machine, roles
 def frame_fields(frame: Any) -> dict[str, Any]:
     headings = [str(heading) for heading in frame.columns]
     fields: dict[str, Any] = {"job_names": frame.index}
-    machines = []
+    machines: list[int] = []
     for i, (heading, role) in enumerate(zip(headings, roles(headings), strict=True)):
         column = frame.iloc[:, i]
         if role in CONSTRAINTS:

@@ -39,7 +39,7 @@ def time_unit(heading: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def role(heading: str) -> str:
-    """A key of the vocabulary; "a job" or "a machine" for one of them; "codes"; "unclear"; or ""."""
+    """A key of the vocabulary, one of CORNERS, "a job", "a machine", "codes", "unclear" or ""."""
     found = words(heading)
     if len(found) > 1 and time_unit(heading):
         found.pop()

@@ -7,6 +7,7 @@ from gpu_pfsp.formats.benchmark.matrix import Line, left_over, read_times
 from gpu_pfsp.formats.benchmark.size import DATA_TITLE, TAILLARD_TITLE, is_data, take_size
 from gpu_pfsp.formats.cells import Cells, Row
 from gpu_pfsp.formats.draft import Draft, Found
+from gpu_pfsp.formats.limits import check_count
 from gpu_pfsp.formats.spelling import is_number
 from gpu_pfsp.model.headings import CONSTRAINTS, role, words
 from gpu_pfsp.model.limits import check_size
@@ -14,6 +15,7 @@ from gpu_pfsp.model.units import quote
 
 _KEYWORDS = {"reldue": "reldue", "ssd": "setups", "sdst": "setups", "setup": "setups"}
 _KEYWORDS |= {"setups": "setups", "neh": "result", "end": "end", "eof": "end"}
+_MOST_SECTIONS = 100
 
 
 @dataclass
@@ -58,6 +60,7 @@ def _sections(lines: list[Row]) -> tuple[Row | None, list[Line], list[_Section]]
             current.append(Line(row, label))
             label = ""
             continue
+        check_count(len(sections), _MOST_SECTIONS, "lines of text after the times")
         data = is_data(row)
         title = row.cells[0] if data else row.text()
         kind = _KEYWORDS.get("".join(words(title)[:1])) or role(title)
@@ -102,7 +105,7 @@ def _read_section(section: _Section, n: int, m: int, draft: Draft) -> None:
     if section.kind == "setups":
         check_size(n, m, setups=True)
     shape = {"setups": (m, n, n), "reldue": (n, 4)}.get(section.kind, (n,))
-    _check_count(section, shape, len(cells))
+    _check_shape(section, shape, len(cells))
     cells = cells.shaped(*shape)
     if section.kind == "setups":
         _check_machine_order(section)
@@ -113,7 +116,7 @@ def _read_section(section: _Section, n: int, m: int, draft: Draft) -> None:
         draft.add_list(section.kind, cells, place)
 
 
-def _check_count(section: _Section, shape: tuple[int, ...], found: int) -> None:
+def _check_shape(section: _Section, shape: tuple[int, ...], found: int) -> None:
     expected = shape[-1]
     for line in section.lines if len(shape) > 1 else ():
         if len(line.numbers()) != expected:

@@ -45,7 +45,7 @@ def split_header(cells: Cells, draft: Draft) -> Table:
         start += 1
         top, head = start - 1, cells[start - 1]
     else:
-        top, start, head = text_header(cells, start, numeric[start:end].any(axis=0))
+        top, start, head = text_header(cells, start, numeric[start:end].sum(axis=0) > 0)
     if noted := [i for i in range(top) if numbers[i]]:
         draft.warn(f"left out row {_summary(cells, noted[0])} and the rest above the header")
     elif top and not any(head.text):

@@ -113,7 +113,7 @@ def _without_total(table: Table, columns: Columns, draft: Draft) -> Table:
 def _names(table: Table, column: int, what: str) -> tuple[list[str], list[int]]:
     """The column's names in order of appearance, and each row's index among them."""
     indices: dict[str, int] = {}
-    found = []
+    found: list[int] = []
     for row, text in enumerate(table.body.text[:, column]):
         if not text and found and what == "job":  # A merged cell, or a name written once.
             found.append(found[-1])

@@ -73,7 +73,7 @@ def _check(lines: Cells, total: int, others: list[int], spelling: Spelling) -> i
 
 def _is_sum(stated: Fraction | int, parts: list[Fraction | int]) -> bool:
     """Exactly, or as nearly as numbers allow that were saved with two or more decimals."""
-    gap = abs(stated - sum(parts))
+    gap = abs(Fraction(stated - sum(parts)))
     rounded = any(10 % part.denominator for part in parts)
     return not gap or (rounded and 200 * gap <= len(parts) + 1)
 
