@@ -10,8 +10,9 @@ from gpu_pfsp.search.strategy import Shares
 from gpu_pfsp.search.tree import TreeWalk
 
 _PLAIN_ONLY = "is for the makespan without constraints"
-_PATIENCE = 10**5  # work for each operation and job, after which a better schedule is unlikely
-_LEAST_WEIGHT, _MOST_WEIGHT = 0.05, 4.0
+_PATIENCE = 10**6  # work for each operation and job, after which a better schedule is unlikely
+_LEAST_WEIGHT, _MOST_WEIGHT = 0.05, 4.0  # of the heuristic, against 1 for the tree
+_PROVABLE_JOBS = 20  # up to this size the tree gets at least half of the time
 
 
 class GeneralStrategy:
@@ -45,10 +46,11 @@ class GeneralStrategy:
         self._chains.append(chain)
         jobs, machines = self.model.data.times.shape
         patience = _PATIENCE * jobs * jobs * machines
+        most = min(max(1, jobs / _PROVABLE_JOBS) ** 2, _MOST_WEIGHT)
 
         def greedy_weight() -> float:
             """The longer nothing better has come, the more of the time goes to the proof."""
             hope = (patience + chain.improved_at) / (chain.work - chain.improved_at + 1)
-            return min(max(hope, _LEAST_WEIGHT), _MOST_WEIGHT)
+            return min(max(hope, _LEAST_WEIGHT), most)
 
         return [(chain, greedy_weight), (walk, lambda: self.opened)]

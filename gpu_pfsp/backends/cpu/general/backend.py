@@ -69,7 +69,7 @@ class GeneralBackend:
         layout, table = self.layout, table_for(model.data, model.layout)
         jobs, width, fields = layout.jobs, VECTOR_BYTES // layout.lane, FRONT + model.shop.machines
         for_each_job = model.step_work + 16 * len(model.relaxations)
-        self.node_work = 600 + jobs * (for_each_job // width + layout.size // 8)
+        self.node_work = 1500 + jobs * (for_each_job // width + layout.size // 2)
         self.most_room = max(jobs, most_room or max(_STEP_BYTES // layout.size, 256))
         self._engine = Engine(
             layout=layout,

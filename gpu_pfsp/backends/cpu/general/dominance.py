@@ -50,7 +50,9 @@ from gpu_pfsp.compiled.vectors import (
 _LOCK = FREE_WEIGHT  # the free jobs settle their weight, so its vector holds the bucket's lock
 _SEARCHED = 64  # the most entries that one look-up reads
 _FIRST_BUCKETS = 256
-_GROWTH = 8
+_GROWTH = 4
+_ENTRIES_PER_NODE = 2  # the table grows when it is about half full
+_TOUCH_EVERY = 16
 _ENTRIES_PER_SET = 64
 _MOST_BYTES = 1 << 32
 
@@ -88,9 +90,24 @@ def buckets_in_use(table: Table) -> int:
     """How many buckets a key can hash to. Zero means that there is no table."""
     width = lane_count(table.buckets)
     size = max(0, len(table.buckets) - _SEARCHED // width)
-    while size // _GROWTH >= max(_FIRST_BUCKETS, 4 * at(table.added, 0)[0] // width):
+    while size // _GROWTH >= max(
+        _FIRST_BUCKETS, _ENTRIES_PER_NODE * at(table.added, 0)[0] // width
+    ):
         size //= _GROWTH
     return size
+
+
+@inline
+def count_added(table: Table, nodes: int) -> None:
+    """Also touches the pages of the next size, a few at a time: all at once would delay a stop."""
+    added, width, fields = at(table.added, 0), lane_count(table.buckets), table.buckets.shape[1]
+    first = added[0] * _ENTRIES_PER_NODE * _GROWTH // width
+    added[0] += nodes
+    stop = first + nodes * _ENTRIES_PER_NODE * _GROWTH // width
+    for bucket in range(first, min(stop, len(table.buckets)), _TOUCH_EVERY):
+        lock = at(table.buckets, (bucket * fields + table.words + _LOCK) * width)
+        if try_lock(lock):
+            unlock(lock)
 
 
 @inline

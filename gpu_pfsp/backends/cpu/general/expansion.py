@@ -15,7 +15,13 @@ from gpu_pfsp.backends.cpu.general.bounding import (
     child_of,
     list_of,
 )
-from gpu_pfsp.backends.cpu.general.dominance import Table, buckets_in_use, dominated, look_ahead
+from gpu_pfsp.backends.cpu.general.dominance import (
+    Table,
+    buckets_in_use,
+    count_added,
+    dominated,
+    look_ahead,
+)
 from gpu_pfsp.backends.cpu.general.step import Shop
 from gpu_pfsp.backends.cpu.records import bound_of, copy_bytes, depth_of, header, place_job
 from gpu_pfsp.backends.record import BOUND_AT, FIRST, STOP, Layout, Records
@@ -131,5 +137,5 @@ def expand_general(
                 continue
         copy_bytes(at(stack, top * size), record, size)
         top += 1
-    at(table.added, 0)[0] += top - base
+    count_added(table, top - base)
     return base, top, nodes, leaves, 0
