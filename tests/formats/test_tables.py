@@ -94,6 +94,7 @@ def test_a_commented_header_is_used(opened):
         ("j,1,2\n1,5,6\n2,7,8\n3,9,4\n", ("1", "2", "3"), False),
         ("0 5 1 6\n0 7 1 8\n0 9 1 4\n", ("J1", "J2", "J3"), True),
         ("3 jobs, 2 machines\n5 7 9\n6 8 4\n", ("J1", "J2", "J3"), False),
+        ("Cut,Weld,\n5,6,Job 1\n7,8,Job 2\n9,4,Job 3\n", ("Job 1", "Job 2", "Job 3"), False),
         ("Jobs: 3\nMachines: 2\n5 7 9\n6 8 4\n", ("J1", "J2", "J3"), False),
         (
             '[{"job":"a","x":5,"y":6},{"job":"b","x":7,"y":8},{"job":"c","x":9,"y":4}]',

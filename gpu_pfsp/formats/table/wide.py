@@ -95,9 +95,8 @@ def _use(table: Table, column: int, kind: str) -> str:
         return "times" if all(map(_SPOILT.fullmatch, texts)) and numbers else "text"
     if numbers or kind == "unclear" or all(map(_SPOILT.fullmatch, texts)):
         return "times"
-    if column > 1 and not table.head.text[column] and re.search("[0-9]", "".join(texts)):
-        return "times"
-    return "text"
+    unheaded = column > 1 and not table.head.text[column]
+    return "times" if unheaded and any(text[0].isdigit() for text in texts) else "text"
 
 
 def _check_machines(table: Table, machines: list[int], kinds: list[str], draft: Draft) -> None:
