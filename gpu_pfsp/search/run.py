@@ -2,12 +2,14 @@
 
 import contextlib
 import functools
+import itertools
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 from gpu_pfsp.backends.protocol import HostBackend
+from gpu_pfsp.compiled.interrupts import compiling_until
 from gpu_pfsp.cores import usable_cores
 from gpu_pfsp.errors import InputError, ResourceError
 from gpu_pfsp.model.incumbent import Incumbent
@@ -18,7 +20,7 @@ from gpu_pfsp.search.backlog import Backlog
 from gpu_pfsp.search.devices import Devices
 from gpu_pfsp.search.meter import Meter
 from gpu_pfsp.search.options import DEFAULT_SOLUTIONS, Options
-from gpu_pfsp.search.portable import Rows, to_rows
+from gpu_pfsp.search.portable import Rows, to_records, to_rows
 from gpu_pfsp.search.standing import History, Standing
 from gpu_pfsp.search.strategy import strategy_for
 from gpu_pfsp.search.team import Team
@@ -165,9 +167,14 @@ class Search:
     def _prepare(self, resources: contextlib.ExitStack) -> None:
         """What happens before the clock starts."""
         resources.callback(self.devices.close)
-        self._rotas[0].prepare()
-        self.devices.prepare(self.tree)
-        self.backlog.feed()
+        with self.team.stopped_by_signals(), compiling_until(lambda: self.team.reason):
+            self._rotas[0].prepare()
+            self.devices.prepare(self.tree)
+            for rows in itertools.islice(self.backlog.blocks(), 1):
+                to_records(self.model, rows)  # only compiles: an interrupt here must lose no node
+            if not self.team.reason:
+                return
+        raise KeyboardInterrupt
 
     def _watch(self, progress: Listener | None, saver: Saver | None) -> None:
         if self.team.reason:

@@ -9,6 +9,7 @@ import pytest
 
 import gpu_pfsp
 from gpu_pfsp import InputError, ResourceError, Rule
+from gpu_pfsp.backends.cpu.makespan import MakespanBackend
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run import Search
@@ -107,6 +108,21 @@ def test_a_search_saved_before_any_schedule_still_gets_its_heuristics(path, monk
     assert (first.status, first.stop_reason) == ("unknown", "interrupted")
     result = resume(path, node_limit=0)
     assert (result.status, result.nodes) == ("feasible", 0)
+
+
+def test_an_interrupt_while_resume_compiles_loses_no_node(path, monkeypatch):
+    gpu_pfsp.solve(**proof(11), checkpoint=path, node_limit=1000)
+    restore = MakespanBackend.restore
+
+    def interrupt(model, headers, *fields):
+        if headers.any():
+            raise KeyboardInterrupt
+        return restore(model, headers, *fields)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(MakespanBackend, "restore", interrupt)
+        assert resume(path).stop_reason == "interrupted"
+    assert resume(path).nodes == proof_nodes(11)
 
 
 def test_a_floor_above_the_open_nodes_is_kept(path):

@@ -59,38 +59,6 @@ def tasks(monkeypatch):
     return tasks
 
 
-def test_a_killed_worker_and_a_new_one_change_no_node_count(client, tasks, monkeypatch):
-    before, assign = client.run(os.getpid), Crew.assign
-
-    def slowly(crew, worker, task):
-        """Until a new worker has taken part, so that the search cannot end before."""
-        if set(tasks.to) <= set(before):
-            object.__setattr__(task.options, "batch", 1)
-            object.__setattr__(task.options, "node_limit", 2000)
-        assign(crew, worker, task)
-
-    def kill_and_add(address):
-        os.kill(before[address], signal.SIGKILL)
-        client.cluster.scale(3)
-
-    monkeypatch.setattr(Crew, "assign", slowly)
-    tasks.then[5] = kill_and_add
-    result = gpu_pfsp.solve(**proof(30), cluster=client)
-    assert (result.status, result.nodes) == ("cutoff", proof_nodes(30))
-    assert tasks.to[4] not in tasks.to[5:]
-    assert set(tasks.to) - set(before)
-    client.cluster.scale(2)
-    wait_until(lambda: len(client.nthreads()) == 2)
-
-
-def test_a_killed_worker_changes_no_optimum(client, tasks):
-    pids = client.run(os.getpid)
-    tasks.then[3] = lambda address: os.kill(pids[address], signal.SIGKILL)
-    result = gpu_pfsp.solve(gpu_pfsp.taillard(30), cluster=client, heuristic="none", backend="cpu")
-    assert (result.status, result.objective, len(tasks.to) > 3) == ("optimal", OPTIMA[30], True)
-    wait_until(lambda: len(client.nthreads()) == 2 and tasks.to[2] not in client.nthreads())
-
-
 def test_a_checkpoint_holds_the_nodes_that_are_lent(client, tasks, tmp_path):
     path, during = tmp_path / "proof", tmp_path / "during"
 
@@ -155,6 +123,35 @@ def test_a_cluster_without_a_fit_worker_is_an_error(client):
     with with_version(client, "0.0.1", None), pytest.raises(ResourceError, match=r"has .* 0\.0\.1"):
         gpu_pfsp.solve(**proof(11), cluster=client)
     assert client.status == "running"
+
+
+# The tests that kill workers are the last to use the shared cluster.
+def test_a_killed_worker_and_a_new_one_change_no_node_count(client, tasks, monkeypatch):
+    before, assign = client.run(os.getpid), Crew.assign
+
+    def slowly(crew, worker, task):
+        """Until a new worker has taken part, so that the search cannot end before."""
+        if set(tasks.to) <= set(before):
+            object.__setattr__(task.options, "batch", 1)
+            object.__setattr__(task.options, "node_limit", 2000)
+        assign(crew, worker, task)
+
+    def kill_and_add(address):
+        os.kill(before[address], signal.SIGKILL)
+        client.cluster.scale(3)
+
+    monkeypatch.setattr(Crew, "assign", slowly)
+    tasks.then[5] = kill_and_add
+    result = gpu_pfsp.solve(**proof(30), cluster=client)
+    assert (result.status, result.nodes) == ("cutoff", proof_nodes(30))
+    assert tasks.to[4] not in tasks.to[5:]
+    assert set(tasks.to) - set(before)
+
+
+def test_a_killed_worker_changes_no_optimum(client, tasks):
+    tasks.then[3] = lambda address: os.kill(client.run(os.getpid)[address], signal.SIGKILL)
+    result = gpu_pfsp.solve(gpu_pfsp.taillard(30), cluster=client, heuristic="none", backend="cpu")
+    assert (result.status, result.objective, len(tasks.to) > 3) == ("optimal", OPTIMA[30], True)
 
 
 def test_a_lost_scheduler_leaves_a_checkpoint_and_a_result(tmp_path, tasks, capsys):
