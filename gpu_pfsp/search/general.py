@@ -5,8 +5,8 @@ from gpu_pfsp.backends.cpu.makespan import DEFAULT_BATCH
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.heuristics.general.greedy import GeneralGreedy
 from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.search.activity import Shares
 from gpu_pfsp.search.options import Options
-from gpu_pfsp.search.strategy import Shares
 from gpu_pfsp.search.tree import TreeWalk
 
 _PLAIN_ONLY = "is for the makespan without constraints"

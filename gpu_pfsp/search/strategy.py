@@ -1,15 +1,12 @@
 """What a kind of problem gives to the search: its backend, its first bound, and its heuristics."""
 
-from collections.abc import Callable
 from typing import Protocol
 
 from gpu_pfsp.backends.protocol import HostBackend
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.search.activity import Activity
+from gpu_pfsp.search.activity import Shares
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.tree import TreeWalk
-
-Shares = list[tuple[Activity, Callable[[], float]]]
 
 
 class Strategy(Protocol):

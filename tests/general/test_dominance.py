@@ -7,9 +7,10 @@ import pytest
 
 from gpu_pfsp import Instance
 from gpu_pfsp.backends.cpu.general.backend import GeneralBackend, GeneralModel
+from gpu_pfsp.backends.record import STOP
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.walker import Walker
-from tests.general.cases import children_of, solve
+from tests.general.cases import children_of, records_of, solve
 from tests.oracles import MAINTENANCE, random_problem
 
 
@@ -106,6 +107,25 @@ def test_expanding_outside_a_walker_leaves_the_table_empty():
         level = children_of(walk.backend, level, walk.limit)
         assert len(level) == size
     assert not walk.backend.model.table.buckets.any()
+
+
+def test_what_may_be_folded_or_has_been_is_never_cut():
+    """On one machine with flow time, jobs 0 then 1 are strictly better than 1 then 0."""
+    walk = Walk(Problem(Instance([[1], [5], [7], [9], [9]]), "flowtime"), 1 << 20)
+    backend, (expand, engine) = walk.backend, walk.backend.compiled
+
+    def step(prefixes, stop=0):
+        stack = np.pad(records_of(backend, prefixes), [(0, 20), (0, 0)])
+        backend.layout.headers(stack)[:, STOP] = stop
+        top = expand(engine, stack, len(prefixes), len(prefixes), 20, walk.limit)[1]
+        return [tuple(order[:2]) for order in backend.layout.orders(stack[:top]).tolist()]
+
+    assert (0, 1) in step([[0]])
+    assert (1, 0) in step([[1]])
+    assert (1, 0) not in step([[1], [2]])
+    assert step([[1, 0]]) == []
+    assert step([[1, 0]], stop=5) == [(1, 0)] * 3
+    assert (0, 1) in step([[0], [3]], stop=5)
 
 
 def test_equal_jobs_cost_one_node_for_each_set():
