@@ -22,6 +22,7 @@ import llvmlite
 import numba
 import platformdirs
 from numba.core import caching, compiler, config, serialize
+from numba.core.runtime import rtsys
 
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(r"^\s*from (gpu_pfsp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -78,7 +79,8 @@ class DiskCache(caching.NullCache):
         return cache_folder() / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Numba's own cache loads the whole compiler here, which doubles the time of a warm start.
+        rtsys.initialize(target_context)
         if path := self._path(sig, target_context):
             with contextlib.suppress(OSError):
                 data = path.read_bytes()
