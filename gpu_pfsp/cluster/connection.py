@@ -21,7 +21,9 @@ _ADDRESS = re.compile(r"(?:(?!local:)[a-z]+://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):(
 # Ctrl-C reaches every process of the terminal, and only the coordinator should act on it.
 _IGNORE_INTERRUPTS = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
 _GUARD_ADVICE = ' (a script must start local workers under `if __name__ == "__main__":`)'
-_LOCAL_SETTINGS = {
+_LOCAL_SETTINGS = {  # Dask watches itself less, and leaves the cores to the search
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
 }

@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import logging
 import math
-import time
 from typing import Any
 
 from gpu_pfsp.cluster.connection import connected, local_workers
@@ -25,7 +24,7 @@ OPENING_SECONDS = 0.25  # alone at first: easy instances end here, and others ge
 _ANSWER_SECONDS = 0.1  # tasks end this long before a time limit, so that their answers count
 _LEAST_QUOTA = 100_000
 _LONELY_SECONDS = 10.0
-_POLL_SECONDS = 0.01
+_REST_SECONDS = 0.02
 
 
 class Coordinator(Search):
@@ -49,6 +48,7 @@ class Coordinator(Search):
         self._asked = dataclasses.replace(options, heuristic="none", gap=None)
         self._quotas: dict[Worker, int] = {}
         self._most_threads, self._batches = 0, dict[str, int]()
+        self._lending = False
         self._company = 0.0  # when a worker was last ready
         own = dataclasses.replace(options, threads=1, backend="cpu", devices=None)
         super().__init__(problem, own, callback, earlier)
@@ -61,7 +61,12 @@ class Coordinator(Search):
         return backend, self._most_threads, self._batches[backend]
 
     def _rota(self, thread: int, walk: TreeWalk) -> Rota:
-        return super()._rota(thread, Overview(walk, self.backlog))
+        return super()._rota(thread, Overview(walk, self.backlog, self._rest))
+
+    def _rest(self) -> bool:
+        if self._lending:
+            self._crew.wait(_REST_SECONDS)
+        return self._lending
 
     def _prepare(self, resources: contextlib.ExitStack) -> None:
         super()._prepare(resources)  # first, so that local workers find the machine code cached
@@ -73,7 +78,7 @@ class Coordinator(Search):
         resources.callback(crew.close)
         while self._local and not crew.settled:
             crew.check()
-            time.sleep(_POLL_SECONDS)
+            crew.wait(_REST_SECONDS)
             list(crew.news())
 
     def _supply(self, walk: TreeWalk) -> None:
@@ -81,7 +86,9 @@ class Coordinator(Search):
         crew.check()
         lent = self.backlog.lent
         returned = [self._settle(*ended) for ended in crew.news() if ended[0] in lent]
-        if crew.ready and self.seconds >= OPENING_SECONDS and self.strategy.opened:
+        opened = self.seconds >= OPENING_SECONDS and self.strategy.opened
+        self._lending = opened and crew.ready > 0
+        if self._lending:
             self._company = self.seconds
             self._empty(walk)
             if returned or (crew.idle and len(self.backlog)):

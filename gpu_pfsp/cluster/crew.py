@@ -5,6 +5,7 @@ import dataclasses
 import logging
 import pkgutil
 import queue
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -46,7 +47,7 @@ class Crew:
         self._client, self._rehearsal = client, rehearsal
         self._replies: queue.SimpleQueue[tuple[Worker | None, Any, Any]] = queue.SimpleQueue()
         self._heard, self._asking = time.monotonic() - _ROSTER_SECONDS, False
-        self._refusal = ""
+        self._refusal, self._replied = "", threading.Event()
 
     @property
     def settled(self) -> bool:
@@ -68,6 +69,11 @@ class Crew:
         del self.idle[worker]
         self._send(worker, search_nodes, self._fitted(task, worker))
         worker.due = time.monotonic() + (task.options.time_limit or 0) + _PATIENCE
+
+    def wait(self, seconds: float) -> None:
+        """Sleep, but only until there is news."""
+        self._replied.wait(seconds)
+        self._replied.clear()
 
     def news(self) -> Iterator[tuple[Worker, Answer | None]]:
         """The workers whose tasks have ended. Without an answer, the task was lost."""
@@ -163,6 +169,7 @@ class Crew:
                 self._replies.put((worker, future, await request()))
             except (Exception, asyncio.CancelledError) as error:
                 self._replies.put((worker, future, error))
+            self._replied.set()
 
         if loop := self._client.loop:
             loop.add_callback(relay)

@@ -1,5 +1,8 @@
 """The coordinator's walk, as its strategy sees it."""
 
+import time
+from collections.abc import Callable
+
 from gpu_pfsp.backends.record import Records
 from gpu_pfsp.search.backlog import Backlog
 from gpu_pfsp.search.portable import to_records
@@ -15,9 +18,10 @@ class Overview(TreeWalk):
     get the share of the coordinator's time that they would get of any thread's.
     """
 
-    def __init__(self, walk: TreeWalk, backlog: Backlog) -> None:
+    def __init__(self, walk: TreeWalk, backlog: Backlog, rest: Callable[[], bool]) -> None:
+        """`rest` sleeps through a turn and returns True, if the workers are doing the walking."""
         self.tree, self.walker = walk.tree, walk.walker
-        self._walk, self._backlog = walk, backlog
+        self._walk, self._backlog, self._rest = walk, backlog, rest
 
     @property
     def open_nodes(self) -> Records:
@@ -28,4 +32,8 @@ class Overview(TreeWalk):
         return to_records(self.tree.model, rows[::stride])
 
     def step(self, work: int) -> int:
-        return self._walk.step(work)
+        began = time.perf_counter()
+        if not self._rest():
+            return self._walk.step(work)
+        self._walk.seconds += time.perf_counter() - began
+        return work

@@ -149,7 +149,9 @@ def test_a_killed_worker_and_a_new_one_change_no_node_count(client, tasks, monke
 
 
 def test_a_killed_worker_changes_no_optimum(client, tasks):
-    tasks.then[3] = lambda address: os.kill(client.run(os.getpid)[address], signal.SIGKILL)
+    tasks.then[3] = lambda address: os.kill(
+        client.run(os.getpid, workers=[address])[address], signal.SIGKILL
+    )
     result = gpu_pfsp.solve(gpu_pfsp.taillard(30), cluster=client, heuristic="none", backend="cpu")
     assert (result.status, result.objective, len(tasks.to) > 3) == ("optimal", OPTIMA[30], True)
 
