@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 from gpu_pfsp.backends.protocol import HostBackend
-from gpu_pfsp.compiled.interrupts import compiling_until
 from gpu_pfsp.cores import usable_cores
 from gpu_pfsp.errors import InputError, ResourceError
 from gpu_pfsp.model.incumbent import Incumbent
@@ -56,8 +55,9 @@ class Search:
         callback: Listener | None = None,
         earlier: Standing | None = None,
     ) -> None:
-        self.problem, self.options = problem, options
-        self.strategy = strategy_for(problem, options)
+        self.problem, self.options, self.team = problem, options, Team()
+        with self.team.compiling():
+            self.strategy = strategy_for(problem, options)
         self.model = model = self.strategy.backend()
         limit = model.horizon + model.offset + 1
         limit = limit if options.cutoff is None else min(options.cutoff, limit)
@@ -65,7 +65,7 @@ class Search:
         self.incumbent = Incumbent(self.strategy.floor(), limit, keep, self._changed)
         self._earlier = earlier = earlier or Standing(self.incumbent.floor, None, (), 0, 0, 0, [])
         self.tree = Tree(model, self.incumbent, earlier.nodes, options.node_limit)
-        self.team, self.devices = Team(), Devices(options, self.strategy)
+        self.devices = Devices(options, self.strategy)
         self.failure: Exception | None = None  # one that stopped the search and left its tree whole
         self._began: float | None = None
         self._ended: float | None = None
@@ -167,14 +167,11 @@ class Search:
     def _prepare(self, resources: contextlib.ExitStack) -> None:
         """What happens before the clock starts."""
         resources.callback(self.devices.close)
-        with self.team.stopped_by_signals(), compiling_until(lambda: self.team.reason):
+        with self.team.compiling():
             self._rotas[0].prepare()
             self.devices.prepare(self.tree)
             for rows in itertools.islice(self.backlog.blocks(), 1):
                 to_records(self.model, rows)  # only compiles: an interrupt here must lose no node
-            if not self.team.reason:
-                return
-        raise KeyboardInterrupt
 
     def _watch(self, progress: Listener | None, saver: Saver | None) -> None:
         if self.team.reason:

@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 
+from gpu_pfsp.compiled.interrupts import compiling_until
 from gpu_pfsp.errors import ResourceError
 
 
@@ -73,6 +74,16 @@ class Team:
         finally:
             for number, handler in previous.items():
                 signal.signal(number, handler)
+
+    @contextlib.contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Turn a signal in the block into a KeyboardInterrupt at a point that is safe for Numba."""
+        finished = False
+        with self.stopped_by_signals(), compiling_until(lambda: self.reason):
+            yield
+            finished = True
+        if self.reason or not finished:
+            raise KeyboardInterrupt
 
     def _work(self, setup: Callable[[], bool], step: Callable[[], None]) -> None:
         ready = self._guarded(setup)
