@@ -32,7 +32,7 @@ _LOCAL_SETTINGS = {  # Dask watches itself less, and leaves the cores to the sea
 def local_workers(cluster: Any) -> int | None:
     """Check the option. Returns N for "local:N", and None for the user's own cluster."""
     if importlib.util.find_spec("distributed") is None:
-        raise ResourceError("a cluster needs Dask: pip install 'gpu-pfsp[cluster]'")
+        raise ResourceError("a cluster needs Dask: pip install distributed")
     if not isinstance(cluster, str):
         from distributed import Client
 

@@ -25,9 +25,9 @@ def test_a_malformed_cluster_is_refused(cluster):
         local_workers(cluster)
 
 
-def test_without_dask_the_extra_is_named(monkeypatch):
+def test_without_dask_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(ResourceError, match=r"gpu-pfsp\[cluster\]"):
+    with pytest.raises(ResourceError, match="pip install distributed"):
         local_workers("local:2")
 
 

@@ -17,7 +17,7 @@ from gpu_pfsp.backends.record import round_up
 from gpu_pfsp.errors import ResourceError
 
 _DRIVER = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
-_INSTALL = "pip install 'gpu-pfsp[cuda13]', or 'gpu-pfsp[cuda12]' for CUDA 12 or a V100"
+_INSTALL = "pip install 'cupy-cuda13x[ctk]', or 'cupy-cuda12x[ctk]' for CUDA 12 or a V100"
 _NEW_DRIVER = "install an NVIDIA driver as new as CuPy's CUDA version"
 # What to do about an error, by the first of these words that it mentions.
 _ADVICE = {
