@@ -27,10 +27,10 @@ def info(as_json: options.Json = False) -> None:
         ("CPU", str(machine["cpu"])),
         ("Vectors", f"{machine['vector_bits']} bits"),
         ("Threads", str(machine["threads"])),
-        ("Cache", str(machine["cache"] or "none")),
+        ("Cache", machine["cache"]),
     ]
     for gpu in machine["gpus"]:
         facts.append(("GPU", ", ".join(f"{k.replace('_', ' ')} {v}" for k, v in gpu.items())))
-    if machine["gpu_note"] or not machine["gpus"]:
-        facts.append(("GPU" if machine["gpus"] else "No GPU", machine["gpu_note"] or "none found"))
+    if machine["gpu_note"]:
+        facts.append(("No GPU", machine["gpu_note"]))
     answer(as_json, lambda: {"versions": versions, **machine}, partial(labelled, facts))

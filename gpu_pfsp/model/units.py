@@ -71,9 +71,6 @@ class Unit:
     scale: int = 1
     clock: Clock = ""
 
-    def exact(self, ticks: int) -> Fraction:
-        return Fraction(int(ticks), self.scale)
-
     def value(self, ticks: int) -> int | float:
         whole, rest = divmod(int(ticks), self.scale)
         return int(ticks) / self.scale if rest else whole
