@@ -17,6 +17,8 @@ def imports():
     graph = {module: set() for module in paths.keys() - ENTRY_POINTS}
     for module, used in graph.items():
         for node in ast.walk(ast.parse(paths[module].read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):  # The disk cache follows only `from` imports.
+                assert not any(alias.name.startswith("gpu_pfsp") for alias in node.names), module
             if isinstance(node, ast.ImportFrom) and node.module in paths:
                 names = [f"{node.module}.{alias.name}" for alias in node.names]
                 used.update(name if name in paths else node.module for name in names)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-import gpu_pfsp
 from gpu_pfsp.backends.protocol import Branching
 from gpu_pfsp.backends.record import BACK_FLAG, BOUND_AT, Layout
 
@@ -17,7 +16,7 @@ _INCLUDE = re.compile(r'^#(?:include "(.+)"|pragma once)$', re.MULTILINE)
 
 def kernels_folder() -> Path:
     """Inside the package when it came from a wheel, and beside it in a checkout."""
-    package = Path(gpu_pfsp.__file__).parent
+    package = Path(__file__).parents[2]
     shipped = package / "kernels"
     return shipped if shipped.is_dir() else package.parent / "kernels"
 
