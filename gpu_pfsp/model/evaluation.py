@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gpu_pfsp.errors import InputError
-from gpu_pfsp.model.instance import NEVER, as_instance
+from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.instance import as_instance
 from gpu_pfsp.model.intervals import critical_path, latest_ends
 from gpu_pfsp.model.problem import Problem, checked_order
 from gpu_pfsp.model.recursion import Row

@@ -22,8 +22,6 @@ from gpu_pfsp.model.frames import frame_fields
 from gpu_pfsp.model.limits import check_size
 from gpu_pfsp.model.units import Unit, quote
 
-__all__ = ["NEVER", "Instance", "Ticks", "as_instance"]
-
 Limit = int | float | None
 _KEYS = ("name", "job_names", "machine_names", *AXES)
 

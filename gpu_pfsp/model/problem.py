@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from gpu_pfsp.errors import InputError
-from gpu_pfsp.model.instance import NEVER, Instance
+from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.recursion import Recursion
 from gpu_pfsp.model.rule import Rule, spot_check
 from gpu_pfsp.model.units import Unit

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gpu_pfsp.model.instance import NEVER, Instance
+from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.rule import Rule, ruled_end
 
 

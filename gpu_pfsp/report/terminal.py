@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from gpu_pfsp.model.evaluation import Evaluation
-from gpu_pfsp.model.instance import NEVER, Instance
+from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.progress import Progress
 from gpu_pfsp.model.result import Outcome
 from gpu_pfsp.report.summary import OBJECTIVE_LABELS, amount, order_facts, order_text, result_facts

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from gpu_pfsp import InputError, Instance
-from gpu_pfsp.model.instance import NEVER, as_instance
+from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.instance import as_instance
 
 TIMES = [[3, 2], [1, 4]]
 
