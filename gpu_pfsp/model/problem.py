@@ -15,7 +15,6 @@ from gpu_pfsp.model.rule import Rule, spot_check
 from gpu_pfsp.model.units import Unit
 
 OBJECTIVES = ("makespan", "flowtime", "tardiness", "lateness")
-_SUMS = ("flowtime", "tardiness")  # weighted sums over the jobs; the others are maxima
 
 
 @dataclass(frozen=True)
@@ -43,6 +42,11 @@ class Problem:
     def recursion(self) -> Recursion:
         return Recursion(self.instance, self.no_wait, self.blocking, self.rule)
 
+    @property
+    def summed(self) -> bool:
+        """Whether the objective is a weighted sum over the jobs. Otherwise it is a maximum."""
+        return self.objective in ("flowtime", "tardiness")
+
     @cached_property
     def plain(self) -> bool:
         """Whether this is the makespan with no constraint that could bind."""
@@ -58,7 +62,7 @@ class Problem:
     @cached_property
     def unit(self) -> Unit:
         """The unit of the objective."""
-        if self.objective in _SUMS and self.instance.ticks.weights is not None:
+        if self.summed and self.instance.ticks.weights is not None:
             return self.instance.unit.times(self.instance.weight_unit)
         return self.instance.unit
 
@@ -81,7 +85,7 @@ class Problem:
             if not self.recursion.in_time(row):
                 return None
             costs.append(self._cost(row.job, row.ends[-1]))
-        return sum(costs) if self.objective in _SUMS else max(costs)
+        return sum(costs) if self.summed else max(costs)
 
     def _cost(self, job: int, end: int) -> int:
         """One job's term of the objective."""
@@ -111,7 +115,7 @@ class Problem:
         if self.horizon >= NEVER:
             raise InputError("the times are too large: a schedule's length could pass 63 bits")
         worst = (self._cost(job, self.horizon) for job in range(self.instance.jobs))
-        if self.objective in _SUMS and sum(worst) >= NEVER:
+        if self.summed and sum(worst) >= NEVER:
             raise InputError(
                 f"the times and weights are too large: the {self.objective} could pass 63 bits"
             )

@@ -10,11 +10,10 @@ from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import counts_up, is_number, whole
+from gpu_pfsp.formats.table.surroundings import MOST_TITLES
 from gpu_pfsp.formats.table.text_header import text_header
 from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role
 from gpu_pfsp.model.units import quote
-
-_MOST_TITLES = 50
 
 
 class Table(NamedTuple):
@@ -66,7 +65,7 @@ def _first_row(cells: Cells, numbers: NDArray[np.int_], filled: NDArray[np.int_]
     """The first row with numbers, passing over short ones such as "Week, 12" above a header."""
     first = int(np.flatnonzero(numbers)[0])
     usual = np.median(filled[numbers > 0])
-    for row in range(first + 1, min(len(cells) - 1, first + _MOST_TITLES)):
+    for row in range(first + 1, min(len(cells) - 1, first + MOST_TITLES)):
         is_header = not numbers[row] or role(cells.text[row, 0]) in CORNERS
         if is_header and filled[row] > 1 and filled[row] >= usual - 1:
             widest = filled[:row][numbers[:row] > 0].max()

@@ -13,7 +13,7 @@ from gpu_pfsp.model.units import quote
 _COUNT = r"(?:(?:number|no\.?|nb) of |n_?|num_?)?(jobs|machines|n|m) ?[:=]? ?([0-9]{1,9})"
 _COUNTED = r"\b([0-9]{1,9}) (job|machine)s\b"
 _STATEMENT = re.compile(rf"(?i)(?:(?:{_COUNT}|{_COUNTED})(?:[,;x ]|and)*){{1,2}}")
-_MOST_TITLES = 50
+MOST_TITLES = 50  # rows above a header
 
 
 def prepare_rows(
@@ -22,18 +22,18 @@ def prepare_rows(
     """The rows of the table, and the numbers of jobs and machines if the lines above state them."""
     stated: dict[str, int] = {}
     kept = []
-    for row in rows[:_MOST_TITLES]:
+    for row in rows[:MOST_TITLES]:
         text = row.text()[:200]
         if row.numbers() > 2 or not _STATEMENT.fullmatch(text) or not _is_wordy(text):
             kept.append(row)
         else:
             for word, count in re.findall(_COUNT, text.lower()):
                 stated["job" if word[0] in "jn" else "machine"] = int(count)
-    for row in rows[:_MOST_TITLES] + comments[:_MOST_TITLES]:
+    for row in rows[:MOST_TITLES] + comments[:MOST_TITLES]:
         if row in kept or not re.match(rf"(?i){_COUNT}", row.text()[:200]):
             for count, word in re.findall(_COUNTED, row.text()[:200].lower()):
                 stated[word] = int(count)
-    rows = kept + rows[_MOST_TITLES:]
+    rows = kept + rows[MOST_TITLES:]
     if not rows:
         return rows, stated
     width = Counter(len(row.cells) for row in rows if row.numbers()).most_common(1)

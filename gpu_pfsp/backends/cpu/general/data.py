@@ -54,7 +54,7 @@ class Data(NamedTuple):
 
 
 def data_of(problem: Problem) -> Data:
-    ticks, summed = problem.instance.ticks, problem.objective in ("flowtime", "tardiness")
+    ticks, summed = problem.instance.ticks, problem.summed
     times, zeros = ticks.times, np.zeros(problem.instance.jobs, np.int64)
     release = zeros if ticks.release is None else ticks.release
     weights = ticks.weights if summed and ticks.weights is not None else zeros + 1
