@@ -2,7 +2,6 @@
 
 import argparse
 import datetime
-import importlib.metadata
 import json
 import platform
 import re
@@ -14,10 +13,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from gpu_pfsp.backends.info import describe
-from gpu_pfsp.version import __version__
-
-_PACKAGES = ("numpy", "numba", "llvmlite", "distributed", "ortools", "pyjobshop")
+from gpu_pfsp.backends.info import describe, installed_versions
 
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:
@@ -38,17 +34,12 @@ def machine() -> dict[str, Any]:
     """The hardware and the versions behind a measurement."""
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
-    installed = {each.name: each.version for each in importlib.metadata.distributions()}
     return {
         "date": datetime.date.today().isoformat(),
         "processor": model[1] if model else platform.processor(),
         "system": f"{platform.system()} {platform.machine()}",
         **{key: value for key, value in describe().items() if key != "cache"},
-        "versions": {
-            "gpu-pfsp": __version__,
-            "python": platform.python_version(),
-            **{name: installed[name] for name in _PACKAGES if name in installed},
-        },
+        "versions": installed_versions("ortools", "pyjobshop"),
     }
 
 
