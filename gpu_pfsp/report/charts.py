@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator, ScalarFormatter
 
 from gpu_pfsp.files import atomic_write
-from gpu_pfsp.model.result import Outcome
+from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.units import Unit
 from gpu_pfsp.report.summary import OBJECTIVE_LABELS, amount, movement
 from gpu_pfsp.report.text import percent, shortened

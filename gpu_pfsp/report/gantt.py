@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from gpu_pfsp.model.intervals import critical_path
-from gpu_pfsp.model.result import Outcome
+from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.report.captions import FONT_POINTS, add_legend, label_bars
 from gpu_pfsp.report.charts import LITERAL, NewAxes, finish_axes, label_amounts
 from gpu_pfsp.report.summary import late_jobs

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from gpu_pfsp.model.result import Outcome
+from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.report.summary import result_facts
 from gpu_pfsp.report.text import printable
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gpu_pfsp.model.result import Outcome
+from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.report.notebook import result_html
 from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destination, save
 from gpu_pfsp.report.summary import result_facts

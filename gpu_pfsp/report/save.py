@@ -4,7 +4,7 @@ from pathlib import Path
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.files import atomic_write, check_writable
-from gpu_pfsp.model.result import Outcome
+from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.report.sheets import write_csv, write_xlsx
 from gpu_pfsp.report.text import json_text
 

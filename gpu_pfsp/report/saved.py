@@ -10,9 +10,9 @@ from typing import Any
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.evaluation import find_violation
 from gpu_pfsp.model.instance import Instance, as_instance
+from gpu_pfsp.model.outcome import FORMAT, STATUSES, Milestone
 from gpu_pfsp.model.problem import OBJECTIVES, Problem, checked_order
 from gpu_pfsp.model.progress import relative_gap
-from gpu_pfsp.model.result import FORMAT, STATUSES, Milestone
 from gpu_pfsp.model.rule import Rule
 from gpu_pfsp.model.schedule import operation_entry, operations
 from gpu_pfsp.report.result import Result

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
 from gpu_pfsp.errors import ResourceError
-from gpu_pfsp.model.result import Outcome
+from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.schedule import time_fields
 from gpu_pfsp.report.summary import amount, late_jobs, result_facts
 from gpu_pfsp.report.text import printable

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.model.result import Outcome
 from gpu_pfsp.model.units import Unit
 from gpu_pfsp.report.text import counted, percent
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from gpu_pfsp.model.evaluation import Evaluation
 from gpu_pfsp.model.fields import NEVER
 from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.progress import Progress
-from gpu_pfsp.model.result import Outcome
 from gpu_pfsp.report.summary import OBJECTIVE_LABELS, amount, order_facts, order_text, result_facts
 from gpu_pfsp.report.text import counted, labelled, percent, shortened, table
 
