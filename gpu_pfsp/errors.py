@@ -1,4 +1,4 @@
-"""The two kinds of failure that users see. Each message is one line that names the cause."""
+"""The two kinds of failure that users see, and how their one-line messages show a value."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,12 @@ class InputError(ValueError):
 
 class ResourceError(RuntimeError):
     """The environment failed: no GPU, a full disk, a lost cluster. The command exits with 1."""
+
+
+def quote(value: object) -> str:
+    """Show a user's value in a message: short, on one line, control characters escaped."""
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a number of over 38 digits"
+    text = str(value)
+    text = text if len(text) <= 40 else text[:37] + "..."
+    return repr(text) if isinstance(value, str) or not text.isprintable() else text

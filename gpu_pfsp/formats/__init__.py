@@ -6,14 +6,13 @@ import warnings
 from pathlib import Path
 from typing import NamedTuple
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.detection import find_instances
 from gpu_pfsp.formats.draft import Choice, Found, Request
 from gpu_pfsp.formats.picking import choose
 from gpu_pfsp.formats.source import read_bytes
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.taillard import taillard
-from gpu_pfsp.model.units import quote
 
 Source = str | os.PathLike[str]
 

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.spelling import Spelling, is_small_integer
 from gpu_pfsp.model.fields import REQUIRE_EVERY_ENTRY, EntryError
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.limits import check_size
-from gpu_pfsp.model.units import quote
 
 LAYOUTS = {"rows": "a row is a job", "columns": "a row is a machine"}
 ASK_FOR_AXIS = "give --jobs-in rows if a row is a job, or --jobs-in columns if it is a machine"

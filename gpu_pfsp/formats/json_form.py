@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Row
 from gpu_pfsp.formats.draft import LAYOUTS, Choice, Draft, Found, Request
 from gpu_pfsp.formats.limits import (
@@ -19,7 +19,6 @@ from gpu_pfsp.formats.limits import (
 )
 from gpu_pfsp.formats.table import read_table
 from gpu_pfsp.model.instance import Instance
-from gpu_pfsp.model.units import quote
 
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
 # Looser than JSON, so that a comment or an unquoted key gets the parser's message.

@@ -2,14 +2,13 @@
 
 import re
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.benchmark.matrix import choose_axis
 from gpu_pfsp.formats.cells import Cells, Row
 from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft, Found, Request
 from gpu_pfsp.formats.limits import MOST_CELLS, check_count
 from gpu_pfsp.formats.spelling import whole
 from gpu_pfsp.model.headings import CONSTRAINTS, role
-from gpu_pfsp.model.units import quote
 
 _COMMENT = re.compile(r"(?:%|//|#)[^\n]*+|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _NAME = re.compile(r"\b([^\W\d]\w{0,60}+)\s*+=")

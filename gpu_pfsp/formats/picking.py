@@ -3,9 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.draft import Choice, Found
-from gpu_pfsp.model.units import quote
 
 _MOST_LISTED = 40
 

@@ -3,14 +3,13 @@
 import contextlib
 from functools import partial
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Row
 from gpu_pfsp.formats.draft import Choice, Found, Request
 from gpu_pfsp.formats.picking import choose
 from gpu_pfsp.formats.rows import row_instances
 from gpu_pfsp.formats.spelling import SHEET
 from gpu_pfsp.formats.xlsx import sheet_rows
-from gpu_pfsp.model.units import quote
 
 
 def workbook_instances(data: bytes, request: Request) -> list[Choice]:

@@ -11,10 +11,10 @@ from typing import Any
 
 import openpyxl
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Row
 from gpu_pfsp.formats.limits import MOST_CELLS, MOST_ROWS, MOST_UNPACKED_BYTES, check_count
-from gpu_pfsp.model.units import Unit, quote
+from gpu_pfsp.model.units import Unit
 
 _DAY_ZERO = datetime(1899, 12, 31)
 _MOST_PARTS = 5_000

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_pfsp.errors import InputError
-from gpu_pfsp.model.units import MOST_DECIMALS, Clock, Quantity, Unit, quantity, quote
+from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.model.units import MOST_DECIMALS, Clock, Quantity, Unit, quantity
 
 NEVER = 2**63 - 1
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
-from gpu_pfsp.model.units import quote
+from gpu_pfsp.errors import quote
 from gpu_pfsp.model.vocabulary import UNITS, WORDS
 
 CONSTRAINTS = ("release", "due", "deadline", "weights")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.model.fields import (
     AXES,
     NEVER,
@@ -20,7 +20,7 @@ from gpu_pfsp.model.fields import (
 )
 from gpu_pfsp.model.frames import frame_fields
 from gpu_pfsp.model.limits import check_size
-from gpu_pfsp.model.units import Unit, quote
+from gpu_pfsp.model.units import Unit
 
 Limit = int | float | None
 _KEYS = ("name", "job_names", "machine_names", *AXES)

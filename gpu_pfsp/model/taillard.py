@@ -4,9 +4,8 @@ import numbers
 
 import numpy as np
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.model.instance import Instance
-from gpu_pfsp.model.units import quote
 
 _MODULUS = 2**31 - 1
 _MULTIPLIER = 16807

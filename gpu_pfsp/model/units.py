@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 
 Clock = Literal["", "h:mm", "h:mm:ss"]
 
@@ -25,15 +25,6 @@ class Quantity(NamedTuple):
 
     amount: Fraction
     is_duration: bool = False
-
-
-def quote(value: object) -> str:
-    """Show a user's value in a message: short, on one line, control characters escaped."""
-    if isinstance(value, int) and value.bit_length() > 128:
-        return "a number of over 38 digits"
-    text = str(value)
-    text = text if len(text) <= 40 else text[:37] + "..."
-    return repr(text) if isinstance(value, str) or not text.isprintable() else text
 
 
 def quantity(value: object) -> Quantity | None:

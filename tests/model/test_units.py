@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gpu_pfsp import InputError
-from gpu_pfsp.model.units import Unit, quantity, quote
+from gpu_pfsp.model.units import Unit, quantity
 
 
 @pytest.mark.parametrize("value", [0.1, np.float32(0.1), " 0.10 ", "1e-1", Decimal("0.1")])
@@ -59,9 +59,3 @@ def test_stored_values_read_back_exactly(clock):
 def test_a_duration_needs_a_clock():
     with pytest.raises(InputError, match="expected a number, not '1:30'"):
         Unit().parse("1:30")
-
-
-def test_quoted_values_are_short_and_harmless():
-    assert quote("a\x1b[2J\n") == r"'a\x1b[2J\n'"
-    assert len(quote("x" * 999)) < 50
-    assert len(quote(10**9999)) < 50

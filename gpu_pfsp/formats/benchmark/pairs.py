@@ -1,10 +1,9 @@
 """Times written as machine and time pairs, a line for each job, counted from 0 or from 1."""
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.spelling import whole
-from gpu_pfsp.model.units import quote
 
 PAIRS = "a row is a job in machine and time pairs"
 

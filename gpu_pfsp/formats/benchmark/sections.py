@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.benchmark.matrix import Line, left_over, read_times
 from gpu_pfsp.formats.benchmark.size import DATA_TITLE, TAILLARD_TITLE, is_data, take_size
 from gpu_pfsp.formats.cells import Cells, Row
@@ -11,7 +11,6 @@ from gpu_pfsp.formats.limits import check_count
 from gpu_pfsp.formats.spelling import is_number
 from gpu_pfsp.model.headings import CONSTRAINTS, role, words
 from gpu_pfsp.model.limits import check_size
-from gpu_pfsp.model.units import quote
 
 _KEYWORDS = {"reldue": "reldue", "ssd": "setups", "sdst": "setups", "setup": "setups"}
 _KEYWORDS |= {"setups": "setups", "neh": "result", "end": "end", "eof": "end"}

@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Row
 from gpu_pfsp.formats.spelling import is_number, whole
 from gpu_pfsp.model.headings import role
 from gpu_pfsp.model.limits import check_size
-from gpu_pfsp.model.units import quote
 
 TAILLARD_TITLE = re.compile(r"(?i)(?:number|nb) of jobs\W+(?:number|nb) of machines.*")
 DATA_TITLE = re.compile(r"(?i)(data\.[0-9]+) ?:?")

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import counts_up, is_number
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role, words
-from gpu_pfsp.model.units import quote
 
 
 def with_jobs_in_rows(table: Table, stated: dict[str, int], draft: Draft) -> tuple[Table, str]:

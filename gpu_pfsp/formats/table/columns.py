@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.model.headings import time_unit, words
-from gpu_pfsp.model.units import quote
 
 
 def check_units(table: Table, columns: Sequence[int]) -> None:

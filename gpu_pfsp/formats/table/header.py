@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.labels import series_of
@@ -13,7 +13,6 @@ from gpu_pfsp.formats.spelling import counts_up, is_number, whole
 from gpu_pfsp.formats.table.surroundings import MOST_TITLES
 from gpu_pfsp.formats.table.text_header import text_header
 from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role
-from gpu_pfsp.model.units import quote
 
 
 class Table(NamedTuple):

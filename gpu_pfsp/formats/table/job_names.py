@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from gpu_pfsp.errors import quote
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import counts_up, is_number, whole
 from gpu_pfsp.formats.table.columns import repeated
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.model.headings import CORNERS, role
-from gpu_pfsp.model.units import quote
 
 
 def find_job_numbers(table: Table, kinds: list[str], uses: list[str], draft: Draft) -> None:

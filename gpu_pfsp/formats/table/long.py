@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.spelling import Spelling, counts_up, is_number, whole
 from gpu_pfsp.formats.table.columns import check_order, check_units, report_left_out
@@ -13,7 +13,6 @@ from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.table.totals import without_totals
 from gpu_pfsp.model.headings import CONSTRAINTS, role, roles, time_unit, words
 from gpu_pfsp.model.limits import check_size
-from gpu_pfsp.model.units import quote
 
 
 class Columns(NamedTuple):

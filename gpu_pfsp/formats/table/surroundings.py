@@ -3,12 +3,11 @@
 import re
 from collections import Counter
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Row
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.spelling import SHEET, counts_up, is_number
 from gpu_pfsp.model.headings import CONSTRAINTS, role, roles
-from gpu_pfsp.model.units import quote
 
 _COUNT = r"(?:(?:number|no\.?|nb) of |n_?|num_?)?(jobs|machines|n|m) ?[:=]? ?([0-9]{1,9})"
 _COUNTED = r"\b([0-9]{1,9}) (job|machine)s\b"

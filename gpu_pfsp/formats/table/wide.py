@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import Spelling, counts_up, is_number
@@ -14,7 +14,6 @@ from gpu_pfsp.formats.table.job_names import find_job_numbers, name_jobs, name_o
 from gpu_pfsp.formats.table.totals import without_totals
 from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, not_a_machine, roles
 from gpu_pfsp.model.limits import MOST_JOBS, MOST_MACHINES, check_size
-from gpu_pfsp.model.units import quote
 
 # Text that was meant as a time: a number with a unit, a formula, or a spreadsheet's error.
 _SPOILT = re.compile(r"[0-9][0-9.,:]* ?[^\W\d]{0,8}\.?|=.*|#[A-Z/0]+[!?]?")
