@@ -1,1 +1,1 @@
-"""Benchmarks. Run `python -m bench --help` from the checkout."""
+"""Benchmarks. Run each from the checkout as a module, such as `python -m bench.proofs`."""

@@ -1,4 +1,4 @@
-"""One search from start to result: its memory, its threads, and when it stops."""
+"""One search from start to stop: its memory, its threads, and when it stops."""
 
 import contextlib
 import functools

@@ -24,7 +24,7 @@ class Strategy(Protocol):
 
     @property
     def opened(self) -> bool:
-        """Whether the first heuristic is through, so that a node limit may stop the search."""
+        """Whether the first heuristic is through. The walkers and a node limit wait for that."""
 
 
 def strategy_for(problem: Problem, options: Options) -> Strategy:

@@ -95,10 +95,8 @@ def least_cost(data: Data, relaxations: list[Relaxation]) -> int:
 def _prices(data: Data) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
     """(machine, out, into): job j leaves at least `out[i] + into[j]` after the job i before it."""
     jobs, machines = data.times.shape
-    zeros, others = (
-        np.zeros(jobs, np.int64),
-        ~np.eye(jobs if data.setups is not None else 0, dtype=bool),
-    )
+    zeros = np.zeros(jobs, np.int64)
+    others = ~np.eye(jobs if data.setups is not None else 0, dtype=bool)
     for machine in range(machines):
         into = data.times[:, machine]
         if data.setups is not None and jobs > 1:
