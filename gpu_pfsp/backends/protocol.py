@@ -8,6 +8,8 @@ import numpy as np
 
 from gpu_pfsp.backends.record import Layout, Records
 
+DEFAULT_BATCH = 4096  # on the CPU
+
 
 class Branching(IntEnum):
     """How a node chooses the end at which it grows. A remaining tie goes to the front.

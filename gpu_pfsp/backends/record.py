@@ -87,6 +87,10 @@ class Layout(NamedTuple):
         bits = records[:, self.free_at : self.state_at]
         return np.unpackbits(bits, axis=1, count=self.jobs, bitorder="little").view(np.bool_)
 
+    def root_fields(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The header, bound and order of the node with every job free."""
+        return np.zeros((1, 4), int), np.zeros(1, int), np.zeros((1, self.jobs), int)
+
     def records(
         self, headers: np.ndarray, bounds: np.ndarray | Sequence[int], orders: np.ndarray
     ) -> Records:

@@ -175,7 +175,7 @@ class Beam:
             np.zeros(lanes, np.float32),
             np.zeros(NODES + 1, np.int64),
         )
-        self._root = layout.records(np.zeros((1, 4), int), [0], np.zeros((1, layout.jobs), int))
+        self._root = layout.records(*layout.root_fields())
         layout.states(self._root).reshape(-1, times.shape[1])[REST] = times.sum(axis=0)
 
     def begin(self, width: int, rng: np.random.Generator) -> None:

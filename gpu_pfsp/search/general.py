@@ -1,7 +1,7 @@
 """The strategy for every problem but plain makespan."""
 
 from gpu_pfsp.backends.cpu.general.backend import GeneralBackend, GeneralModel
-from gpu_pfsp.backends.cpu.makespan import DEFAULT_BATCH
+from gpu_pfsp.backends.protocol import DEFAULT_BATCH
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.heuristics.general.greedy import GeneralGreedy
 from gpu_pfsp.model.problem import Problem

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpu_pfsp.backends.cpu.makespan import DEFAULT_BATCH, MakespanBackend
-from gpu_pfsp.backends.protocol import Branching
+from gpu_pfsp.backends.cpu.makespan import MakespanBackend
+from gpu_pfsp.backends.protocol import DEFAULT_BATCH, Branching
 from gpu_pfsp.heuristics.beam import Beam, beam_capacity, beam_layout
 from gpu_pfsp.heuristics.greedy import IteratedGreedy
 from gpu_pfsp.model.problem import Problem

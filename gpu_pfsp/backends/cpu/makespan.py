@@ -7,10 +7,9 @@ import numpy as np
 
 from gpu_pfsp.backends.cpu.expansion import expand_makespan
 from gpu_pfsp.backends.cpu.tables import makespan_layout, makespan_tables
-from gpu_pfsp.backends.protocol import Branching, Step
+from gpu_pfsp.backends.protocol import DEFAULT_BATCH, Branching, Step
 from gpu_pfsp.backends.record import HEAD, TAIL, Records, lane_bytes
 
-DEFAULT_BATCH = 4096
 # A step stops when its children fill this much, so that it works inside the second-level cache.
 _STEP_BYTES = 96 * 1024
 
@@ -56,8 +55,7 @@ class MakespanBackend:
         return Step(*expand_makespan(self.tables, stack, top, count, room, limit))
 
     def root(self) -> Records:
-        jobs = self.layout.jobs
-        return self.restore(np.zeros((1, 4), int), np.zeros(1, int), np.zeros((1, jobs), int))
+        return self.restore(*self.layout.root_fields())
 
     def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
         records = self.layout.records(headers, bounds, orders)

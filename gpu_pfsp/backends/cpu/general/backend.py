@@ -12,8 +12,7 @@ from gpu_pfsp.backends.cpu.general.expansion import Engine, expand_general
 from gpu_pfsp.backends.cpu.general.relaxations import least_cost, relaxations_of
 from gpu_pfsp.backends.cpu.general.rule import compiled_rule
 from gpu_pfsp.backends.cpu.general.step import FREE_WEIGHT, FRONT, Shop, append_job, shop_of
-from gpu_pfsp.backends.cpu.makespan import DEFAULT_BATCH
-from gpu_pfsp.backends.protocol import Step
+from gpu_pfsp.backends.protocol import DEFAULT_BATCH, Step
 from gpu_pfsp.backends.record import HEAD, Layout, Records, lane_bytes
 from gpu_pfsp.compiled.jit import kernel
 from gpu_pfsp.compiled.pointers import at
@@ -94,8 +93,7 @@ class GeneralBackend:
         return Step(*expand_general(self._engine, stack, top, count, room, limit))
 
     def root(self) -> Records:
-        jobs = self.layout.jobs
-        return self.restore(np.zeros((1, 4), int), np.zeros(1, int), np.zeros((1, jobs), int))
+        return self.restore(*self.layout.root_fields())
 
     def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
         layout = self.layout
