@@ -8,7 +8,7 @@ from llvmlite import binding
 
 from gpu_pfsp.backends.gpu.survey import survey
 from gpu_pfsp.compiled.cache import cache_folder
-from gpu_pfsp.cores import usable_cores
+from gpu_pfsp.machine import usable_cores
 from gpu_pfsp.version import __version__
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "cupy", "cupy-cuda12x", "cupy-cuda13x", "distributed")

@@ -11,7 +11,7 @@ from gpu_pfsp.cluster.crew import Crew, Worker
 from gpu_pfsp.cluster.dealing import SHORTEST_TASK, deal, task_seconds
 from gpu_pfsp.cluster.overview import Overview
 from gpu_pfsp.cluster.task import Answer, Task, rehearsal
-from gpu_pfsp.cores import usable_cores
+from gpu_pfsp.machine import usable_cores
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.activity import Rota
 from gpu_pfsp.search.options import Options

@@ -144,7 +144,8 @@ class IteratedGreedy:
             if self.opened and best and best[0] < self._least:
                 self._least, order[:] = best
                 state[[LENGTH, COST, CALM]] = len(order), self._least, 0
-            left = iterate(self._tables, self._chain, left, best[0] if best else incumbent.limit)
+            limit = best[0] if best else max(0, incumbent.limit)
+            left = iterate(self._tables, self._chain, left, limit)
             if state[LENGTH] == len(order):
                 self._least = min(self._least, int(state[COST]))
                 incumbent.offer(int(state[COST]), order.tolist())

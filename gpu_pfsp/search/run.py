@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 from gpu_pfsp.backends.protocol import HostBackend
-from gpu_pfsp.cores import usable_cores
 from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.machine import physical_memory, usable_cores
 from gpu_pfsp.model.incumbent import Incumbent
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress, relative_gap
@@ -79,7 +79,7 @@ class Search:
 
     def _allocate(self) -> tuple[Backlog, list[TreeWalk]]:
         """As many threads as were asked for and as the memory cap holds a dive for."""
-        model, memory = self.model, self.options.memory
+        model, memory = self.model, min(self.options.memory, physical_memory())
         least = (dive_records(model.layout.jobs) + 1) * model.layout.size + _buffer_bytes(model)
         if memory < least:
             raise InputError(

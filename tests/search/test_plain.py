@@ -110,3 +110,13 @@ def test_one_thread_repeats_exactly_and_its_bound_rises():
     assert run(1) == run(1) != run(2)
     root = solve(gpu_pfsp.taillard(51), node_limit=1, heuristic="none")
     assert run(1)[2] > root.lower_bound + 50
+
+
+@pytest.mark.parametrize("objective", ["makespan", "flowtime"])
+def test_options_beyond_any_machine_word_or_memory_are_harmless(objective):
+    def status(**options):
+        return solve([[1, 2], [2, 1], [3, 3]], objective=objective, **options).status
+
+    assert status(cutoff=-1e30) == "cutoff"
+    assert status(cutoff=1e30, memory="9000T", node_limit=10**30, seed=10**30) == "optimal"
+    assert status(all_optimal=True, max_solutions=10**30, time_limit=float("inf")) == "optimal"

@@ -1,8 +1,9 @@
-"""How many threads are worth starting."""
+"""How many cores and how much memory this process has to work with."""
 
 import contextlib
 import math
 import os
+import sys
 from pathlib import Path
 
 
@@ -13,3 +14,11 @@ def usable_cores() -> int:
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         cores = min(cores or 1, math.ceil(int(quota) / int(period)))
     return cores or 1
+
+
+def physical_memory() -> int:
+    """In bytes. The system refuses a larger array, even one that stays untouched."""
+    with contextlib.suppress(AttributeError, OSError, ValueError):
+        if (pages := os.sysconf("SC_PHYS_PAGES")) > 0:
+            return pages * os.sysconf("SC_PAGE_SIZE")
+    return sys.maxsize
