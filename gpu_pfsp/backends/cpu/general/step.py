@@ -31,7 +31,10 @@ FREE_WEIGHT, LAST, COST, FRONT = range(4)  # LAST counts jobs from 1, and is 0 a
 TIME, OPENS, CLOSES, CELL = range(4)
 RELEASE, DUE, WEIGHT, FACTS = range(4)
 
-_BROKEN_RULE = "rule: finish failed, or returned an end before start + duration or near 2**63"
+_BROKEN_RULE = (
+    "rule: finish failed, or returned an end before start + duration or near 2**63. "
+    "It must answer for every start, also past the end of any schedule"
+)
 
 
 class Shop(NamedTuple):
