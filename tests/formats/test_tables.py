@@ -132,6 +132,14 @@ def test_doubts_are_reported(opened, text, expected):
     assert expected in " ".join(opened(text).warnings)
 
 
+@pytest.mark.parametrize(
+    ("table", "axis"),
+    [("Job,Cut,Due\nDoor,2,9\nGate,3,8\n", "columns"), ("Machine,A,B\nCut,2,3\nDue,9,8\n", "rows")],
+)
+def test_an_axis_that_turns_a_constraint_into_a_job_is_reported(opened, table, axis):
+    assert any("'Due' a job" in warning for warning in opened(table, jobs_in=axis).warnings)
+
+
 def test_jobs_in_overrides_the_table(opened):
     assert opened(BARE, jobs_in="columns").instance.times.tolist() == turned(TIMES)
     instance = opened(PLAIN, jobs_in="columns").instance

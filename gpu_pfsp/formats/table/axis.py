@@ -15,6 +15,10 @@ def with_jobs_in_rows(table: Table, stated: dict[str, int], draft: Draft) -> tup
     """The table, turned if its rows are machines, and its layout in words."""
     column = _label_column(table)
     axis = draft.request.jobs_in or _axis(table, column, stated, draft)
+    crossing = table.headings() if axis == "columns" else _labels(table, column)
+    for text in crossing if draft.request.jobs_in else ():
+        if role(text) in CONSTRAINTS:
+            draft.warn(f"--jobs-in {axis} makes {quote(text)} a job, and not a constraint")
     return table if axis == "rows" else _turned(table, column, draft), LAYOUTS[axis]
 
 
@@ -34,8 +38,12 @@ def _label_column(table: Table) -> int | None:
     return 0 if numbered else None
 
 
+def _labels(table: Table, column: int | None) -> list[str]:
+    return [] if column is None else table.body.text[:, column].tolist()
+
+
 def _axis(table: Table, column: int | None, stated: dict[str, int], draft: Draft) -> str:
-    labels = [] if column is None else table.body.text[:, column].tolist()
+    labels = _labels(table, column)
     headings = table.headings()[0 if column is None else column + 1 :]
     corner = "" if column is None else table.head.text[column]
     by_corner = {"job": "rows", "machine": "columns"}.get(role(corner).split(" ")[0])
