@@ -1,19 +1,22 @@
 """How many nodes a task gets, and how much time."""
 
+import math
+
 from gpu_pfsp.search.backlog import Backlog
 from gpu_pfsp.search.portable import Rows, deepest_last, joined
 
 SHORTEST_TASK = 0.2
 _LONGEST_TASK = 5.0
 _SECONDS_PER_WORKER = 0.06  # so that a large cluster sends the coordinator some 17 answers a second
-_LOSS = 0.2  # a task's share of the time searched so far: the most that a badly dealt one can waste
+_RAMP = 16  # tasks reach their full length after this many times that length
 _MOST_BYTES = 4 << 20
 _FEW = 32
 
 
 def task_seconds(searched: float, workers: int) -> float:
+    """Each task costs a pause, and the last can idle the others. A square root balances the two."""
     longest = max(_LONGEST_TASK, workers * _SECONDS_PER_WORKER)
-    return max(SHORTEST_TASK, min(_LOSS * searched, longest))
+    return max(SHORTEST_TASK, min(math.sqrt(searched * longest / _RAMP), longest))
 
 
 def deal(backlog: Backlog, returned: list[Rows], idle: int, memory: int, jobs: int) -> list[Rows]:
