@@ -55,8 +55,14 @@ def neh_makespan(times: np.ndarray) -> int:
     return int(heads(placed)[-1, -1])
 
 
+def hard_times(jobs: int, machines: int) -> np.ndarray:
+    """Every machine has the same load. With a bottleneck, a proof could end before the limit."""
+    random = np.random.default_rng(1)
+    return random.permuted(np.tile(random.integers(1, 100, (jobs, 1)), machines), axis=0)
+
+
 def limited(folder: Path, shape: tuple[int, int], seconds: float, heuristic: str) -> dict[str, Any]:
-    times, path = np.random.default_rng(1).integers(1, 100, shape), folder / "instance.json"
+    times, path = hard_times(*shape), folder / "instance.json"
     path.write_text(json.dumps(times.tolist()))
     options = [*SOLVE, path, "--memory", f"{MEMORY_MB}M", "--heuristic", heuristic]
     run_python(*options, "--time-limit", 0.1)  # compiles

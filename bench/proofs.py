@@ -73,8 +73,11 @@ def main() -> None:
         print(f"Geometric mean of pbb's time over ours: {results['mean_ratio']:.1f}")
     for number in args.scaling:
         ratios = [prove(number, 1).seconds / prove(number, 2).seconds for _ in range(args.repeats)]
-        results["two_threads"][f"ta{number:03}"] = ratio = statistics.median(ratios)
-        print(f"Two threads over one on ta{number:03}: {ratio:.2f}")
+        results["two_threads"][f"ta{number:03}"] = ratios
+        print(
+            f"Two threads over one on ta{number:03}: median {statistics.median(ratios):.2f}, "
+            f"from {min(ratios):.2f} to {max(ratios):.2f}"
+        )
     write_json(args.out, "proofs", results)
 
 
