@@ -8,7 +8,6 @@ import pytest
 import gpu_pfsp
 from gpu_pfsp.backends.cpu.general.backend import GeneralBackend, GeneralModel
 from gpu_pfsp.backends.gpu.backend import GpuBackend
-from gpu_pfsp.backends.gpu.models import program_for
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.model.problem import OBJECTIVES
 from tests.general.cases import HIGH, MAINTENANCE_WITH_TWIN, assert_solved, random_records, solve
@@ -84,23 +83,3 @@ def test_a_rule_without_a_twin_runs_on_the_cpu_and_says_so(gpu, gpus_first):
     assert_solved(problem, result)
     assert result.backend == "cpu"
     assert ["no CUDA twin" in notice for notice in gpus_first[1]] == [True]
-
-
-@pytest.mark.parametrize(
-    "problem",
-    [
-        random_problem(0, 20, 20, 99, objective="makespan", constraints=CONSTRAINTS),
-        random_problem(0, 50, 10, 99, objective="tardiness", constraints=["deadline", "blocking"]),
-        random_problem(0, 20, 5, 99, objective="flowtime", rule=MAINTENANCE_WITH_TWIN),
-    ],
-    ids=["everything", "tardiness", "rule"],
-)
-def test_nvrtc_compiles_the_kernels_without_spills(problem):
-    from tests.gpu.test_real_cupy import assert_compiles_cleanly, cupy
-
-    try:
-        cupy.cuda.nvrtc.getVersion()
-    except Exception as error:
-        pytest.skip(f"NVRTC is missing: {error}")
-    program = program_for(GeneralBackend(GeneralModel(problem)))
-    assert_compiles_cleanly(program.source, program.options, 86)

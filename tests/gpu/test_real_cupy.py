@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from bench.resources import ARCHITECTURES, usage
+from gpu_pfsp.backends.cpu.general.backend import GeneralBackend, GeneralModel
 from gpu_pfsp.backends.cpu.makespan import MakespanBackend
 from gpu_pfsp.backends.gpu.models import program_for
 from gpu_pfsp.backends.gpu.program import kernels_folder, whole_source
@@ -14,6 +15,8 @@ from gpu_pfsp.backends.gpu.slot import BLOCK_THREADS
 from tests import nodes as plain
 from tests.emulator import stand_in
 from tests.emulator.machine import MOST_SHARED_BYTES
+from tests.general.cases import MAINTENANCE_WITH_TWIN
+from tests.oracles import CONSTRAINTS, random_problem
 
 cupy = pytest.importorskip("cupy", exc_type=ImportError)
 
@@ -47,6 +50,22 @@ def assert_compiles_cleanly(source, options, architecture):
 def test_the_kernels_compile_without_spills_or_local_memory(shape, paper, architecture):
     times = plain.random_times(np.random.default_rng(0), *shape)
     program = program_for(MakespanBackend(times, paper=paper))
+    assert_compiles_cleanly(program.source, program.options, architecture)
+
+
+@pytest.mark.usefixtures("nvrtc")
+@pytest.mark.parametrize("architecture", ARCHITECTURES)
+@pytest.mark.parametrize(
+    "problem",
+    [
+        random_problem(0, 20, 20, 99, objective="makespan", constraints=CONSTRAINTS),
+        random_problem(0, 50, 10, 99, objective="tardiness", constraints=["deadline", "blocking"]),
+        random_problem(0, 20, 5, 99, objective="flowtime", rule=MAINTENANCE_WITH_TWIN),
+    ],
+    ids=["everything", "tardiness", "rule"],
+)
+def test_the_general_kernels_compile_without_spills(problem, architecture):
+    program = program_for(GeneralBackend(GeneralModel(problem)))
     assert_compiles_cleanly(program.source, program.options, architecture)
 
 
