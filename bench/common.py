@@ -13,7 +13,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from gpu_pfsp.backends.info import describe, installed_versions
+from gpu_pfsp.gpu.info import describe, installed_versions
 
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:

@@ -17,8 +17,8 @@ from bench.best_known import BEST_KNOWN
 from bench.common import numbers, parser_for, print_table, write_json
 from gpu_pfsp.cluster import coordinator
 from gpu_pfsp.cluster.connection import connected
-from gpu_pfsp.cluster.crew import Crew, Worker
 from gpu_pfsp.cluster.dealing import task_seconds
+from gpu_pfsp.cluster.pool import Worker, WorkerPool
 from gpu_pfsp.cluster.task import Answer, Task
 
 _TASK_SECONDS = 0.05
@@ -30,7 +30,7 @@ _LINK = 125e6  # bytes in a second: one gigabit
 def measure(client: Any, number: int, seconds: float) -> dict[str, float]:
     clock, sent, received = [], [], []
 
-    class Counting(Crew):
+    class Counting(WorkerPool):
         def assign(self, worker: Worker, task: Task) -> None:
             clock.append(time.process_time())
             sent.append(len(pickle.dumps(task)))
@@ -41,7 +41,9 @@ def measure(client: Any, number: int, seconds: float) -> dict[str, float]:
                 received.append(len(pickle.dumps(answer)))
                 yield worker, answer
 
-    with mock.patch.multiple(coordinator, Crew=Counting, task_seconds=lambda *_: _TASK_SECONDS):
+    with mock.patch.multiple(
+        coordinator, WorkerPool=Counting, task_seconds=lambda *_: _TASK_SECONDS
+    ):
         gpu_pfsp.solve(
             gpu_pfsp.taillard(number),
             cluster=client,

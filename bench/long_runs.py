@@ -9,20 +9,20 @@ from unittest import mock
 
 import gpu_pfsp
 from bench.common import parser_for, print_table, write_json
-from gpu_pfsp.checkpoint.keeper import Keeper
+from gpu_pfsp.checkpoint.writer import CheckpointWriter
 
 
 def timed_solve(number: int, **options: Any) -> dict[str, float]:
     """`wall` includes starting and stopping a cluster. `saving` includes flushing to disk."""
-    saves, save = [], Keeper.save
+    saves, save = [], CheckpointWriter.save
 
-    def timed_save(keeper: Keeper) -> None:
+    def timed_save(writer: CheckpointWriter) -> None:
         began = time.perf_counter()
-        save(keeper)
+        save(writer)
         saves.append(time.perf_counter() - began)
 
     began = time.perf_counter()
-    with mock.patch.object(Keeper, "save", timed_save):
+    with mock.patch.object(CheckpointWriter, "save", timed_save):
         result = gpu_pfsp.solve(gpu_pfsp.taillard(number), backend="cpu", **options)
     wall = time.perf_counter() - began
     if result.status != "optimal":

@@ -4,13 +4,13 @@ import time
 
 import numpy as np
 
-from gpu_pfsp.backends.cpu.makespan import MakespanBackend
-from gpu_pfsp.backends.gpu.backend import GpuBackend
-from gpu_pfsp.backends.protocol import Backend, HostBackend
-from gpu_pfsp.backends.record import Records
-from gpu_pfsp.search.activity import SLICE
-from gpu_pfsp.search.device_walk import step_work
-from gpu_pfsp.search.walker import Walker
+from gpu_pfsp.gpu.backend import GpuBackend
+from gpu_pfsp.nodes.protocol import Backend, HostBackend
+from gpu_pfsp.nodes.record import Records
+from gpu_pfsp.search.run.activity import SLICE
+from gpu_pfsp.search.run.device_walk import step_work
+from gpu_pfsp.search.tree.walker import Walker
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 
 _MEMORY = 1 << 30
 _SAMPLE_STEPS = 512

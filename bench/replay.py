@@ -18,15 +18,15 @@ import numpy as np
 
 from bench.best_known import BEST_KNOWN
 from bench.common import parser_for, print_table, write_json
-from gpu_pfsp.backends.cpu.makespan import MakespanBackend
-from gpu_pfsp.backends.gpu import device
-from gpu_pfsp.backends.gpu.backend import GpuBackend
-from gpu_pfsp.backends.gpu.slot import BLOCK_THREADS, Summary
-from gpu_pfsp.backends.record import Records
+from gpu_pfsp.gpu import device
+from gpu_pfsp.gpu.backend import GpuBackend
+from gpu_pfsp.gpu.slot import BLOCK_THREADS, Summary
 from gpu_pfsp.model.taillard import taillard
-from gpu_pfsp.search.activity import SLICE
-from gpu_pfsp.search.device_walk import step_work
-from gpu_pfsp.search.walker import Walker
+from gpu_pfsp.nodes.record import Records
+from gpu_pfsp.search.run.activity import SLICE
+from gpu_pfsp.search.run.device_walk import step_work
+from gpu_pfsp.search.tree.walker import Walker
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 
 # The default batch depends on the device, so the stand-in has the size of a V100.
 _DEVICE = {

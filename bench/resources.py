@@ -4,11 +4,11 @@ import re
 from typing import NamedTuple
 
 from bench.common import print_table
-from gpu_pfsp.backends.cpu.makespan import MakespanBackend
-from gpu_pfsp.backends.gpu.models import program_for
-from gpu_pfsp.backends.gpu.slot import BLOCK_THREADS, WARP
-from gpu_pfsp.backends.record import round_up
+from gpu_pfsp.gpu.models import program_for
+from gpu_pfsp.gpu.slot import BLOCK_THREADS, WARP
 from gpu_pfsp.model.taillard import taillard
+from gpu_pfsp.nodes.record import round_up
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 
 # The most warps, blocks and kilobytes of shared memory on one multiprocessor.
 ARCHITECTURES = {

@@ -14,12 +14,12 @@ from matplotlib.figure import Figure
 from bench import rates
 from bench.best_known import BEST_KNOWN
 from bench.common import parser_for, print_table, write_json
-from gpu_pfsp.backends.cpu.makespan import MakespanBackend
-from gpu_pfsp.backends.gpu.backend import GpuBackend
-from gpu_pfsp.backends.gpu.survey import survey
-from gpu_pfsp.backends.record import Records
 from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.gpu.backend import GpuBackend
+from gpu_pfsp.gpu.survey import survey
 from gpu_pfsp.model.taillard import taillard
+from gpu_pfsp.nodes.record import Records
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 
 # A Taillard instance for each shape. The search lists every order as good as the best known one,
 # which makes a large tree even of 500 jobs.

@@ -18,7 +18,7 @@ from gpu_pfsp.report.result import Result
 from gpu_pfsp.search.options import Options, parse_size
 
 if TYPE_CHECKING:
-    from gpu_pfsp.search.run import Search
+    from gpu_pfsp.search.run.search import Search
 
 
 def solve(
@@ -85,18 +85,18 @@ def solve(
     if checkpoint is None and checkpoint_every is not None:
         raise InputError("checkpoint_every needs checkpoint")
 
-    from gpu_pfsp.checkpoint.keeper import Keeper  # only now is Numba worth importing
-    from gpu_pfsp.search.verdict import verdict
+    from gpu_pfsp.checkpoint.writer import CheckpointWriter  # only now is Numba worth importing
+    from gpu_pfsp.search.run.conclusion import conclude
 
     with contextlib.closing(_search(cluster)(problem, options, callback)) as search:
-        keeper = None
+        writer = None
         if checkpoint is not None:
-            keeper = Keeper(search, _path(checkpoint), checkpoint_every, new=True)
+            writer = CheckpointWriter(search, _path(checkpoint), checkpoint_every, new=True)
         if first is not None and not search.offer(first):
             raise InputError("start breaks a deadline or a window: evaluate names the operation")
         search.tree.give(search.model.root())
-        search.run(progress, keeper)
-        return verdict(search)
+        search.run(progress, writer)
+        return conclude(search)
 
 
 def resume(
@@ -122,8 +122,8 @@ def resume(
     cover every run. A file cannot hold a `rule`, so a search that had one needs it again.
     """
     from gpu_pfsp.checkpoint.file import opened
-    from gpu_pfsp.checkpoint.keeper import Keeper
-    from gpu_pfsp.search.verdict import verdict
+    from gpu_pfsp.checkpoint.writer import CheckpointWriter
+    from gpu_pfsp.search.run.conclusion import conclude
 
     path = _path(checkpoint)
     with contextlib.ExitStack() as stack:
@@ -140,18 +140,18 @@ def resume(
                 memory=parse_size(memory),
                 seed=saved.options.seed + 1,  # or the heuristics would only repeat themselves
             )
-            search = _search(cluster)(saved.problem, options, callback, saved.standing)
+            search = _search(cluster)(saved.problem, options, callback, saved.snapshot)
             stack.callback(search.close)
             for rows in blocks:
                 search.backlog.push(rows)
         if not search.incumbent.proved:
-            search.run(progress, Keeper(search, path, checkpoint_every, new=False))
-        return verdict(search)
+            search.run(progress, CheckpointWriter(search, path, checkpoint_every, new=False))
+        return conclude(search)
 
 
 def _search(cluster: Any) -> "Callable[..., Search]":
     if cluster is None:
-        from gpu_pfsp.search.run import Search
+        from gpu_pfsp.search.run.search import Search
 
         return Search
     from gpu_pfsp.cluster.coordinator import Coordinator

@@ -1,4 +1,4 @@
-// What the three kernels of a step hand to each other. gpu_pfsp/backends/gpu/slot.py allocates it.
+// What the three kernels of a step hand to each other. gpu_pfsp/gpu/slot.py allocates it.
 #pragma once
 #include "record.cuh"
 

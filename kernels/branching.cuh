@@ -1,4 +1,4 @@
-// The branching rules, as gpu_pfsp/backends/protocol.py defines and numbers them.
+// The branching rules, as gpu_pfsp/nodes/protocol.py defines and numbers them.
 #pragma once
 #include "warp.cuh"
 

@@ -1,4 +1,4 @@
-// The node record. The host passes its sizes and offsets, from gpu_pfsp/backends/record.py.
+// The node record. The host passes its sizes and offsets, from gpu_pfsp/nodes/record.py.
 #pragma once
 
 #ifndef JOBS  // the defaults describe 20 jobs on 20 machines

@@ -1,4 +1,4 @@
-// The general step of the recursion, as in gpu_pfsp/backends/cpu/general/step.py.
+// The general step of the recursion, as in gpu_pfsp/spaces/general/step.py.
 // The macros that describe the model are listed in general.cu.
 #pragma once
 #include "record.cuh"

@@ -1,4 +1,4 @@
-// A one-machine relaxation, as gpu_pfsp/backends/cpu/general/relaxations.py defines and packs it.
+// A one-machine relaxation, as gpu_pfsp/spaces/general/relaxations.py defines and packs it.
 // Each thread solves it for its own child. The threads of a warp have one parent, so they go
 // through the same jobs together.
 #pragma once

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_pfsp.backends.protocol import Branching
-from gpu_pfsp.backends.record import BACK_FLAG
+from gpu_pfsp.nodes.protocol import Branching
+from gpu_pfsp.nodes.record import BACK_FLAG
 
 
 class Node(NamedTuple):

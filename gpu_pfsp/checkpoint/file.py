@@ -20,11 +20,11 @@ from typing import BinaryIO
 
 import numpy as np
 
-from gpu_pfsp.backends.record import BACK_FLAG
 from gpu_pfsp.checkpoint.summary import Summary, rule_mark
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.rule import Rule
-from gpu_pfsp.search.portable import Rows, row_type
+from gpu_pfsp.nodes.record import BACK_FLAG
+from gpu_pfsp.search.tree.portable import Rows, row_type
 
 FORMAT = 1
 _MAGIC = b"gpu-pfsp checkpoint\n"

@@ -11,7 +11,7 @@ from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.problem import Problem, checked_order
 from gpu_pfsp.model.rule import Rule, ruled_end
 from gpu_pfsp.search.options import Options, whole_number
-from gpu_pfsp.search.standing import Standing
+from gpu_pfsp.search.run.snapshot import Snapshot
 from gpu_pfsp.version import __version__
 
 _PROBLEM_KEYS = ("objective", "no_wait", "blocking")
@@ -25,10 +25,10 @@ class Summary:
 
     problem: Problem
     options: Options
-    standing: Standing
+    snapshot: Snapshot
 
     def entries(self) -> dict[str, Any]:
-        problem, standing = self.problem, self.standing
+        problem, snapshot = self.problem, self.snapshot
         return {
             "written_by": __version__,
             "instance": problem.instance.to_dict(),
@@ -38,13 +38,13 @@ class Summary:
                 "rule": rule_mark(problem),
             },
             "ticks_per_unit": problem.unit.scale,
-            "floor": int(standing.floor),
-            "objective": standing.objective,
-            "orders": [[job + 1 for job in order] for order in standing.orders],
-            "nodes": standing.nodes,
-            "seconds": standing.seconds,
-            "search_seconds": standing.search_seconds,
-            "history": standing.history,
+            "floor": int(snapshot.floor),
+            "objective": snapshot.objective,
+            "orders": [[job + 1 for job in order] for order in snapshot.orders],
+            "nodes": snapshot.nodes,
+            "seconds": snapshot.seconds,
+            "search_seconds": snapshot.search_seconds,
+            "history": snapshot.history,
         }
 
     @classmethod
@@ -56,7 +56,7 @@ class Summary:
         _ticks(options.cutoff)
         if entries["ticks_per_unit"] != problem.unit.scale:
             raise ValueError("its unit is not the instance's")
-        standing = Standing(
+        snapshot = Snapshot(
             floor=operator.index(entries["floor"]),
             objective=_ticks(entries["objective"]),
             orders=[checked_order(order, instance.jobs, first=1) for order in entries["orders"]],
@@ -65,14 +65,14 @@ class Summary:
             search_seconds=_seconds(entries["search_seconds"]),
             history=[(_seconds(t), _ticks(u), operator.index(b)) for t, u, b in entries["history"]],
         )
-        return cls(problem, options, standing), model["rule"]
+        return cls(problem, options, snapshot), model["rule"]
 
     def under(self, rule: Rule) -> Self:
         return dataclasses.replace(self, problem=dataclasses.replace(self.problem, rule=rule))
 
     def holds(self) -> bool:
         """Whether the best order has the objective that is claimed for it."""
-        objective, orders = self.standing.objective, self.standing.orders
+        objective, orders = self.snapshot.objective, self.snapshot.orders
         if objective is None or not orders:
             return objective is None and not orders
         return self.problem.value(orders[0]) == objective

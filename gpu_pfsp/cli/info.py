@@ -9,7 +9,7 @@ from gpu_pfsp.report.text import labelled
 
 def info(as_json: options.Json = False) -> None:
     """Print versions, vector width and GPUs, or why there is none."""
-    from gpu_pfsp.backends.info import describe, installed_versions
+    from gpu_pfsp.gpu.info import describe, installed_versions
 
     versions, machine = installed_versions(), describe()
     facts = [

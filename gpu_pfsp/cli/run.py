@@ -13,7 +13,7 @@ from gpu_pfsp.model.progress import Progress
 from gpu_pfsp.report.result import Result
 from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destination, save
 from gpu_pfsp.report.terminal import progress_line, result_text
-from gpu_pfsp.search.failure import CutShortError
+from gpu_pfsp.search.run.failure import CutShortError
 
 Search = Callable[[Callable[[Progress], None] | None], Result]
 """Runs a search, given the function that shows its progress."""

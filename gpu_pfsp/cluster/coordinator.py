@@ -7,18 +7,18 @@ import math
 from typing import Any
 
 from gpu_pfsp.cluster.connection import connected, local_workers
-from gpu_pfsp.cluster.crew import Crew, Worker
 from gpu_pfsp.cluster.dealing import SHORTEST_TASK, deal, task_seconds
 from gpu_pfsp.cluster.overview import Overview
+from gpu_pfsp.cluster.pool import Worker, WorkerPool
 from gpu_pfsp.cluster.task import Answer, Task, rehearsal
 from gpu_pfsp.machine import usable_cores
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.search.activity import Rota
 from gpu_pfsp.search.options import Options
-from gpu_pfsp.search.portable import Rows, to_rows
-from gpu_pfsp.search.run import Listener, Search
-from gpu_pfsp.search.standing import Standing
-from gpu_pfsp.search.tree import TreeWalk
+from gpu_pfsp.search.run.activity import TimeSharing
+from gpu_pfsp.search.run.search import Listener, Search
+from gpu_pfsp.search.run.snapshot import Snapshot
+from gpu_pfsp.search.tree.portable import Rows, to_rows
+from gpu_pfsp.search.tree.shared import TreeWalk
 
 OPENING_SECONDS = 0.25  # alone at first: easy instances end here, and others get a good schedule
 _ANSWER_SECONDS = 0.1  # tasks end this long before a time limit, so that their answers count
@@ -34,7 +34,7 @@ class Coordinator(Search):
     so they go on for the whole run.
     """
 
-    _crew: Crew
+    _pool: WorkerPool
 
     def __init__(
         self,
@@ -42,7 +42,7 @@ class Coordinator(Search):
         problem: Problem,
         options: Options,
         callback: Listener | None = None,
-        earlier: Standing | None = None,
+        earlier: Snapshot | None = None,
     ) -> None:
         self._cluster, self._local = cluster, local_workers(cluster)
         self._asked = dataclasses.replace(options, heuristic="none", gap=None)
@@ -60,12 +60,12 @@ class Coordinator(Search):
         backend = "gpu" if "gpu" in self._batches else self.model.name
         return backend, self._most_threads, self._batches[backend]
 
-    def _rota(self, thread: int, walk: TreeWalk) -> Rota:
-        return super()._rota(thread, Overview(walk, self.backlog, self._rest))
+    def _sharing(self, thread: int, walk: TreeWalk) -> TimeSharing:
+        return super()._sharing(thread, Overview(walk, self.backlog, self._rest))
 
     def _rest(self) -> bool:
         if self._lending:
-            self._crew.wait(_REST_SECONDS)
+            self._pool.wait(_REST_SECONDS)
         return self._lending
 
     def _prepare(self, resources: contextlib.ExitStack) -> None:
@@ -74,24 +74,24 @@ class Coordinator(Search):
         client = resources.enter_context(connected(self._cluster, threads))
         # A copy, without the tables that the problem has cached.
         self._bare = dataclasses.replace(self.problem)
-        self._crew = crew = Crew(client, rehearsal(self._bare, self._asked))
-        resources.callback(crew.close)
-        while self._local and not crew.settled:
-            crew.check()
-            crew.wait(_REST_SECONDS)
-            list(crew.news())
+        self._pool = pool = WorkerPool(client, rehearsal(self._bare, self._asked))
+        resources.callback(pool.close)
+        while self._local and not pool.settled:
+            pool.check()
+            pool.wait(_REST_SECONDS)
+            list(pool.news())
 
     def _supply(self, walk: TreeWalk) -> None:
-        crew = self._crew
-        crew.check()
+        pool = self._pool
+        pool.check()
         lent = self.backlog.lent
-        returned = [self._settle(*ended) for ended in crew.news() if ended[0] in lent]
+        returned = [self._settle(*ended) for ended in pool.news() if ended[0] in lent]
         opened = self.seconds >= OPENING_SECONDS and self.strategy.opened
-        self._lending = opened and crew.ready > 0
+        self._lending = opened and pool.ready > 0
         if self._lending:
             self._company = self.seconds
             self._empty(walk)
-            if returned or (crew.idle and len(self.backlog)):
+            if returned or (pool.idle and len(self.backlog)):
                 self._lend(returned)
                 self.backlog.publish()
         else:
@@ -106,12 +106,12 @@ class Coordinator(Search):
     def _settle(self, worker: Worker, answer: Answer | None) -> Rows:
         """End a loan. Returns the nodes that are still open."""
         _, rows = self.backlog.lent.pop(worker)
-        self.tree.count(answer.standing.nodes if answer else 0, self._quotas.pop(worker))
+        self.tree.count(answer.snapshot.nodes if answer else 0, self._quotas.pop(worker))
         if answer:
-            self.accept(answer.standing)
+            self.accept(answer.snapshot)
             backend, _, batch = answer.means
             self._batches[backend] = max(batch, self._batches.get(backend, 0))
-            self._most_threads = max(self._most_threads, self._crew.threads)
+            self._most_threads = max(self._most_threads, self._pool.threads)
             rows = answer.rows
         return rows.compress(rows["bound"] < self.incumbent.limit)
 
@@ -126,13 +126,13 @@ class Coordinator(Search):
             walk.publish()
 
     def _lend(self, returned: list[Rows]) -> None:
-        crew, backlog, limit = self._crew, self.backlog, self.options.time_limit
+        pool, backlog, limit = self._pool, self.backlog, self.options.time_limit
         left = math.inf if limit is None else limit - self.seconds - _ANSWER_SECONDS
-        idle = list(crew.idle) if left > 0 else []
-        memory = self.options.memory // 2 // crew.ready
+        idle = list(pool.idle) if left > 0 else []
+        memory = self.options.memory // 2 // pool.ready
         hands = deal(backlog, returned, len(idle), memory, self.problem.instance.jobs)
         starving = len(hands) < len(idle)
-        seconds = min(left, SHORTEST_TASK if starving else task_seconds(self.seconds, crew.ready))
+        seconds = min(left, SHORTEST_TASK if starving else task_seconds(self.seconds, pool.ready))
         for worker, rows in zip(idle, hands, strict=False):
             if (quota := self._quota()) == 0:
                 backlog.push(rows)
@@ -142,11 +142,11 @@ class Coordinator(Search):
             )
             backlog.lend(worker, rows)
             self._quotas[worker] = quota or 0
-            crew.assign(worker, Task(self._bare, options, rows))
+            pool.assign(worker, Task(self._bare, options, rows))
 
     def _quota(self) -> int | None:
         """One task's part of the nodes that a node limit still allows."""
         if self.options.node_limit is None:
             return None
-        part = (self.tree.last_node - self.tree.nodes) // self._crew.ready
+        part = (self.tree.last_node - self.tree.nodes) // self._pool.ready
         return self.tree.promise(max(part, _LEAST_QUOTA))

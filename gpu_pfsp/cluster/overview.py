@@ -3,10 +3,10 @@
 import time
 from collections.abc import Callable
 
-from gpu_pfsp.backends.record import Records
-from gpu_pfsp.search.backlog import Backlog
-from gpu_pfsp.search.portable import to_records
-from gpu_pfsp.search.tree import TreeWalk
+from gpu_pfsp.nodes.record import Records
+from gpu_pfsp.search.tree.backlog import Backlog
+from gpu_pfsp.search.tree.portable import to_records
+from gpu_pfsp.search.tree.shared import TreeWalk
 
 _MOST_BLOCKS = 4
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpu_pfsp.backends.record import HEAD
 from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.nodes.record import HEAD
 from gpu_pfsp.search.options import Options
-from gpu_pfsp.search.portable import Rows, deepest_last, joined, row_type
-from gpu_pfsp.search.run import Search
-from gpu_pfsp.search.standing import Standing
+from gpu_pfsp.search.run.search import Search
+from gpu_pfsp.search.run.snapshot import Snapshot
+from gpu_pfsp.search.tree.portable import Rows, deepest_last, joined, row_type
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Answer:
-    standing: Standing
+    snapshot: Snapshot
     rows: Rows
     means: tuple[str, int, int]
 
@@ -39,8 +39,8 @@ def search_nodes(task: Task) -> Answer:
             raise search.failure
         rows = joined(list(search.open_rows()), task.problem.instance.jobs)
         rows = rows.compress(rows["bound"] < search.incumbent.limit)
-        standing = dataclasses.replace(search.standing(), history=[])
-        return Answer(standing, deepest_last(rows), search.means)
+        snapshot = dataclasses.replace(search.snapshot(), history=[])
+        return Answer(snapshot, deepest_last(rows), search.means)
 
 
 def rehearsal(problem: Problem, options: Options) -> Task:

@@ -9,12 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from gpu_pfsp.backends.cpu.bounding import bound_children, load_block
-from gpu_pfsp.backends.cpu.branching import choose_end, keep_chosen_end, word_of
-from gpu_pfsp.backends.cpu.expansion import append_job, full_block
-from gpu_pfsp.backends.cpu.tables import TIME, Tables, makespan_layout, makespan_tables
-from gpu_pfsp.backends.protocol import Branching
-from gpu_pfsp.backends.record import BOUND_AT, Layout, Records
 from gpu_pfsp.compiled.jit import inline, kernel
 from gpu_pfsp.compiled.pointers import (
     Pointer,
@@ -49,6 +43,12 @@ from gpu_pfsp.heuristics.guide import (
     set_weights,
 )
 from gpu_pfsp.heuristics.shortlist import Shortlist, trim
+from gpu_pfsp.nodes.branching import choose_end, keep_chosen_end, word_of
+from gpu_pfsp.nodes.expansion import append_job, full_block
+from gpu_pfsp.nodes.protocol import Branching
+from gpu_pfsp.nodes.record import BOUND_AT, Layout, Records
+from gpu_pfsp.spaces.longest_path.bounding import bound_children, load_block
+from gpu_pfsp.spaces.longest_path.tables import TIME, Tables, makespan_layout, makespan_tables
 
 DEPTH, PARENTS, SERVED, SEEN, LISTED, WIDTH, OVERFLOWED, NODES = range(8)
 _BOUND_WORK, _GUIDE_WORK, _NODE_WORK = 4, 14, 150  # for a cell of a block, twice, and for a node

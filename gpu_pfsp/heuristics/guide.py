@@ -17,12 +17,12 @@ from typing import NamedTuple
 import numpy as np
 from numba import float32
 
-from gpu_pfsp.backends.cpu.bounding import end_times
-from gpu_pfsp.backends.cpu.tables import Tables
 from gpu_pfsp.compiled.jit import inline
 from gpu_pfsp.compiled.pointers import Pointer, at
 from gpu_pfsp.compiled.reals import Reals, larger, load_reals, spread, store_reals, to_reals
 from gpu_pfsp.compiled.vectors import VECTOR_BYTES, Vector, aligned, lane_count, load, select
+from gpu_pfsp.spaces.longest_path.bounding import end_times
+from gpu_pfsp.spaces.longest_path.tables import Tables
 
 REST, FRONT_WORK = 2, 3  # parts of a beam record's state, after `front` and `back`
 BOUND, IDLE, IDLE_SLOPE, WORK_SLOPE, SHARE, QUEUE = range(6)

@@ -3,8 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from gpu_pfsp.backends.cpu.makespan import MakespanBackend, longest_makespan
-from gpu_pfsp.backends.protocol import Branching
+from gpu_pfsp.nodes.protocol import Branching
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend, longest_makespan
 from tests import nodes as plain
 
 SHAPES = [(1, 1), (1, 4), (5, 1), (7, 3), (16, 16), (17, 17), (33, 5), (65, 2), (9, 40), (260, 2)]

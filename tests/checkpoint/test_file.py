@@ -13,9 +13,9 @@ import pytest
 
 import gpu_pfsp
 from gpu_pfsp import InputError
-from gpu_pfsp.backends.record import STOP
 from gpu_pfsp.checkpoint.file import write
 from gpu_pfsp.checkpoint.summary import Summary
+from gpu_pfsp.nodes.record import STOP
 from tests.long_runs import OPTIMA, command, contents
 from tests.oracles import brute_force
 
@@ -30,11 +30,11 @@ def path(tmp_path):
 def test_a_checkpoint_of_format_1_goes_on_to_the_optimum(path, capsys):
     summary, rows = contents(path)
     assert summary.problem.instance == gpu_pfsp.taillard(11)
-    assert summary.standing.objective > OPTIMA[11]
+    assert summary.snapshot.objective > OPTIMA[11]
     assert rows["header"][:, STOP].any(), "folded nodes are part of the format"
     code, answer, _ = command(f"resume {path} --backend cpu", capsys)
     assert (code, answer["status"], answer["objective"]) == (0, "optimal", OPTIMA[11])
-    assert answer["nodes"] > summary.standing.nodes
+    assert answer["nodes"] > summary.snapshot.nodes
 
 
 def test_a_checkpoint_of_format_1_keeps_its_constraints_and_its_list(tmp_path):
@@ -98,8 +98,8 @@ def test_an_impossible_node_never_reaches_the_kernels(path, header, order):
 
 def test_a_false_incumbent_is_refused(path):
     summary, rows = contents(path)
-    standing = dataclasses.replace(summary.standing, objective=1000)
-    summary = dataclasses.replace(summary, standing=standing)
+    snapshot = dataclasses.replace(summary.snapshot, objective=1000)
+    summary = dataclasses.replace(summary, snapshot=snapshot)
     assert "does not have the objective" in refused(path, summary, rows)
 
 

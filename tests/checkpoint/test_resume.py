@@ -9,11 +9,11 @@ import pytest
 
 import gpu_pfsp
 from gpu_pfsp import InputError, ResourceError, Rule
-from gpu_pfsp.backends.cpu.makespan import MakespanBackend
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.options import Options
-from gpu_pfsp.search.run import Search
-from gpu_pfsp.search.walker import Walker
+from gpu_pfsp.search.run.search import Search
+from gpu_pfsp.search.tree.walker import Walker
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 from tests.long_runs import OPTIMA, command, contents, proof, proof_nodes
 from tests.oracles import MAINTENANCE, brute_force, random_problem, random_times
 
@@ -208,7 +208,7 @@ def test_an_error_in_the_callback_loses_nothing(path, error):
 
     with pytest.raises(type(error)):
         gpu_pfsp.solve(gpu_pfsp.taillard(11), checkpoint=path, callback=callback, backend="cpu")
-    assert contents(path)[0].standing.objective is not None
+    assert contents(path)[0].snapshot.objective is not None
     assert resume(path).objective == OPTIMA[11]
 
 

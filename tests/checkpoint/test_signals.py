@@ -13,10 +13,10 @@ from tests.long_runs import OPTIMA, contents, proof_line, proof_nodes, python, w
 # The command, but its process kills itself after part of its third checkpoint has reached the file.
 KILLED_IN_A_WRITE = """
 import io, os, signal, sys
-from gpu_pfsp.checkpoint import keeper
+from gpu_pfsp.checkpoint import writer
 from gpu_pfsp.cli import main
 
-write, calls = keeper.write, iter([False, False, True])
+write, calls = writer.write, iter([False, False, True])
 
 def write_or_die(stream, *content):
     if not next(calls):
@@ -26,13 +26,13 @@ def write_or_die(stream, *content):
     stream.flush()
     os.kill(os.getpid(), signal.SIGKILL)
 
-keeper.write = write_or_die
+writer.write = write_or_die
 main(sys.argv[2:])
 """
 
 
 def saved_nodes(path):
-    return contents(path)[0].standing.nodes if path.exists() else 0
+    return contents(path)[0].snapshot.nodes if path.exists() else 0
 
 
 def signalled(line, path, number, delay=0.0):
@@ -82,6 +82,6 @@ def test_a_killed_search_from_scratch_goes_on_to_the_optimum(tmp_path):
 def test_a_signal_saves_all_the_work_and_prints_the_best(tmp_path, number):
     path = tmp_path / "proof"
     code, out = signalled(f"solve ta027 --backend cpu --json --checkpoint {path}", path, number)
-    answer, standing = json.loads(out), contents(path)[0].standing
+    answer, snapshot = json.loads(out), contents(path)[0].snapshot
     assert (code, answer["status"], answer["stop_reason"]) == (130, "feasible", "interrupted")
-    assert (standing.nodes, standing.objective) == (answer["nodes"], answer["objective"])
+    assert (snapshot.nodes, snapshot.objective) == (answer["nodes"], answer["objective"])

@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster
 import gpu_pfsp
 from gpu_pfsp import ResourceError
 from gpu_pfsp.cluster import coordinator
-from gpu_pfsp.cluster.crew import Crew
+from gpu_pfsp.cluster.pool import WorkerPool
 from tests.long_runs import (
     OPTIMA,
     command,
@@ -42,19 +42,19 @@ def tasks(monkeypatch):
 
     `tasks.then[n]` is called with the worker's address when task n has been sent.
     """
-    tasks, assign, prepare = SimpleNamespace(to=[], then={}), Crew.assign, Crew.__init__
+    tasks, assign, prepare = SimpleNamespace(to=[], then={}), WorkerPool.assign, WorkerPool.__init__
 
-    def record(crew, worker, task):
-        assign(crew, worker, task)
+    def record(pool, worker, task):
+        assign(pool, worker, task)
         tasks.to.append(worker.address)
         tasks.then.get(len(tasks.to), lambda _: None)(worker.address)
 
-    def await_the_workers(crew, *arguments):
-        prepare(crew, *arguments)
-        wait_until(lambda: crew.check() or (list(crew.news()), crew.settled)[1])
+    def await_the_workers(pool, *arguments):
+        prepare(pool, *arguments)
+        wait_until(lambda: pool.check() or (list(pool.news()), pool.settled)[1])
 
-    monkeypatch.setattr(Crew, "assign", record)
-    monkeypatch.setattr(Crew, "__init__", await_the_workers)
+    monkeypatch.setattr(WorkerPool, "assign", record)
+    monkeypatch.setattr(WorkerPool, "__init__", await_the_workers)
     monkeypatch.setattr(coordinator, "OPENING_SECONDS", 0)
     return tasks
 
@@ -63,7 +63,7 @@ def test_a_checkpoint_holds_the_nodes_that_are_lent(client, tasks, tmp_path):
     path, during = tmp_path / "proof", tmp_path / "during"
 
     def copy_while_lent(progress):
-        if progress.nodes and contents(path)[0].standing.nodes and not during.exists():
+        if progress.nodes and contents(path)[0].snapshot.nodes and not during.exists():
             during.write_bytes(path.read_bytes())
 
     saving = {"checkpoint": path, "checkpoint_every": 0.01, "progress": copy_while_lent}
@@ -127,20 +127,20 @@ def test_a_cluster_without_a_fit_worker_is_an_error(client):
 
 # The tests that kill workers are the last to use the shared cluster.
 def test_a_killed_worker_and_a_new_one_change_no_node_count(client, tasks, monkeypatch):
-    before, assign = client.run(os.getpid), Crew.assign
+    before, assign = client.run(os.getpid), WorkerPool.assign
 
-    def slowly(crew, worker, task):
+    def slowly(pool, worker, task):
         """Until a new worker has taken part, so that the search cannot end before."""
         if set(tasks.to) <= set(before):
             object.__setattr__(task.options, "batch", 1)
             object.__setattr__(task.options, "node_limit", 2000)
-        assign(crew, worker, task)
+        assign(pool, worker, task)
 
     def kill_and_add(address):
         os.kill(before[address], signal.SIGKILL)
         client.cluster.scale(3)
 
-    monkeypatch.setattr(Crew, "assign", slowly)
+    monkeypatch.setattr(WorkerPool, "assign", slowly)
     tasks.then[5] = kill_and_add
     result = gpu_pfsp.solve(**proof(30), cluster=client)
     assert (result.status, result.nodes) == ("cutoff", proof_nodes(30))
@@ -177,7 +177,7 @@ def test_a_lost_scheduler_leaves_a_checkpoint_and_a_result(tmp_path, tasks, caps
         code, answer, err = command(line, capsys)
     assert (code, answer["status"]) == (1, "feasible")
     assert err.splitlines()[1:] == ["error: lost the connection to the Dask scheduler"]
-    assert contents(path)[0].standing.nodes == answer["nodes"] > 0
+    assert contents(path)[0].snapshot.nodes == answer["nodes"] > 0
     result = gpu_pfsp.resume(path, backend="cpu")
     assert (result.status, result.objective) == ("optimal", OPTIMA[30])
 

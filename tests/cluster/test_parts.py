@@ -14,8 +14,8 @@ from gpu_pfsp.cluster.dealing import deal
 from gpu_pfsp.cluster.task import Task, search_nodes
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.options import Options, parse_size
-from gpu_pfsp.search.portable import joined, row_type
-from gpu_pfsp.search.run import Search
+from gpu_pfsp.search.run.search import Search
+from gpu_pfsp.search.tree.portable import joined, row_type
 from tests.long_runs import OPTIMA
 
 
@@ -37,7 +37,7 @@ def test_a_task_gives_the_same_answer_again():
     )
     task = Task(Problem(gpu_pfsp.taillard(11)), options, np.zeros(1, row_type(20)))
     first, second = search_nodes(task), search_nodes(task)
-    assert first.standing.nodes == second.standing.nodes == 5000
+    assert first.snapshot.nodes == second.snapshot.nodes == 5000
     assert first.rows.tobytes() == second.rows.tobytes() != b""
 
 

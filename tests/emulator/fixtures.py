@@ -8,11 +8,11 @@ import zlib
 
 import pytest
 
-from gpu_pfsp.backends.gpu import backend
-from gpu_pfsp.backends.gpu.device import device_count
 from gpu_pfsp.errors import ResourceError
-from gpu_pfsp.search import devices
-from gpu_pfsp.search.tree import TreeWalk
+from gpu_pfsp.gpu import backend
+from gpu_pfsp.gpu.device import device_count
+from gpu_pfsp.search.run import devices
+from gpu_pfsp.search.tree.shared import TreeWalk
 from tests.emulator import compiler
 from tests.emulator.machine import Machine
 from tests.emulator.stand_in import cupy_for

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 import gpu_pfsp
-from gpu_pfsp.backends.record import HEAD
+from gpu_pfsp.nodes.record import HEAD
 from tests.oracles import MAINTENANCE, brute_force
 
 # The largest time of a random problem whose lanes have this many bytes.

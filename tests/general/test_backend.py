@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from gpu_pfsp import Instance, taillard
-from gpu_pfsp.backends.cpu.general.arcs import arc_prices, gaps_on
-from gpu_pfsp.backends.cpu.general.backend import GeneralBackend, GeneralModel
-from gpu_pfsp.backends.cpu.general.data import data_of
-from gpu_pfsp.backends.cpu.general.step import FRONT
 from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.spaces.general.arcs import arc_prices, gaps_on
+from gpu_pfsp.spaces.general.backend import GeneralBackend, GeneralModel
+from gpu_pfsp.spaces.general.data import data_of
+from gpu_pfsp.spaces.general.step import FRONT
 from tests.general.cases import HIGH, children_of, random_records, records_of
 from tests.oracles import MAINTENANCE, random_problem
 

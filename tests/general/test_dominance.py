@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from gpu_pfsp import Instance
-from gpu_pfsp.backends.cpu.general.backend import GeneralBackend, GeneralModel
-from gpu_pfsp.backends.record import STOP
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.search.walker import Walker
+from gpu_pfsp.nodes.record import STOP
+from gpu_pfsp.search.tree.walker import Walker
+from gpu_pfsp.spaces.general.backend import GeneralBackend, GeneralModel
 from tests.general.cases import children_of, records_of, solve
 from tests.oracles import MAINTENANCE, random_problem
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from gpu_pfsp import Instance, taillard
-from gpu_pfsp.backends.cpu.general.backend import GeneralModel
 from gpu_pfsp.heuristics.general.greedy import GeneralGreedy
 from gpu_pfsp.model.incumbent import Incumbent
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.search.activity import SLICE
+from gpu_pfsp.search.run.activity import SLICE
+from gpu_pfsp.spaces.general.backend import GeneralModel
 from tests.general.cases import HIGH
 from tests.oracles import brute_force, random_problem
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import gpu_pfsp
-from gpu_pfsp.backends.cpu.general.backend import GeneralBackend, GeneralModel
-from gpu_pfsp.backends.gpu.backend import GpuBackend
 from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.gpu.backend import GpuBackend
 from gpu_pfsp.model.problem import OBJECTIVES
+from gpu_pfsp.spaces.general.backend import GeneralBackend, GeneralModel
 from tests.general.cases import HIGH, MAINTENANCE_WITH_TWIN, assert_solved, random_records, solve
 from tests.gpu.steps import assert_same_step
 from tests.oracles import CONSTRAINTS, MAINTENANCE, brute_force, random_problem

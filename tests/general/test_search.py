@@ -96,7 +96,7 @@ def test_the_largest_times_that_are_accepted_are_solved():
 
 def test_plain_makespan_does_not_import_the_general_code():
     code = (
-        "import sys, gpu_pfsp, gpu_pfsp.backends.gpu.models;"
+        "import sys, gpu_pfsp, gpu_pfsp.gpu.models;"
         "gpu_pfsp.solve([[1, 2], [2, 1]], heuristic='none', backend='cpu');"
         "print([name for name in sys.modules if 'gpu_pfsp' in name and 'general' in name])"
     )

@@ -34,4 +34,4 @@ def test_a_task_runs_on_its_workers_gpu(gpu, begun, gpus_first):
     summary, rows = contents(path)
     answer = search_nodes(Task(summary.problem, Options(**options, **ON_GPU), rows))
     assert (answer.means[0], len(answer.rows)) == ("gpu", 0)
-    assert summary.standing.nodes + answer.standing.nodes == nodes
+    assert summary.snapshot.nodes + answer.snapshot.nodes == nodes

@@ -3,9 +3,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from gpu_pfsp.backends.cpu.makespan import MakespanBackend
-from gpu_pfsp.backends.gpu.backend import GpuBackend
-from gpu_pfsp.backends.protocol import Branching
+from gpu_pfsp.gpu.backend import GpuBackend
+from gpu_pfsp.nodes.protocol import Branching
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 from tests import nodes as plain
 from tests.gpu.steps import assert_same_step
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from bench.resources import ARCHITECTURES, usage
-from gpu_pfsp.backends.cpu.general.backend import GeneralBackend, GeneralModel
-from gpu_pfsp.backends.cpu.makespan import MakespanBackend
-from gpu_pfsp.backends.gpu.models import program_for
-from gpu_pfsp.backends.gpu.program import kernels_folder, whole_source
-from gpu_pfsp.backends.gpu.slot import BLOCK_THREADS
+from gpu_pfsp.gpu.models import program_for
+from gpu_pfsp.gpu.program import kernels_folder, whole_source
+from gpu_pfsp.gpu.slot import BLOCK_THREADS
+from gpu_pfsp.spaces.general.backend import GeneralBackend, GeneralModel
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 from tests import nodes as plain
 from tests.emulator import stand_in
 from tests.emulator.machine import MOST_SHARED_BYTES

@@ -9,12 +9,12 @@ import pytest
 
 import gpu_pfsp
 from bench.best_known import BEST_KNOWN
-from gpu_pfsp.backends.gpu import device
-from gpu_pfsp.backends.info import describe
 from gpu_pfsp.cli import main
 from gpu_pfsp.errors import ResourceError
-from gpu_pfsp.search import devices
-from gpu_pfsp.search.device_walk import DeviceWalk
+from gpu_pfsp.gpu import device
+from gpu_pfsp.gpu.info import describe
+from gpu_pfsp.search.run import devices
+from gpu_pfsp.search.run.device_walk import DeviceWalk
 from tests.emulator.machine import CUDARuntimeError
 
 TIMES = np.random.default_rng(1).integers(1, 99, (12, 10))

@@ -6,7 +6,7 @@ import pytest
 import gpu_pfsp
 from bench import rates, throughput
 from bench.replay import host_rate
-from gpu_pfsp.backends.gpu import backend
+from gpu_pfsp.gpu import backend
 from gpu_pfsp.model.taillard import taillard
 
 

@@ -5,12 +5,12 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from gpu_pfsp.backends.cpu.makespan import MakespanBackend
-from gpu_pfsp.backends.gpu import backend as gpu_backend
-from gpu_pfsp.backends.gpu.backend import GpuBackend
-from gpu_pfsp.backends.gpu.device import explain
-from gpu_pfsp.backends.protocol import Branching
-from gpu_pfsp.search.walker import Walker
+from gpu_pfsp.gpu import backend as gpu_backend
+from gpu_pfsp.gpu.backend import GpuBackend
+from gpu_pfsp.gpu.device import explain
+from gpu_pfsp.nodes.protocol import Branching
+from gpu_pfsp.search.tree.walker import Walker
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 from tests.emulator.machine import CUDARuntimeError
 
 TIMES = np.random.default_rng(5).integers(1, 99, (9, 6))

@@ -3,11 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
-from gpu_pfsp.backends.cpu.makespan import longest_makespan
 from gpu_pfsp.compiled.jit import kernel
 from gpu_pfsp.heuristics import guide
 from gpu_pfsp.heuristics.beam import Beam, beam_layout
 from gpu_pfsp.heuristics.shortlist import Shortlist, trim
+from gpu_pfsp.spaces.longest_path.makespan import longest_makespan
 from tests.nodes import Node, completions, front_bounds, grows_at_back, random_times
 
 

@@ -1,11 +1,11 @@
 import numpy as np
 
-from gpu_pfsp.backends.cpu.makespan import MakespanBackend
 from gpu_pfsp.model.taillard import taillard
-from gpu_pfsp.search.activity import Rota
-from gpu_pfsp.search.balance import Balance
-from gpu_pfsp.search.estimate import nodes_below, sample_open_nodes
-from gpu_pfsp.search.walker import Walker
+from gpu_pfsp.search.run.activity import TimeSharing
+from gpu_pfsp.search.run.tree_share import TreeShare
+from gpu_pfsp.search.tree.estimate import nodes_below, sample_open_nodes
+from gpu_pfsp.search.tree.walker import Walker
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 
 
 def started(number, limit, nodes):
@@ -28,7 +28,7 @@ def test_estimates_are_right_on_average():
 def side_share(number, limit, done):
     walker = started(number, limit, 1000)
     walker.tree = type("Tree", (), {"limit": limit})
-    balance = Balance(walker, walker.backend, 0)
+    balance = TreeShare(walker, walker.backend, 0)
     balance.done = 10**8
     balance.side()
     balance.done = done
@@ -50,7 +50,7 @@ def test_a_rota_shares_work_by_weight():
             return work
 
     first, second, idle = Busy(), Busy(), Busy()
-    rota = Rota([(first, lambda: 3), (idle, lambda: 0), (second, lambda: 1)])
+    sharing = TimeSharing([(first, lambda: 3), (idle, lambda: 0), (second, lambda: 1)])
     for _ in range(1000):
-        rota.step()
+        sharing.step()
     assert (round(first.done / second.done, 1), idle.done) == (3, 0)

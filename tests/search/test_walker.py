@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from gpu_pfsp.backends.cpu.makespan import MakespanBackend
-from gpu_pfsp.backends.protocol import Branching
-from gpu_pfsp.search.walker import Walker
+from gpu_pfsp.nodes.protocol import Branching
+from gpu_pfsp.search.tree.walker import Walker
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 from tests import nodes as plain
 
 

@@ -9,9 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64, uint64
 
-from gpu_pfsp.backends.cpu.general.backend import GeneralModel
-from gpu_pfsp.backends.cpu.general.data import Data
-from gpu_pfsp.backends.cpu.general.step import COST, Shop
 from gpu_pfsp.compiled.chance import random_below, random_fraction, random_state
 from gpu_pfsp.compiled.jit import inline, kernel
 from gpu_pfsp.compiled.pointers import at
@@ -19,6 +16,9 @@ from gpu_pfsp.compiled.vectors import lane_count
 from gpu_pfsp.heuristics.general.positions import Lanes, clear, extend, lanes_for, try_positions
 from gpu_pfsp.heuristics.insertion import move_job
 from gpu_pfsp.model.incumbent import Incumbent
+from gpu_pfsp.spaces.general.backend import GeneralModel
+from gpu_pfsp.spaces.general.data import Data
+from gpu_pfsp.spaces.general.step import COST, Shop
 
 _NONE = 2**63 - 1
 _MOST_REMOVED, _LONGEST_RUN = 8, 10

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_pfsp.backends.cpu.general.step import FRONT, Shop, append_job
 from gpu_pfsp.compiled.jit import inline
 from gpu_pfsp.compiled.pointers import Pointer, at
 from gpu_pfsp.compiled.vectors import (
@@ -22,6 +21,7 @@ from gpu_pfsp.compiled.vectors import (
     splat,
     store,
 )
+from gpu_pfsp.spaces.general.step import FRONT, Shop, append_job
 
 
 class Lanes(NamedTuple):

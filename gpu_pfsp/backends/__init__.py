@@ -1,1 +1,0 @@
-"""Backends bound the children of a batch of nodes. See `protocol` and `record`."""

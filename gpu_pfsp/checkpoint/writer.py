@@ -1,0 +1,73 @@
+"""When a search is saved, and what happens if the disk refuses."""
+
+import logging
+import numbers
+import os
+import time
+from pathlib import Path
+
+from gpu_pfsp.checkpoint.file import write
+from gpu_pfsp.checkpoint.summary import Summary
+from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.files import atomic_write, check_writable, remove_drafts
+from gpu_pfsp.search.run.search import Search
+
+DEFAULT_INTERVAL = 60.0
+_log = logging.getLogger("gpu_pfsp")
+
+
+def _is_positive(value: object) -> bool:
+    return isinstance(value, numbers.Real) and float(value) > 0
+
+
+class CheckpointWriter:
+    """Saves a search when it starts, at intervals, and when it stops."""
+
+    def __init__(self, search: Search, path: Path, interval: float | None, *, new: bool) -> None:
+        interval = DEFAULT_INTERVAL if interval is None else interval
+        if not _is_positive(interval):
+            raise InputError(f"checkpoint_every must be a number above 0, not {interval!r}")
+        if new and os.path.isfile(path):
+            raise InputError(f"{path} exists already: go on from it with resume, or remove it")
+        remove_drafts(path)
+        check_writable(path)
+        self._search, self._path, self._interval = search, path.absolute(), float(interval)
+        self._next = 0.0 if new else self._interval  # on the search's clock
+        self._failing = False
+
+    def tick(self) -> float:
+        if self._search.seconds >= self._next:
+            began = time.perf_counter()
+            self._save_or_warn()
+            # However short the interval, the search gets at least half of the time.
+            self._next = self._search.seconds + max(self._interval, time.perf_counter() - began)
+        return max(0.0, self._next - self._search.seconds)
+
+    def finish(self) -> None:
+        search = self._search
+        try:
+            self.save()
+        except ResourceError as error:
+            if search.incumbent.proved or search.failure:
+                _log.warning("%s. The checkpoint stays as it was.", error)
+            else:
+                search.failure = ResourceError(f"{error}. Work since the last save is not kept")
+
+    def _save_or_warn(self) -> None:
+        try:
+            self.save()
+        except ResourceError as error:
+            if not self._failing:
+                _log.warning("%s. The checkpoint stays as it was, and the search goes on.", error)
+            self._failing = True
+        else:
+            if self._failing:
+                _log.info("Saving to %s works again.", self._path)
+            self._failing = False
+
+    def save(self) -> None:
+        search = self._search
+        # The pause ends first, so the search goes on while the file is flushed to disk.
+        with atomic_write(self._path) as stream, search.group.paused():
+            summary = Summary(search.problem, search.options, search.snapshot())
+            write(stream, summary, search.open_rows())

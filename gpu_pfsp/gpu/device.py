@@ -1,0 +1,184 @@
+"""Finding CUDA devices, saying why one cannot be used, and owning memory on one."""
+
+import contextlib
+import ctypes
+import functools
+import importlib
+import importlib.util
+import mmap
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.nodes.record import round_up
+
+_DRIVER = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
+_INSTALL = "pip install 'cupy-cuda13x[ctk]', or 'cupy-cuda12x[ctk]' for CUDA 12 or a V100"
+_NEW_DRIVER = "install an NVIDIA driver as new as CuPy's CUDA version"
+# What to do about an error, by the first of these words that it mentions.
+_ADVICE = {
+    "nodevice": "check that nvidia-smi lists a GPU, and CUDA_VISIBLE_DEVICES",
+    "insufficientdriver": _NEW_DRIVER,
+    "drivermismatch": _NEW_DRIVER,
+    "out of memory": "free some memory on the device, or lower the batch",
+    "nvrtc": _INSTALL,
+    "headers": _INSTALL,
+    "import": _INSTALL,
+}
+
+
+def cupy_installed() -> bool:
+    """Found out without importing it."""
+    return bool(sys.modules.get("cupy") or importlib.util.find_spec("cupy"))
+
+
+def explain(error: Exception) -> str:
+    """One line: what went wrong, and what the user can do."""
+    if isinstance(error, ResourceError):
+        return str(error)
+    lines = [line.strip() for line in str(error).splitlines() if line.strip(" =")]
+    cause = next((line for line in lines if "error" in line.lower()), "".join(lines[:1]))
+    text = f"{type(error).__name__} {cause}".lower()
+    advice = [f"; {advice}" for word, advice in _ADVICE.items() if word in text]
+    return (cause[:200].rstrip(".:") or type(error).__name__) + "".join(advice[:1])
+
+
+@contextlib.contextmanager
+def explained(subject: str) -> Iterator[None]:
+    """CuPy's errors have no common base class. Any of them becomes a ResourceError."""
+    try:
+        yield
+    except Exception as error:
+        raise ResourceError(f"{subject}: {explain(error)}") from error
+
+
+def check_installation() -> None:
+    """Raises if CuPy or the driver is missing, which is much quicker than importing CuPy."""
+    if not cupy_installed():
+        raise ResourceError(f"no GPU: CuPy is not installed; {_INSTALL}")
+    if "cupy" not in sys.modules:
+        try:
+            ctypes.CDLL(_DRIVER)
+        except OSError:
+            raise ResourceError(f"no GPU: found no CUDA driver; {_NEW_DRIVER}") from None
+
+
+def load_cupy() -> Any:
+    check_installation()
+    with explained("no GPU"):
+        return importlib.import_module("cupy")
+
+
+def device_count() -> int:
+    """How many GPUs are visible. Raises if there is none."""
+    cupy = load_cupy()
+    with explained("no GPU"):
+        count = cupy.cuda.runtime.getDeviceCount()
+    if not count:
+        raise ResourceError(f"no GPU: none is visible; {_ADVICE['nodevice']}")
+    return count
+
+
+def host_bytes(size: int) -> np.ndarray:
+    """Memory that shares no page with anything else, so that it can be pinned."""
+    return np.frombuffer(mmap.mmap(-1, round_up(size, mmap.PAGESIZE)), np.uint8)
+
+
+@dataclass
+class _Card:
+    """What the process keeps of a GPU from one search to the next.
+
+    No stream is ever destroyed. CuPy would do that in whichever thread lets go of it, and on a
+    device that has failed it would print a traceback.
+    """
+
+    facts: dict[str, Any]
+    streams: list[Any] = field(default_factory=list)
+    spare_streams: list[Any] = field(default_factory=list)
+    checked: set[int] = field(default_factory=set)
+
+
+@functools.cache
+def _card(cupy: Any, number: int) -> _Card:
+    return _Card(cupy.cuda.runtime.getDeviceProperties(number))
+
+
+class Device:
+    """One GPU, and the memory that one backend holds there or has pinned for it."""
+
+    def __init__(self, number: int) -> None:
+        count = device_count()
+        if number >= count:
+            raise ResourceError(f"no such device; the last one is {count - 1}")
+        self.number = number
+        self.cupy = load_cupy()
+        self.runtime = self.cupy.cuda.runtime
+        self._card = _card(self.cupy, number)
+        self.checked = self._card.checked  # the hashes of the programs that passed the self-check
+        facts = self._card.facts
+        self.name = facts["name"].decode(errors="replace")
+        self.capability = f"{facts['major']}.{facts['minor']}"
+        self.memory = facts["totalGlobalMem"]
+        self.multiprocessors = facts["multiProcessorCount"]
+        self.resident_threads = self.multiprocessors * facts["maxThreadsPerMultiProcessor"]
+        self._streams: list[Any] = []
+        self._allocated: list[int] = []
+        self._pinned: dict[int, np.ndarray] = {}
+
+    def use(self) -> None:
+        """Make this the calling thread's device. Switching back would start another one."""
+        self.runtime.setDevice(self.number)
+
+    def new_stream(self) -> Any:
+        """A stream for this backend alone, until `release`."""
+        try:
+            stream = self._card.spare_streams.pop()
+        except IndexError:
+            stream = self.cupy.cuda.Stream(non_blocking=True)
+            self._card.streams.append(stream)
+        self._streams.append(stream)
+        return stream
+
+    def allocate(self, size: int) -> np.uint64:
+        """Device memory until `release`. The address is typed as a kernel's argument must be."""
+        self._allocated.append(self.runtime.malloc(size))
+        return np.uint64(self._allocated[-1])
+
+    def pin(self, array: np.ndarray) -> None:
+        """Let the device reach an array directly. If that is refused, copies are only slower."""
+        with contextlib.suppress(self.runtime.CUDARuntimeError):
+            self.runtime.hostRegister(array.ctypes.data, array.nbytes, 0)
+            self._pinned[array.ctypes.data] = array
+
+    def unpin(self, array: np.ndarray) -> None:
+        if self._pinned.pop(array.ctypes.data, None) is not None:
+            self.runtime.hostUnregister(array.ctypes.data)
+
+    def upload(self, target: np.uint64, source: np.ndarray, stream: Any) -> None:
+        kind = self.runtime.memcpyHostToDevice
+        self.runtime.memcpyAsync(int(target), source.ctypes.data, source.nbytes, kind, stream.ptr)
+
+    def download(self, target: np.ndarray, source: int, stream: Any) -> None:
+        kind = self.runtime.memcpyDeviceToHost
+        self.runtime.memcpyAsync(target.ctypes.data, source, target.nbytes, kind, stream.ptr)
+
+    def release(self) -> None:
+        """Give everything back, as far as a device that has failed allows."""
+        with contextlib.suppress(Exception):
+            self.use()
+        while self._streams:
+            stream = self._streams.pop()
+            with contextlib.suppress(Exception):
+                stream.synchronize()
+                self._card.spare_streams.append(stream)
+        for array in list(self._pinned.values()):
+            with contextlib.suppress(Exception):
+                self.unpin(array)
+        while self._allocated:
+            address = self._allocated.pop()
+            with contextlib.suppress(Exception):
+                self.runtime.free(address)

@@ -1,0 +1,1 @@
+"""The node record, and the code that expands records for any space."""

@@ -1,0 +1,48 @@
+"""Compiled access to the fields that every record has."""
+
+from numba import int64, uint16, uint32, uint64
+
+from gpu_pfsp.compiled.jit import inline
+from gpu_pfsp.compiled.pointers import Pointer, at, recast
+from gpu_pfsp.compiled.vectors import load, store
+from gpu_pfsp.nodes.record import BOUND_AT, HEAD, RECORD_ALIGN, TAIL, Layout
+
+
+@inline
+def header(record: Pointer) -> Pointer:
+    return recast(record, uint16)
+
+
+@inline
+def depth_of(record: Pointer) -> int:
+    return int64(header(record)[HEAD] + header(record)[TAIL])
+
+
+@inline
+def copy_bytes(target: Pointer, source: Pointer, size: int) -> None:
+    """Copy whole records."""
+    offset = 0
+    while offset < size:
+        store(target, offset, load(source, offset))
+        offset += RECORD_ALIGN
+
+
+@inline
+def bound_of(layout: Layout, record: Pointer) -> int:
+    """The bound, for code that is compiled once for every width of lane."""
+    word = recast(at(record, BOUND_AT), uint64)[0]
+    return int64(word & (uint64(0xFFFFFFFFFFFFFFFF) >> uint64(64 - 8 * layout.lane)))
+
+
+@inline
+def place_job(layout: Layout, child: Pointer, parent: Pointer, job: int, end: int) -> None:
+    """In a copy of the parent, give the job the next position at one end."""
+    lengths = int64(recast(parent, uint32)[0])
+    recast(child, uint64)[0] = lengths + (1 << 16 * end)
+    byte = layout.free_at + (job >> 3)
+    child[byte] = parent[byte] ^ (1 << (job & 7))
+    position = (lengths >> 16 * end & 0xFFFF ^ -end) + (layout.jobs & -end)
+    if layout.entry == 1:
+        child[layout.order_at + position] = job
+    else:
+        recast(at(child, layout.order_at), uint16)[position] = job

@@ -1,0 +1,74 @@
+"""What the walker asks of a backend."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from gpu_pfsp.nodes.record import Layout, Records
+
+DEFAULT_BATCH = 4096  # on the CPU
+
+
+class Branching(IntEnum):
+    """How a node chooses the end at which it grows. A remaining tie goes to the front.
+
+    A survivor is a child whose bound is below the limit. All sums are exact.
+    """
+
+    FORWARD = 0  # always the front
+    MIN_BRANCH = 1  # fewer survivors; then the larger sum of all children's bounds
+    MIN_MIN = 2  # the least bound of both ends occurs less often; then fewer survivors
+    MIN_GAP = 3  # the smaller sum of `limit - bound` over the survivors
+
+
+class Step(NamedTuple):
+    """What one call of `expand` did to the stack."""
+
+    base: int  # the records from here to `top` are new
+    top: int
+    nodes: int  # how many nodes had their children bounded
+    leaves: int  # how many of the new records are complete schedules
+    held: int  # the most records that batches still in flight can put back
+
+
+class Backend(Protocol):
+    """One thread's means of expanding nodes."""
+
+    name: str
+    layout: Layout
+    batch: int  # the most nodes in one step
+    most_room: int  # the most children from one step; at least the number of jobs
+    node_work: int  # about how many processor cycles one node keeps the thread busy
+
+    @property
+    def compiled(self) -> tuple[Callable[..., Any], Any] | None:
+        """`expand` as a compiled function and its first argument, if there is one."""
+
+    def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Step:
+        """Replace nodes among `stack[top - count : top]` by their children bounded below `limit`.
+
+        Parents are served from the top down for as long as their children fit in `room` records,
+        and the others stay on the stack. Children come in the order of their parents, then of
+        their jobs. A parent whose own bound has reached `limit` is dropped and not counted.
+        The caller keeps `jobs <= room <= most_room`, has `room` rows spare above `top`, and passes
+        a `limit` of at most `horizon + 1`.
+
+        A backend may keep the batch in flight, and put back what an earlier batch left: its
+        unfinished parents and its children. The caller keeps `held` more rows spare, and collects
+        batches with `count = 0`. One node is always answered at once if nothing is held.
+        """
+
+
+class HostBackend(Backend, Protocol):
+    """A backend on the CPU. It answers at once, and it defines the tree for the others."""
+
+    horizon: int  # no schedule costs more
+    offset: int  # a schedule's objective is its cost, as the records hold it, plus this
+
+    def root(self) -> Records:
+        """The node with every job free."""
+
+    def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
+        """Whole records from the fields that do not depend on the width of a lane."""

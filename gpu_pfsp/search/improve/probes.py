@@ -1,0 +1,60 @@
+"""Complete searches under a rising cutoff, which lift the lower bound."""
+
+from gpu_pfsp.nodes.record import Records
+from gpu_pfsp.search.tree.shared import Tree
+from gpu_pfsp.search.tree.walker import Walker
+
+_START_WORK = 200_000
+_PATIENCE = 16  # a probe is given up when it costs this many times as much as the last one
+
+
+class Probes:
+    """An activity. The cutoff rises by enough that each probe costs a few times the last."""
+
+    def __init__(self, tree: Tree, walker: Walker) -> None:
+        self._tree, self._walker, self._root = tree, walker, tree.model.root()
+        self._stride = max(1, self._floor // 2000)
+        self._cutoff = self._nodes = self._cost = 0
+        self._last_cost = _START_WORK
+
+    @property
+    def _floor(self) -> int:
+        return self._tree.incumbent.floor - self._tree.model.offset
+
+    @property
+    def useful(self) -> bool:
+        return self._floor < self._tree.side_limit
+
+    def step(self, work: int) -> int:
+        tree, walker, spent = self._tree, self._walker, 0
+        while spent < work and self.useful:
+            if self._cutoff <= self._floor:
+                self._begin()
+                spent += _START_WORK
+            nodes, cost = walker.advance(self._limit(), self._report, max(1, work - spent))
+            self._nodes, self._cost, spent = self._nodes + nodes, self._cost + cost, spent + cost
+            if not walker.top:
+                tree.exhausted(self._cutoff, self._nodes)
+                self._adapt()
+            elif self._cutoff > self._floor + 1 and self._cost > _PATIENCE * self._last_cost:
+                self._stride, self._cutoff = max(1, (self._cutoff - self._floor) // 4), 0
+        return spent
+
+    def _limit(self) -> int:
+        return min(self._cutoff, self._tree.limit)
+
+    def _report(self, leaves: Records) -> int:
+        self._tree.report(leaves)
+        return self._limit()
+
+    def _begin(self) -> None:
+        self._cutoff = min(self._floor + self._stride, self._tree.side_limit)
+        self._walker.top, self._nodes, self._cost = 0, 0, _START_WORK
+        self._walker.push(self._root)
+
+    def _adapt(self) -> None:
+        if self._cost < 2 * self._last_cost:
+            self._stride += 1 + self._stride // 2
+        elif self._cost > 5 * self._last_cost:
+            self._stride = max(1, self._stride // 2)
+        self._last_cost = self._cost

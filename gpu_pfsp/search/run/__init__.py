@@ -1,0 +1,1 @@
+"""One search from start to stop: its threads, devices and sharing of time."""

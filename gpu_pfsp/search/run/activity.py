@@ -1,0 +1,39 @@
+"""The things that a thread can spend its time on, and how it takes turns between them.
+
+Time is counted in *work*: an estimate of processor cycles made from sizes and counts, never from a
+clock. One thread therefore repeats its steps exactly.
+"""
+
+from collections.abc import Callable
+from typing import Protocol
+
+SLICE = 16_000_000  # the work of one step: a few milliseconds
+
+
+class Activity(Protocol):
+    def step(self, work: int) -> int:
+        """Go on for about this much work, and return how much it was. Zero work only compiles."""
+
+
+Shares = list[tuple[Activity, Callable[[], float]]]  # each activity with its weight at the moment
+
+
+class TimeSharing:
+    """Shares one thread among activities, in proportion to weights that may change."""
+
+    def __init__(self, shares: Shares) -> None:
+        self._shares = shares
+        self._used = [0.0] * len(shares)
+        self._work = SLICE // 256  # first steps are short, so that easy instances end at once
+
+    def prepare(self) -> None:
+        for activity, _ in self._shares:
+            activity.step(0)
+
+    def step(self) -> None:
+        weights = [weight() for _, weight in self._shares]
+        turn = min((i for i, weight in enumerate(weights) if weight), key=self._used.__getitem__)
+        # An activity without weight earns no credit while it waits.
+        self._used = [max(used, self._used[turn]) for used in self._used]
+        self._used[turn] += self._shares[turn][0].step(self._work) / weights[turn]
+        self._work = min(SLICE, self._work + self._work // 4)

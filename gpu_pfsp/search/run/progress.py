@@ -1,0 +1,56 @@
+"""How much of the proof is done."""
+
+import collections
+import itertools
+import statistics
+import time
+
+import numpy as np
+
+from gpu_pfsp.search.run.strategy import Strategy
+from gpu_pfsp.search.run.threads import ThreadGroup
+from gpu_pfsp.search.tree.backlog import Backlog
+from gpu_pfsp.search.tree.estimate import nodes_below, sample_open_nodes
+from gpu_pfsp.search.tree.portable import to_records
+from gpu_pfsp.search.tree.shared import Tree
+
+_LEAST_PAUSE = 0.5
+_TIME_SHARE = 0.01
+_AVERAGED = 8  # single estimates differ by a factor of about three
+# Beyond these, one estimate would delay a stop.
+_MOST_OPERATIONS = 50_000
+_MOST_RESTORED = 10**8  # operations, over all the rows of the backlog
+
+
+class ProgressEstimator:
+    """Estimates the size of the whole tree again and again, in a small share of the time."""
+
+    def __init__(
+        self, strategy: Strategy, tree: Tree, backlog: Backlog, group: ThreadGroup, operations: int
+    ) -> None:
+        self._tree, self._backlog, self._group = tree, backlog, group
+        self._model = strategy.backend() if operations <= _MOST_OPERATIONS else None
+        self._most_rows = _MOST_RESTORED // operations
+        self._rng = np.random.default_rng(0)
+        self._due = time.perf_counter() + _LEAST_PAUSE
+        self._totals = collections.deque[float](maxlen=_AVERAGED)
+        self._limit = tree.limit
+
+    def done(self) -> float | None:
+        tree, backlog, model, began = self._tree, self._backlog, self._model, time.perf_counter()
+        if model and began >= self._due:
+            with self._group.paused():
+                if len(backlog) + sum(len(r) for _, r in backlog.lent.values()) > self._most_rows:
+                    self._due = began + _LEAST_PAUSE
+                    self._totals.clear()
+                    return None
+                restored = (to_records(model, rows) for rows in backlog.blocks())
+                blocks = itertools.chain(tree.open_nodes(), restored)
+                nodes, strata = tree.nodes, sample_open_nodes(model, blocks, self._rng)
+            if tree.limit < self._limit:
+                self._limit = tree.limit
+                self._totals.clear()
+            self._totals.append(nodes + nodes_below(model, strata, self._limit, self._rng))
+            self._due = began + max(_LEAST_PAUSE, (time.perf_counter() - began) / _TIME_SHARE)
+        total = statistics.fmean(self._totals or [0])
+        return min(tree.nodes / total, 0.99) if total else None

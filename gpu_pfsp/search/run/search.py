@@ -1,0 +1,244 @@
+"""One search from start to stop: its memory, its threads, and when it stops."""
+
+import contextlib
+import functools
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Protocol
+
+from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.machine import physical_memory, usable_cores
+from gpu_pfsp.model.incumbent import Incumbent
+from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.model.progress import Progress, relative_gap
+from gpu_pfsp.nodes.protocol import HostBackend
+from gpu_pfsp.search.options import DEFAULT_SOLUTIONS, Options
+from gpu_pfsp.search.run.activity import TimeSharing
+from gpu_pfsp.search.run.devices import Devices
+from gpu_pfsp.search.run.progress import ProgressEstimator
+from gpu_pfsp.search.run.snapshot import History, Snapshot
+from gpu_pfsp.search.run.strategy import strategy_for
+from gpu_pfsp.search.run.threads import ThreadGroup
+from gpu_pfsp.search.tree.backlog import Backlog
+from gpu_pfsp.search.tree.portable import Rows, to_records, to_rows
+from gpu_pfsp.search.tree.shared import Tree, TreeWalk
+from gpu_pfsp.search.tree.walker import Walker, dive_records
+
+Listener = Callable[[Progress], object]
+
+_TICK_SECONDS = 0.1
+_HISTORY_SECONDS = 0.01  # changes closer together than this share one milestone
+_BACKLOG_PART = 16
+
+
+def _buffer_bytes(model: HostBackend) -> int:
+    return model.most_room * model.layout.size
+
+
+class Saver(Protocol):
+    def tick(self) -> float:
+        """Save the running search if it is time to. Returns the seconds until the next save."""
+
+    def finish(self) -> None:
+        """Save the search, which has stopped."""
+
+
+class Search:
+    """Making one checks and allocates. It has no nodes until its tree or its backlog gets some."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        callback: Listener | None = None,
+        earlier: Snapshot | None = None,
+    ) -> None:
+        self.problem, self.options, self.group = problem, options, ThreadGroup()
+        with self.group.compiling():
+            self.strategy = strategy_for(problem, options)
+        self.model = model = self.strategy.backend()
+        limit = model.horizon + model.offset + 1
+        limit = limit if options.cutoff is None else min(options.cutoff, limit)
+        keep = (options.max_solutions or DEFAULT_SOLUTIONS) if options.all_optimal else 0
+        self.incumbent = Incumbent(self.strategy.floor(), limit, keep, self._changed)
+        self._earlier = earlier = earlier or Snapshot(self.incumbent.floor, None, (), 0, 0, 0, [])
+        self.tree = Tree(model, self.incumbent, earlier.nodes, options.node_limit)
+        self.devices = Devices(options, self.strategy)
+        self.failure: Exception | None = None  # one that stopped the search and left its tree whole
+        self._began: float | None = None
+        self._ended: float | None = None
+        self._callback: Listener | None = None
+        self._history: History = []
+        self.accept(earlier)
+        self.incumbent.raise_floor(earlier.floor)
+        self._callback, self._history = callback, list(earlier.history)
+        self.backlog, self.walks = self._allocate()
+        self._sharings = [self._sharing(*numbered) for numbered in enumerate(self.walks)]
+
+    def _allocate(self) -> tuple[Backlog, list[TreeWalk]]:
+        """As many threads as were asked for and as the memory cap holds a dive for."""
+        model, memory = self.model, min(self.options.memory, physical_memory())
+        least = (dive_records(model.layout.jobs) + 1) * model.layout.size + _buffer_bytes(model)
+        if memory < least:
+            raise InputError(
+                f"memory is too small for one dive: this instance needs {math.ceil(least / 1024)}K"
+            )
+        threads = min(self.options.threads or usable_cores(), memory // least)
+        for_backlog = (memory - threads * least) // _BACKLOG_PART
+        memory -= for_backlog
+        memory -= self.strategy.reserve(memory - threads * least, threads)
+        memory -= self.devices.reserve(memory - threads * least)
+        each = memory // threads - _buffer_bytes(model)
+        backends = [model, *(self.strategy.backend() for _ in range(threads - 1))]
+        walks = [TreeWalk(self.tree, Walker(backend, each)) for backend in backends]
+        return Backlog(self.tree, for_backlog), walks
+
+    def _sharing(self, thread: int, walk: TreeWalk) -> TimeSharing:
+        return TimeSharing(self.strategy.shares(thread, walk))
+
+    def close(self) -> None:
+        self.backlog.close()
+
+    @property
+    def seconds(self) -> float:
+        """Of this run alone."""
+        return 0.0 if self._began is None else (self._ended or time.perf_counter()) - self._began
+
+    @property
+    def means(self) -> tuple[str, int, int]:
+        """The backend, the threads and the batch that did the work."""
+        devices, model = self.devices, self.model
+        return devices.name or model.name, len(self.walks), devices.batch or model.batch
+
+    def offer(self, order: Sequence[int]) -> bool:
+        """Offer a schedule from outside. Returns whether it is feasible."""
+        value = self.problem.value(order)
+        if value is not None:
+            self.incumbent.offer(value, order)
+        return value is not None
+
+    def accept(self, other: Snapshot) -> None:
+        """Take the schedules that another search of this problem found."""
+        if other.objective is not None:
+            for order in other.orders:
+                self.incumbent.offer(other.objective, order)
+
+    def snapshot(self) -> Snapshot:
+        """No thread may be in a step, here and in `open_rows`."""
+        incumbent, best, earlier = self.incumbent, self.incumbent.best, self._earlier
+        return Snapshot(
+            floor=incumbent.floor,
+            objective=best[0] if best else None,
+            orders=[best[1], *sorted(incumbent.ties - {best[1]})] if best else [],
+            nodes=self.tree.nodes,
+            seconds=earlier.seconds + self.seconds,
+            search_seconds=earlier.search_seconds + max(m.seconds for m in self.tree.members),
+            history=list(self._history),
+        )
+
+    def open_rows(self) -> Iterator[Rows]:
+        """Every node that the proof still needs, in small blocks."""
+        if self.incumbent.proved:
+            return
+        yield from self.backlog.blocks()
+        size = self.backlog.block_rows
+        for records in self.tree.open_nodes():
+            for start in range(0, len(records), size):
+                yield to_rows(self.model, records[start : start + size])
+
+    def run(self, progress: Listener | None = None, saver: Saver | None = None) -> None:
+        """Search until the proof is complete or something stops it. No thread outlives this."""
+        with contextlib.ExitStack() as resources:
+            try:
+                self._prepare(resources)
+            except KeyboardInterrupt:
+                self.group.stop("interrupted")
+            self._began = time.perf_counter()
+            self._changed(False)
+            with self.group.stopped_by_signals():
+                try:
+                    self._watch(progress, saver)
+                finally:
+                    self._finish(saver)
+                    resources.close()  # here, so that a second Ctrl-C does not cost the result
+
+    def _prepare(self, resources: contextlib.ExitStack) -> None:
+        """What happens before the clock starts."""
+        resources.callback(self.devices.close)
+        with self.group.compiling():
+            self._sharings[0].prepare()
+            self.devices.prepare(self.tree)
+            for rows in itertools.islice(self.backlog.blocks(), 1):
+                to_records(self.model, rows)  # only compiles: an interrupt here must lose no node
+
+    def _watch(self, progress: Listener | None, saver: Saver | None) -> None:
+        if self.group.reason:
+            return
+        pause = saver.tick() if saver else math.inf
+        for sharing, walk in zip(self._sharings, self.walks, strict=True):
+            self.group.start(functools.partial(self._step, sharing, walk))
+        self.devices.start(self.tree, self.group)
+        operations = self.problem.instance.ticks.times.size
+        estimator = progress and ProgressEstimator(
+            self.strategy, self.tree, self.backlog, self.group, operations
+        )
+        while not self.group.wait(min(_TICK_SECONDS, pause)):
+            self._stop_if_due()
+            pause = saver.tick() if saver else math.inf
+            if progress and estimator:
+                progress(self._progress(estimator.done()))
+
+    def _finish(self, saver: Saver | None) -> None:
+        try:
+            self.group.join()
+        except ResourceError as error:
+            self.failure = self.failure or error
+        self._ended = time.perf_counter()
+        for member in self.tree.members:
+            member.publish()
+        if saver:
+            saver.finish()
+
+    def _step(self, sharing: TimeSharing, walk: TreeWalk) -> None:
+        self._supply(walk)
+        sharing.step()
+        walk.share()
+        self._stop_if_due()
+
+    def _supply(self, walk: TreeWalk) -> None:
+        """Move nodes between the walkers and the backlog."""
+        self.backlog.feed()
+
+    def _stop_if_due(self) -> None:
+        options, incumbent, best = self.options, self.incumbent, self.incumbent.best
+        gap = relative_gap(best[0] if best else None, incumbent.floor)
+        if incumbent.proved:
+            self.group.stop("finished")
+        elif gap is not None and options.gap is not None and gap <= options.gap:
+            self.group.stop("gap")
+        elif self.tree.nodes >= self.tree.last_node and self.strategy.opened:
+            self.group.stop("node_limit")
+        elif options.time_limit is not None and self.seconds >= options.time_limit:
+            self.group.stop("time_limit")
+
+    def _changed(self, better: bool) -> None:
+        history, best = self._history, self.incumbent.best
+        seconds = self._earlier.seconds + self.seconds
+        if len(history) > 1 and seconds - history[-2][0] < _HISTORY_SECONDS:
+            history.pop()
+        history.append((seconds, best[0] if best else None, self.incumbent.lower_bound))
+        if better and self._callback and self.group.reason != "interrupted":
+            try:
+                if self._callback(self._progress(None)):
+                    self.group.stop("interrupted")
+            except Exception as error:  # It must not break off the step, which holds nodes.
+                self.failure = self.failure or error
+                self.group.stop("interrupted")
+
+    def _progress(self, done: float | None) -> Progress:
+        unit, best = self.problem.unit, self.incumbent.best
+        objective, order = (unit.value(best[0]), best[1]) if best else (None, None)
+        seconds, bound = self._earlier.seconds + self.seconds, self.incumbent.lower_bound
+        return Progress(seconds, self.tree.nodes, objective, unit.value(bound), order, done)

@@ -1,0 +1,85 @@
+"""An estimate of the size of the tree below the open nodes (Knuth 1975, Chen 1992).
+
+Level by level, a sample of fixed size stands for all the nodes of that depth. It is drawn from the
+open nodes of that depth and from the children of the sample above.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from gpu_pfsp.nodes.protocol import HostBackend
+from gpu_pfsp.nodes.record import Records
+
+_SAMPLE = 128
+_MOST_BYTES = 1 << 24
+_STEP_WORK = 150_000
+
+Strata = dict[int, tuple[Records, float]]  # by depth: a sample, and the nodes it stands for
+
+
+def sample_size(model: HostBackend) -> int:
+    layout = model.layout
+    return max(1, min(_SAMPLE, _MOST_BYTES // (layout.jobs * layout.size)))
+
+
+def sample_open_nodes(
+    model: HostBackend, blocks: Iterable[Records], rng: np.random.Generator
+) -> Strata:
+    """Copy what `nodes_below` needs, so that the search can go on meanwhile."""
+    strata: Strata = {}
+    size = sample_size(model)
+    for block in blocks:
+        depths = model.layout.depths(block)
+        rows = depths.argsort(kind="stable")
+        for level in np.split(rows, np.flatnonzero(np.diff(depths[rows])) + 1) if len(rows) else ():
+            picked = level if len(level) <= size else rng.choice(level, size, replace=False)
+            _merge(strata, int(depths[level[0]]), block[picked], len(level), size, rng)
+    return strata
+
+
+def _merge(
+    strata: Strata, depth: int, records: Records, nodes: float, size: int, rng: np.random.Generator
+) -> None:
+    weights = np.full(len(records), nodes / len(records))
+    if depth in strata:
+        others, more = strata[depth]
+        records, nodes = np.concatenate([records, others]), nodes + more
+        weights = np.concatenate([weights, np.full(len(others), more / len(others))])
+    if len(records) > size or weights[0] != weights[-1]:
+        marks = (np.arange(size) + rng.random()) * (nodes / size)
+        records = records[np.minimum(weights.cumsum().searchsorted(marks), len(records) - 1)]
+    strata[depth] = records, nodes
+
+
+def levels_below(
+    model: HostBackend, strata: Strata, limit: int, rng: np.random.Generator
+) -> Iterator[tuple[float, int]]:
+    """From the top down, parts of the count of nodes left, each with the work it took.
+
+    The model must not be in use by another thread.
+    """
+    layout, size = model.layout, sample_size(model)
+    stack = np.empty((size + model.most_room, layout.size), np.uint8)
+    for depth in range(layout.jobs):
+        if depth not in strata:
+            continue
+        sample, nodes = strata.pop(depth)
+        top, each = len(sample), nodes / len(sample)
+        stack[:top] = sample
+        while top:
+            step = model.expand(stack, top, top, model.most_room, limit)
+            if len(children := stack[step.base : step.top].copy()):
+                _merge(strata, depth + 1, children, len(children) * each, size, rng)
+            yield step.nodes * each, _STEP_WORK + (top - step.base) * model.node_work
+            top = step.base
+
+
+def nodes_below(model: HostBackend, strata: Strata, limit: int, rng: np.random.Generator) -> float:
+    """How many nodes are left to expand; infinite when no machine could ever finish."""
+    total = 0.0
+    for nodes, _ in levels_below(model, strata, limit, rng):
+        total += nodes
+        if total > 1e30:
+            return np.inf
+    return total

@@ -1,0 +1,162 @@
+"""The walker: a depth-first stack of node records, expanded in batches by any backend."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpu_pfsp.compiled.jit import kernel
+from gpu_pfsp.compiled.pointers import at
+from gpu_pfsp.compiled.vectors import aligned
+from gpu_pfsp.nodes.fields import depth_of
+from gpu_pfsp.nodes.protocol import Backend
+from gpu_pfsp.nodes.record import Layout, Records
+from gpu_pfsp.search.tree.dive import arrange_children, keep_parent
+
+# For this many dives after a better schedule the walker takes one node at a time, best child
+# first. Then its batch grows by a factor of about e with every dive.
+_NARROW_DIVES = 4
+_STEP_NODES = 12  # even the smallest step costs as much as this many nodes
+_SPARE_FAMILIES = 8
+_REPORT_WORK = 200_000
+
+
+def dive_records(jobs: int) -> int:
+    """The rows that a dive can need: two ranges for each level, one family, and scratch space."""
+    return 3 * jobs + 8
+
+
+@kernel
+def plan_step(
+    layout: Layout, stack: Records, top: int, spare: int, batch: int, most_room: int
+) -> tuple[int, int]:
+    """How many nodes to take, and how many children they may leave.
+
+    Each level still to come gets an equal share of the spare rows, and at least one family. When
+    few rows are spare, the step is a single node, whose children are folded if they pass the share.
+    """
+    share = spare // (layout.jobs - depth_of(at(stack, (top - 1) * layout.size)))
+    if share < layout.jobs:
+        if spare < _SPARE_FAMILIES * layout.jobs:
+            return 1, share
+        share = layout.jobs
+    return min(batch, top, share), min(share, most_room)
+
+
+def _walk_with(expand: Callable[..., Any]) -> Callable[..., Any]:
+    def walk(
+        engine: Any,
+        layout: Layout,
+        stack: Records,
+        sizes: tuple[int, int, int, int],
+        state: tuple[int, int, int, int, int],
+        limit: int,
+    ) -> tuple[tuple[int, int, int, int, int], int]:
+        """Step until the quota or the work is used, the stack is empty, or leaves appear.
+
+        Returns the state, and the first row of the step with leaves, or `top` if there were none.
+        """
+        capacity, most, most_room, node_work = sizes
+        top, held, calm, quota, work = state
+        while held or (top and quota > 0 and work > 0):
+            count, room = 0, 0
+            if top and quota > 0 and work > 0:
+                batch = min(most, quota, max(1, calm // layout.jobs - _NARROW_DIVES))
+                count, room = plan_step(layout, stack, top, capacity - top - held, batch, most_room)
+            single = count == 1 and not held
+            if single:
+                keep_parent(stack, top - 1)
+            elif count == 1:
+                count = 0
+            base, top, nodes, leaves, held = expand(
+                engine, stack, top, count, max(room, layout.jobs), limit
+            )
+            calm, quota = calm + nodes, quota - nodes
+            work -= (nodes + _STEP_NODES) * node_work + (top - base) * layout.size // 2
+            if leaves:
+                return (top, held, calm, quota, work), base
+            if single:
+                top = arrange_children(layout, stack, base, top, room)
+        return (top, held, calm, quota, work), top
+
+    return walk
+
+
+@functools.cache
+def _compiled_walk(expand: Callable[..., Any]) -> Callable[..., Any]:
+    return kernel(_walk_with(expand))
+
+
+class Walker:
+    """One thread's open nodes. Between calls they are all on the stack.
+
+    There is one loop. It is compiled together with a CPU backend, so that threads do not meet at
+    the GIL, and interpreted for a GPU, whose steps are long.
+    """
+
+    def __init__(self, backend: Backend, memory: int) -> None:
+        self.backend, self.layout = backend, backend.layout
+        reserve = dive_records(self.layout.jobs)
+        self.capacity = max(memory // self.layout.size - reserve, 1)
+        self.stack = aligned((self.capacity + reserve, self.layout.size), np.uint8)
+        self.top = 0
+        self._calm = 0  # nodes since the last better schedule
+        if backend.compiled:
+            expand, self._engine = backend.compiled
+            self._walk = _compiled_walk(expand)
+        else:
+            self._engine, self._walk = backend, _walk_with(type(backend).expand)
+
+    @property
+    def open_nodes(self) -> Records:
+        return self.stack[: self.top]
+
+    def push(self, records: Records) -> None:
+        """Add nodes, no more than `capacity` in all."""
+        self.stack[self.top : self.top + len(records)] = records
+        self.top += len(records)
+
+    def split(self, most: int) -> Records:
+        """Give up every other node near the bottom, where the largest subtrees are."""
+        stop = min(self.top // 2, most) * 2
+        given = self.stack[0:stop:2].copy()
+        self.stack[: stop // 2] = self.stack[1:stop:2]
+        flat = self.open_nodes.reshape(-1)  # NumPy moves a flat overlap without a temporary
+        flat[given.size : flat.size - given.size] = flat[2 * given.size :]
+        self.top -= len(given)
+        return given
+
+    def least_bound(self, limit: int) -> int:
+        """Nothing on this stack costs less, up to `limit`."""
+        return int(self.layout.bounds(self.open_nodes).min(initial=limit))
+
+    def advance(
+        self, limit: int, report: Callable[[Records], int], work: int, quota: int = 2**62
+    ) -> tuple[int, int]:
+        """Search for about `work` cycles and at most `quota` nodes. Returns the nodes and the work.
+
+        `report` gets the leaves below the limit, and returns the new limit. A backend that holds
+        batches in flight can pass the quota by one batch.
+        """
+        backend = self.backend
+        sizes = (self.capacity, backend.batch, backend.most_room, backend.node_work)
+        held, quota_left, work_left = 0, quota, work
+        while True:
+            state = (self.top, held, self._calm, quota_left, work_left)
+            state, base = self._walk(self._engine, self.layout, self.stack, sizes, state, limit)
+            self.top, held, self._calm, quota_left, work_left = state
+            if base == self.top:
+                return quota - quota_left, work - work_left
+            lowered = report(self._take_leaves(base))
+            work_left -= _REPORT_WORK
+            if lowered < limit:
+                limit, self._calm = lowered, 0
+
+    def _take_leaves(self, base: int) -> Records:
+        new = self.stack[base : self.top]
+        is_leaf = self.layout.depths(new) == self.layout.jobs
+        leaves, others = new[is_leaf], new[~is_leaf]
+        self.top = base
+        self.push(others)
+        return leaves

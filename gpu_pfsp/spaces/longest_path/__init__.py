@@ -1,0 +1,1 @@
+"""Makespan and lateness, whose value is a longest path."""

@@ -1,0 +1,78 @@
+"""The CPU backend for plain makespan."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpu_pfsp.nodes.expansion import expand_makespan
+from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching, Step
+from gpu_pfsp.nodes.record import HEAD, TAIL, Records, lane_bytes
+from gpu_pfsp.spaces.longest_path.tables import makespan_layout, makespan_tables
+
+# A step stops when its children fill this much, so that it works inside the second-level cache.
+_STEP_BYTES = 96 * 1024
+
+
+def longest_makespan(times: np.ndarray) -> int:
+    """No order takes longer, and no sum in the kernels is larger.
+
+    A critical path enters every job once and every machine once, and each of its operations does
+    one or the other.
+    """
+    by_path = sum(times.max(axis=1).tolist()) + sum(times.max(axis=0)[1:].tolist())
+    return min(by_path, int(times.sum()))
+
+
+class MakespanBackend:
+    """Two-ended branching with the one-machine bound, or the paper's bound at the front."""
+
+    name = "cpu"
+    offset = 0
+
+    def __init__(
+        self,
+        times: np.ndarray,
+        branching: Branching = Branching.MIN_GAP,
+        paper: bool = False,
+        batch: int = DEFAULT_BATCH,
+        most_room: int | None = None,
+    ) -> None:
+        jobs, machines = times.shape
+        self.times, self.paper, self.batch = times, paper, batch
+        self.branching = Branching.FORWARD if paper else branching
+        self.horizon = longest_makespan(times)
+        self.layout = makespan_layout(jobs, machines, lane_bytes(self.horizon))
+        self.node_work = 60 + jobs * machines * self.layout.lane // 16
+        self.most_room = max(jobs, most_room or max(_STEP_BYTES // self.layout.size, 256))
+        self.tables = makespan_tables(times, self.layout, self.branching, paper, self.most_room)
+
+    @property
+    def compiled(self) -> tuple[Callable[..., Any], Any]:
+        return expand_makespan, self.tables
+
+    def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Step:
+        return Step(*expand_makespan(self.tables, stack, top, count, room, limit))
+
+    def root(self) -> Records:
+        return self.restore(*self.layout.root_fields())
+
+    def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
+        records = self.layout.records(headers, bounds, orders)
+        front = _completions(self.times, orders, headers[:, HEAD])
+        back = _completions(self.times[:, ::-1], orders[:, ::-1], headers[:, TAIL])
+        rest = self.layout.free_jobs(records) @ self.times
+        self.layout.states(records)[:] = np.hstack([front, back, rest])
+        return records
+
+
+def _completions(times: np.ndarray, orders: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """The last row of C(j,k) for the first `lengths` jobs of each order."""
+    through = times.cumsum(axis=1)
+    before = through - times
+    done = np.zeros((len(orders), times.shape[1]), np.int64)
+    for position in range(lengths.max(initial=0)):
+        rows = np.flatnonzero(lengths > position)
+        jobs = orders[rows, position]
+        done[rows] = through[jobs] + np.maximum.accumulate(done[rows] - before[jobs], axis=1)
+    return done
