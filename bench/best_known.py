@@ -1,6 +1,7 @@
-"""Best-known makespans of Taillard's instances, as listed by Guillaume-Helbecque/P3D-DFS.
+"""Best-known makespans of Taillard's instances.
 
-Only benchmarks read these values. The solver never does.
+They are Taillard's own list of 2026, as copied in Ksromek/AOIN_PFSP. Only benchmarks read these
+values. The solver never does.
 """
 
 # Ten instances of one size in each row, from ta001 to ta120.
@@ -13,7 +14,7 @@ _ROWS = [
     (3846, 3699, 3640, 3719, 3610, 3679, 3704, 3691, 3741, 3755),
     (5493, 5268, 5175, 5014, 5250, 5135, 5246, 5094, 5448, 5322),
     (5770, 5349, 5676, 5781, 5467, 5303, 5595, 5617, 5871, 5845),
-    (6173, 6183, 6252, 6254, 6285, 6331, 6223, 6372, 6247, 6404),
+    (6171, 6183, 6252, 6254, 6277, 6329, 6221, 6357, 6246, 6404),
     (10862, 10480, 10922, 10889, 10524, 10329, 10854, 10730, 10438, 10675),
     (11158, 11160, 11281, 11275, 11259, 11176, 11337, 11301, 11146, 11284),
     (26040, 26500, 26371, 26456, 26334, 26469, 26389, 26560, 26005, 26457),
