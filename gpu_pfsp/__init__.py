@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from gpu_pfsp.model.progress import Progress as Progress
     from gpu_pfsp.model.rule import Rule as Rule
     from gpu_pfsp.model.taillard import taillard as taillard
+    from gpu_pfsp.model.vrf import vrf as vrf
     from gpu_pfsp.report.result import Result as Result
     from gpu_pfsp.report.saved import load_result as load_result
 
@@ -37,6 +38,7 @@ _EXPORTS = {
     "resume": "gpu_pfsp.api",
     "solve": "gpu_pfsp.api",
     "taillard": "gpu_pfsp.model.taillard",
+    "vrf": "gpu_pfsp.model.vrf",
 }
 __all__ = list(_EXPORTS)
 

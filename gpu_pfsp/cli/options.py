@@ -8,7 +8,7 @@ import typer
 
 from gpu_pfsp.errors import InputError
 
-_SOURCE = "A file, - for standard input, or a built-in name from ta001 to ta120."
+_SOURCE = "A file, - for standard input, or a built-in name: ta001 to ta120, or like VFR20_5_1."
 
 
 def _option(name: str, metavar: str | None, help: str) -> Any:

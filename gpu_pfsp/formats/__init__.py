@@ -1,7 +1,6 @@
 """Reading instances. The content of a file, never its extension, decides its layout."""
 
 import os
-import re
 import warnings
 from pathlib import Path
 from typing import NamedTuple
@@ -11,8 +10,8 @@ from gpu_pfsp.formats.detection import find_instances
 from gpu_pfsp.formats.draft import Choice, Found, Request
 from gpu_pfsp.formats.picking import choose
 from gpu_pfsp.formats.source import read_bytes
+from gpu_pfsp.model.built_in import built_in_maker
 from gpu_pfsp.model.instance import Instance
-from gpu_pfsp.model.taillard import taillard
 
 Source = str | os.PathLike[str]
 
@@ -36,7 +35,7 @@ class Reading(NamedTuple):
 
 
 def read(source: Source, *, jobs_in: str | None = None, pick: str | int | None = None) -> Instance:
-    """Read a file, "-" for standard input, or a built-in name from ta001 to ta120.
+    """Read a file, "-" for standard input, or a built-in name such as ta001 or VFR20_5_1.
 
     `jobs_in` is "rows" or "columns". `pick` is the name, or the number from 1, of one instance or
     sheet of several. Whatever was guessed or left out is reported as a UserWarning.
@@ -54,11 +53,11 @@ def load(source: Source, *, jobs_in: str | None = None, pick: str | int | None =
     if jobs_in not in (None, "rows", "columns"):
         raise InputError(f"--jobs-in must be rows or columns, not {quote(jobs_in)}")
     given = os.fspath(source)
-    built_in = None if os.path.isfile(given) else re.fullmatch(r"(?i)ta([0-9]{1,9})", given)
+    built_in = None if os.path.isfile(given) else built_in_maker(given)
     path = None if built_in or source == "-" else Path(given)
     try:
         if built_in:
-            instance = taillard(int(built_in[1]))
+            instance = built_in()
             unused = ["--jobs-in does not apply to a built-in instance"] if jobs_in else []
             choices = [Choice(instance.name, lambda: Found(instance, "", unused))]
         else:

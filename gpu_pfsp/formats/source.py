@@ -14,7 +14,7 @@ def read_bytes(path: Path | None) -> bytes:
     try:
         data = _standard_input() if path is None else _file(path)
     except FileNotFoundError:
-        raise InputError("no such file; the built-in names are ta001 to ta120") from None
+        raise InputError("no such file; built-in names are like ta001 or VFR20_5_1") from None
     except InputError:
         raise
     except (OSError, ValueError) as error:
