@@ -23,8 +23,16 @@ AXES = {
     "weights": ("job",),
     "windows": ("job", "machine", "end"),
     "setups": ("machine", "previous job", "next job"),
+    "lags": ("job", "machine"),
+    "max_waits": ("job", "machine"),
+    "closed": ("machine", "period", "end"),
 }
 REQUIRE_EVERY_ENTRY = ("times", "setups")
+_MAY_BE_NEGATIVE = ("due", "closed")
+_MISSING = {
+    "setups": "the time is missing; write 0 where there is no work",
+    "closed": "the time is missing; a closed period needs both ends",
+}
 
 
 class EntryError(InputError):
@@ -63,11 +71,18 @@ class Field:
     shape: tuple[int, ...]
     entries: Any
     meanings: dict[Any, Quantity | None] | None = None
+    within: tuple[int, ...] = ()  # its index, if it is one row of a ragged field
 
     def error(self, entry: Any, problem: str) -> EntryError:
         first = next(i for i, e in enumerate(self.entries) if _same(e, entry))
         index = tuple(int(i) for i in np.unravel_index(first, self.shape))
-        return EntryError(self.name, index, problem)
+        return EntryError(self.name, self.within + index, problem)
+
+    def absent(self) -> NDArray[np.bool_] | None:
+        """Which entries are None, if any is."""
+        if self.meanings is None or None not in self.meanings:
+            return None
+        return np.array([entry is None for entry in self.entries]).reshape(self.shape)
 
     def quantities(self) -> dict[Any, Quantity]:
         return {entry: q for entry, q in (self.meanings or {}).items() if q is not None}
@@ -79,12 +94,22 @@ def _same(one: Any, other: Any) -> bool:
     )
 
 
-def read_field(name: str, data: Any, shape: tuple[int, ...]) -> Field:
-    if type(data) is np.ndarray and data.shape == shape and data.dtype.kind in "iu":
-        field = Field(name, shape, data.ravel())
-        if data.min() >= 0 and int(data.max()) < NEVER:
-            return field
-    field = Field(name, shape, _flatten(name, data, shape))
+def read_field(
+    name: str,
+    data: Any,
+    shape: tuple[int, ...],
+    *,
+    unused: NDArray[np.bool_] | None = None,
+    within: tuple[int, ...] = (),
+) -> Field:
+    """Entries of the operations marked in `unused` are read as None."""
+    whole = type(data) is np.ndarray and data.shape == shape and data.dtype.kind in "iu"
+    if whole and unused is None and data.size and data.min() >= 0 and int(data.max()) < NEVER:
+        return Field(name, shape, data.ravel(), within=within)
+    field = Field(name, shape, _flatten(name, data, shape, within), within=within)
+    if unused is not None:
+        for i in np.flatnonzero(unused.repeat(len(field.entries) // unused.size)).tolist():
+            field.entries[i] = None
     kinds = set(map(type, field.entries))
     if kinds == {int} and min(field.entries) >= 0 and max(field.entries) < NEVER:
         return field
@@ -97,19 +122,18 @@ def read_field(name: str, data: Any, shape: tuple[int, ...]) -> Field:
     return field
 
 
-def _flatten(name: str, data: Any, shape: tuple[int, ...]) -> list[Any]:
+def _flatten(name: str, data: Any, shape: tuple[int, ...], within: tuple[int, ...]) -> list[Any]:
     level = [data]
     for depth, size in enumerate(shape):
         for i, item in enumerate(level):
-            is_window = name == "windows" and depth == 2
-            row = (None, None) if is_window and item is None else as_list(item)
+            axis = AXES[name][len(within) + depth]
+            row = (None, None) if axis == "end" and item is None else as_list(item)
             if row is None or len(row) != size:
                 index = [int(k) for k in np.unravel_index(i, shape[:depth])] if depth else []
-                each = "its two ends" if is_window else f"one for each {AXES[name][depth]}"
+                each = "its two ends" if axis == "end" else f"one for each {axis}"
                 found = quote(item) if row is None else len(row)
-                raise InputError(
-                    f"{_place(name, index)}: expected a list of {size} ({each}), found {found}"
-                )
+                place = _place(name, [*within, *index])
+                raise InputError(f"{place}: expected a list of {size} ({each}), found {found}")
             if isinstance(row, np.ndarray) and (row.dtype.kind in "iu" or row.dtype == float):
                 row = row.tolist()
             level[i] = row
@@ -119,13 +143,13 @@ def _flatten(name: str, data: Any, shape: tuple[int, ...]) -> list[Any]:
 
 def _meaning(field: Field, entry: Any) -> Quantity | None:
     if entry is None:
-        if field.name in REQUIRE_EVERY_ENTRY:
-            raise field.error(entry, "the time is missing; write 0 where there is no work")
+        if field.name in _MISSING:
+            raise field.error(entry, _MISSING[field.name])
         return None
     found = quantity(entry)
     if found is None or (found.is_duration and field.name == "weights"):
         raise field.error(entry, f"expected a finite number, found {quote(entry)}")
-    if found.amount < 0:
+    if found.amount < 0 and field.name not in _MAY_BE_NEGATIVE:
         raise field.error(entry, f"expected zero or more, found the negative {quote(entry)}")
     if 10**MOST_DECIMALS % found.amount.denominator:
         raise field.error(entry, f"{quote(entry)} has over {MOST_DECIMALS} decimals; round it")
@@ -168,17 +192,17 @@ def to_ticks(field: Field, unit: Unit) -> NDArray[np.int64]:
         table = {entry: int(unit.ticks(q)) for entry, q in field.quantities().items()}
         for entry, count in table.items():
             _check_fits(field, entry, count, unit)
-        table[None] = {"release": 0, "weights": unit.scale}.get(field.name, NEVER)
+        defaults = {"times": 0, "release": 0, "lags": 0, "weights": unit.scale}
+        table[None] = defaults.get(field.name, NEVER)
         ticks = np.fromiter(map(table.__getitem__, field.entries), np.int64, len(field.entries))
     ticks = ticks.reshape(field.shape)
     if field.name == "windows":
         ticks[ticks[..., 0] == NEVER, 0] = 0
-    ticks.flags.writeable = False
     return ticks
 
 
 def _check_fits(field: Field, entry: Any, ticks: int, unit: Unit) -> None:
-    if ticks >= NEVER:
+    if abs(ticks) >= NEVER:
         raise field.error(entry, f"{quote(entry)} does not fit in 63 bits{rounding_advice(unit)}")
 
 

@@ -1,7 +1,9 @@
 """An instance: the jobs' times and constraints, validated once and held as exact integers."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import FrozenInstanceError, dataclass
+import copy
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import FrozenInstanceError
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -9,42 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.model.fields import (
-    AXES,
-    NEVER,
-    as_list,
-    common_unit,
-    read_field,
-    rounding_advice,
-    to_ticks,
-)
+from gpu_pfsp.model.dates import read_start_date, read_time_unit, unit_seconds
+from gpu_pfsp.model.fields import AXES, NEVER, as_list
 from gpu_pfsp.model.frames import frame_fields
 from gpu_pfsp.model.limits import check_size
+from gpu_pfsp.model.precedence import read_pairs
+from gpu_pfsp.model.ticks import Ticks, read_ticks
 from gpu_pfsp.model.units import Unit
 
 Limit = int | float | None
-_KEYS = ("name", "job_names", "machine_names", *AXES)
-
-
-@dataclass(frozen=True, eq=False)
-class Ticks:
-    """The numeric fields as read-only integers. An absent upper limit is NEVER, a lower one 0."""
-
-    times: NDArray[np.int64]
-    release: NDArray[np.int64] | None = None
-    deadline: NDArray[np.int64] | None = None
-    due: NDArray[np.int64] | None = None
-    weights: NDArray[np.int64] | None = None
-    windows: NDArray[np.int64] | None = None
-    setups: NDArray[np.int64] | None = None
-
-    def present(self) -> dict[str, NDArray[np.int64]]:
-        return {field: array for field, array in vars(self).items() if array is not None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        for array in self.present().values():
-            array.flags.writeable = False
+_KEYS = (
+    *("name", "job_names", "machine_names", *AXES),
+    *("precedence", "start_date", "time_unit", "notes"),
+)
 
 
 class Instance:
@@ -54,6 +33,12 @@ class Instance:
     `release`, `deadline`, `due` and `weights` have one entry for each job, `windows[job][machine]`
     is the earliest and the latest end, and `setups[machine][before][after]` a time. None stands
     for no limit, and for a weight of 1. Names default to J1, J2, ... and M1, M2, ...
+
+    A time of None skips that machine. `lags[job][machine]` and `max_waits[job][machine]` are the
+    least and the longest wait after an operation, `closed[machine]` lists periods [from, to), and
+    `precedence` pairs of jobs, from 0. `start_date` is time zero on the wall clock, and
+    `time_unit` is "s", "min", "h" or "d". `notes` maps a heading to a text for each job.
+    `reading` is what a file's reader understood and warned of; equality and JSON leave it out.
     """
 
     name: str | None
@@ -62,6 +47,10 @@ class Instance:
     ticks: Ticks
     unit: Unit
     weight_unit: Unit
+    start_date: datetime | None
+    time_unit: str | None
+    reading: tuple[str, ...]
+    _notes: tuple[tuple[str, tuple[str, ...]], ...]
 
     def __init__(
         self,
@@ -76,32 +65,48 @@ class Instance:
         weights: Any = None,
         windows: Any = None,
         setups: Any = None,
+        lags: Any = None,
+        max_waits: Any = None,
+        closed: Any = None,
+        precedence: Any = None,
+        start_date: datetime | str | None = None,
+        time_unit: str | None = None,
+        notes: Mapping[str, Any] | None = None,
+        reading: Iterable[str] = (),
     ) -> None:
         if name is not None and not isinstance(name, str):
             raise InputError(f"name: expected text, found {quote(name)}")
         n, m = _size(times)
         check_size(n, m, setups=setups is not None)
         given = {
-            "times": (times, (n, m)),
-            "release": (release, (n,)),
-            "deadline": (deadline, (n,)),
-            "due": (due, (n,)),
-            "weights": (weights, (n,)),
-            "windows": (windows, (n, m, 2)),
-            "setups": (setups, (m, n, n)),
+            "times": times,
+            "release": release,
+            "deadline": deadline,
+            "due": due,
+            "weights": weights,
+            "windows": windows,
+            "setups": setups,
+            "lags": lags,
+            "max_waits": max_waits,
+            "closed": closed,
+            "precedence": precedence,
         }
-        fields = [read_field(key, *field) for key, field in given.items() if field[0] is not None]
+        job_names = _names("job", job_names, n)
+        ticks, unit, weight_unit = read_ticks(given, job_names, m)
         vars(self).update(
             name=name,
-            job_names=_names("job", job_names, n),
+            job_names=job_names,
             machine_names=_names("machine", machine_names, m),
-            unit=common_unit([field for field in fields if field.name != "weights"]),
-            weight_unit=common_unit([field for field in fields if field.name == "weights"]),
+            ticks=ticks,
+            unit=unit,
+            weight_unit=weight_unit,
+            start_date=read_start_date(start_date),
+            time_unit=read_time_unit(time_unit, unit),
+            _notes=_notes(notes, n),
+            reading=tuple(reading),
         )
-        ticks = Ticks(**{field.name: to_ticks(field, self._unit(field.name)) for field in fields})
-        if _exact_sum(ticks.times) >= NEVER:
-            raise InputError(f"times: their sum passes 63 bits{rounding_advice(self.unit)}")
-        vars(self).update(ticks=ticks)
+        if self.start_date is not None and unit_seconds(unit, self.time_unit) is None:
+            raise InputError("start_date needs time_unit (--unit): s, min, h or d")
 
     @property
     def jobs(self) -> int:
@@ -113,7 +118,9 @@ class Instance:
 
     @cached_property
     def times(self) -> NDArray[Any]:
-        return self._array(self.ticks.times)
+        """A masked array if some job skips a machine."""
+        times, skips = self._array(self.ticks.times), self.ticks.skips
+        return times if skips is None else np.ma.array(times, mask=skips)
 
     @cached_property
     def setups(self) -> NDArray[Any] | None:
@@ -139,13 +146,49 @@ class Instance:
     def windows(self) -> tuple[tuple[tuple[Limit, Limit], ...], ...] | None:
         return self._tuples("windows")
 
+    @cached_property
+    def lags(self) -> tuple[tuple[int | float, ...], ...] | None:
+        return self._tuples("lags")
+
+    @cached_property
+    def max_waits(self) -> tuple[tuple[Limit, ...], ...] | None:
+        return self._tuples("max_waits")
+
+    @cached_property
+    def closed(self) -> tuple[tuple[tuple[int | float, int | float], ...], ...] | None:
+        closed = self.ticks.closed
+        return closed and tuple(_convert(periods, self.unit.value, tuple) for periods in closed)
+
+    @cached_property
+    def precedence(self) -> tuple[tuple[int, int], ...] | None:
+        pairs = self.ticks.precedence
+        return None if pairs is None else _convert(pairs, int, tuple)
+
+    @property
+    def notes(self) -> dict[str, tuple[str, ...]]:
+        return dict(self._notes)
+
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form. `from_dict` gives back an equal instance."""
+        """The JSON form, in which jobs count from 1. `from_dict` gives back an equal instance."""
         data: dict[str, Any] = {} if self.name is None else {"name": self.name}
         for field, array in self.ticks.present().items():
-            data[field] = _convert(array, self._unit(field).stored, list)
+            stored = self._unit(field).stored
+            if field == "skips":
+                data["times"] = _convert(np.where(array, NEVER, self.ticks.times), stored, list)
+            elif field == "closed":
+                data[field] = [_convert(periods, stored, list) for periods in array]
+            elif field == "precedence":
+                data[field] = (array + 1).tolist()
+            else:
+                data[field] = _convert(array, stored, list)
         data["job_names"] = list(self.job_names)
         data["machine_names"] = list(self.machine_names)
+        if self.start_date is not None:
+            data["start_date"] = self.start_date.isoformat()
+        if self.time_unit is not None:
+            data["time_unit"] = self.time_unit
+        if self._notes:
+            data["notes"] = {heading: list(texts) for heading, texts in self._notes}
         return data
 
     @classmethod
@@ -158,6 +201,9 @@ class Instance:
                 raise InputError(f"unknown key {quote(key)}; the keys are {', '.join(_KEYS)}")
         if "times" not in data:
             raise InputError('the key "times" is missing')
+        if data.get("precedence") is not None:
+            pairs = read_pairs(data["precedence"], _size(data["times"])[0], first=1)
+            data = {**data, "precedence": pairs}
         return cls(**data)
 
     def _unit(self, field: str) -> Unit:
@@ -175,11 +221,16 @@ class Instance:
         return None if array is None else _convert(array, self._unit(field).value, tuple)
 
     def _key(self) -> tuple[Any, ...]:
-        arrays = tuple((field, array.tobytes()) for field, array in self.ticks.present().items())
-        return self.name, self.job_names, self.machine_names, self.unit, self.weight_unit, arrays
+        names = self.name, self.job_names, self.machine_names, self._notes
+        units = self.unit, self.weight_unit, self.start_date, self.time_unit
+        return *names, *units, *self.ticks.present(), *(x.tobytes() for x in self.ticks.arrays())
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: vars(self)[key] for key in Instance.__annotations__}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        added = {"start_date": None, "time_unit": None, "reading": (), "_notes": ()}
+        vars(self).update(added | state)  # A pickle from an earlier release lacks these.
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Instance) else NotImplemented
@@ -210,6 +261,19 @@ def as_instance(data: Any) -> Instance:
     return Instance(data)
 
 
+def replaced(instance: Instance, **changes: Any) -> Instance:
+    """A copy with some of the constructor's arguments changed."""
+    kept = {"precedence": instance.precedence, "reading": instance.reading}
+    return Instance(**instance.to_dict() | kept | changes)
+
+
+def with_reading(instance: Instance, lines: Iterable[str]) -> Instance:
+    """A copy with another `reading`, made without checking the numbers again."""
+    twin = copy.copy(instance)
+    vars(twin).update(reading=tuple(lines))
+    return twin
+
+
 def _size(times: Any) -> tuple[int, int]:
     rows = as_list(times)
     if rows is None:
@@ -235,8 +299,18 @@ def _names(what: str, given: Any, count: int) -> tuple[str, ...]:
     return tuple(map(str, names))
 
 
-def _exact_sum(ticks: NDArray[np.int64]) -> int:
-    return (int((ticks >> 32).sum()) << 32) + int((ticks & 0xFFFFFFFF).sum())
+def _notes(given: Any, jobs: int) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    if given is None:
+        return ()
+    if not isinstance(given, Mapping) or not all(isinstance(key, str) for key in given):
+        raise InputError(f"notes: expected a list of texts for each heading, found {quote(given)}")
+    notes = []
+    for heading, column in given.items():
+        texts = as_list(column)
+        if texts is None or len(texts) != jobs or any(isinstance(x, list | dict) for x in texts):
+            raise InputError(f"notes, {quote(heading)}: expected a list of {jobs} texts")
+        notes.append((heading, tuple("" if text is None else str(text) for text in texts)))
+    return tuple(notes)
 
 
 def _convert(ticks: NDArray[np.int64], convert: Callable[[int], Any], container: type) -> Any:
@@ -244,6 +318,6 @@ def _convert(ticks: NDArray[np.int64], convert: Callable[[int], Any], container:
     entries = ticks.ravel().tolist()
     table = {count: None if count == NEVER else convert(count) for count in set(entries)}
     level = [table[count] for count in entries]
-    for size in reversed(ticks.shape):
+    for size in ticks.shape[:0:-1]:
         level = [container(level[i : i + size]) for i in range(0, len(level), size)]
-    return level[0]
+    return container(level)

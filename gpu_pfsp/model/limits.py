@@ -6,6 +6,7 @@ MOST_JOBS = 10_000
 MOST_MACHINES = 1_000
 MOST_OPERATIONS = 2_000_000
 MOST_SETUPS = 10_000_000
+MOST_PERIODS = 1_000_000  # that weekly shifts may grow to, over all machines
 
 
 def check_size(jobs: int, machines: int, *, setups: bool = False) -> None:

@@ -8,10 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from gpu_pfsp.errors import InputError
+from gpu_pfsp.model.closed import OpenTime, merged
 from gpu_pfsp.model.fields import NEVER
 from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.precedence import broken_pair
 from gpu_pfsp.model.recursion import Recursion
 from gpu_pfsp.model.rule import Rule, spot_check
+from gpu_pfsp.model.ticks import exact_sum
 from gpu_pfsp.model.units import Unit
 
 OBJECTIVES = ("makespan", "flowtime", "tardiness", "lateness")
@@ -35,6 +38,8 @@ class Problem:
             object.__setattr__(self, flag, bool(value))
         self._check_objective()
         self._check_size()
+        if self.instance.ticks.closed is not None:
+            self._refuse_delays("closed times")
         if self.rule is not None:
             self._check_rule(self.rule)
 
@@ -53,8 +58,11 @@ class Problem:
         ticks = self.instance.ticks
         if self.objective != "makespan" or self.no_wait or self.blocking or self.rule is not None:
             return False
+        if any(x is not None for x in (ticks.skips, ticks.closed, ticks.precedence)):
+            return False
         opens, closes = (None, None) if ticks.windows is None else np.moveaxis(ticks.windows, 2, 0)
-        lower, upper = (ticks.release, ticks.setups, opens), (ticks.deadline, closes)
+        lower = ticks.release, ticks.setups, ticks.lags, opens
+        upper = ticks.deadline, ticks.max_waits, closes
         return all(x is None or not x.any() for x in lower) and all(
             x is None or (x == NEVER).all() for x in upper
         )
@@ -68,23 +76,27 @@ class Problem:
 
     @cached_property
     def horizon(self) -> int:
-        """No operation of any order's earliest schedule ends later, unless a rule delays it."""
+        """No job of any order's earliest schedule ends later, unless a rule delays it."""
         ticks = self.instance.ticks
         first = 0 if ticks.release is None else int(ticks.release.max())
         if ticks.windows is not None:
             first = max(first, int(ticks.windows[:, :, 0].max()))
-        work = int(ticks.times.sum(dtype=object))
+        work = exact_sum(ticks.times) + (0 if ticks.lags is None else exact_sum(ticks.lags))
         if ticks.setups is not None:  # A job waits once, for the longest set-up on any machine.
             work += int(ticks.setups.max(axis=(0, 1)).sum(dtype=object))
-        return first + work
+        # While every machine is open, some work, set-up or lag on the critical path goes on.
+        together = OpenTime(merged(pair for each in ticks.closed or () for pair in each.tolist()))
+        return together.first_open(together.finish(first, work))
 
     def value(self, order: Iterable[int]) -> int | None:
-        """The objective of an order, or None if it breaks a deadline or a window."""
-        costs = []
-        for row in self.recursion.rows(map(int, order)):
+        """The objective of an order, or None if it breaks a deadline, window or precedence."""
+        jobs, costs = list(map(int, order)), []
+        if broken_pair(self.instance.ticks.precedence, jobs):
+            return None
+        for row in self.recursion.rows(jobs):
             if not self.recursion.in_time(row):
                 return None
-            costs.append(self._cost(row.job, row.ends[-1]))
+            costs.append(self._cost(row.job, row.end))
         return sum(costs) if self.summed else max(costs)
 
     def _cost(self, job: int, end: int) -> int:
@@ -115,27 +127,39 @@ class Problem:
         if self.horizon >= NEVER:
             raise InputError("the times are too large: a schedule's length could pass 63 bits")
         worst = (self._cost(job, self.horizon) for job in range(self.instance.jobs))
-        if self.summed and sum(worst) >= NEVER:
+        if (sum(worst) if self.summed else max(worst)) >= NEVER:
             raise InputError(
                 f"the times and weights are too large: the {self.objective} could pass 63 bits"
             )
+
+    def _refuse_delays(self, what: str) -> None:
+        """Refuse what is met by starting later, which needs operations of a fixed length."""
+        ticks, jobs = self.instance.ticks, range(self.instance.jobs)
+        if self.no_wait:
+            other = "no_wait"
+        elif any(self.recursion.max_waits(job) for job in jobs):
+            other = "max_waits (longest waits)"
+        elif ticks.windows is not None and ticks.windows[:, :, 0].any():
+            other = "the lower end of windows"
+        else:
+            return
+        raise InputError(
+            f"{what} cannot combine with {other}: that is met by starting an operation later, "
+            "which could change how long it takes"
+        )
 
     def _check_rule(self, rule: Rule) -> None:
         ticks = self.instance.ticks
         if not isinstance(rule, Rule):
             raise InputError("rule must be a gpu_pfsp.Rule, such as Rule(finish)")
-        if self.no_wait:
-            raise InputError("rule cannot combine with no_wait: a rule may make a job wait")
+        if ticks.closed is not None:
+            raise InputError("rule cannot combine with closed times: put the pauses in the rule")
+        self._refuse_delays("rule")
         if self.instance.unit.scale != 1:
             raise InputError("rule needs whole-number times: give them in a smaller unit")
-        if ticks.windows is not None and ticks.windows[:, :, 0].any():
-            raise InputError(
-                "rule cannot combine with the lower end of windows: "
-                "under a rule an operation starts as soon as it can"
-            )
         # A rule stretches the schedule, so look as far as one real schedule reaches, if further.
-        *_, last = self.recursion.rows(range(self.instance.jobs))
-        spot_check(rule, ticks.times, min(max(self.horizon, last.ends[-1]), NEVER // 2))
+        reach = max(row.end for row in self.recursion.rows(range(self.instance.jobs)))
+        spot_check(rule, ticks.times, min(max(self.horizon, reach), NEVER // 2))
 
 
 def checked_order(

@@ -1,21 +1,24 @@
 """The general step of the recursion: one more job, under any mix of constraints. Times are ticks.
 
-Every constraint is a lower limit on a start or an upper limit on an end. The step meets the lower
-limits as early as it can, so an order is feasible exactly when its rows meet the upper ones.
+Every constraint on times is a lower limit on a start or an upper limit on an end. The step meets
+the lower limits as early as it can, so an order is feasible exactly when its rows meet the upper
+ones and it keeps the precedence.
 """
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+from gpu_pfsp.model.closed import OpenTime
 from gpu_pfsp.model.fields import NEVER
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.rule import Rule, ruled_end
 
 
 class Row(NamedTuple):
-    """The times of one job, on each machine."""
+    """The times of one job, on each machine. Where it skips one, all repeat the last `leaves`."""
 
     job: int
     ready: list[int]  # the job before has left, and the set-up is done
@@ -23,6 +26,10 @@ class Row(NamedTuple):
     starts: list[int]
     ends: list[int]
     leaves: list[int]  # later than `ends` only while the job blocks the machine
+    end: int  # of the job: its last operation's, plus the lag after that
+    route: Sequence[int]  # the machines that the job visits
+    setups: list[int]  # the length of the set-up before the job
+    last_jobs: list[int | None]  # the last job on each machine, this one included
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,11 @@ class Recursion:
     blocking: bool = False
     rule: Rule | None = None
 
+    @cached_property
+    def calendars(self) -> list[OpenTime] | None:
+        closed = self.instance.ticks.closed
+        return None if closed is None else [OpenTime(periods.tolist()) for periods in closed]
+
     def rows(self, order: Iterable[int]) -> Iterator[Row]:
         """The earliest schedule of an order or a prefix, whatever upper limits it breaks."""
         row = None
@@ -43,35 +55,66 @@ class Recursion:
 
     def append_job(self, before: Row | None, job: int) -> Row:
         """The earliest times of `job` when it directly follows `before`."""
-        ticks = self.instance.ticks
-        times = ticks.times[job].tolist()
+        ticks, machines, calendars = self.instance.ticks, self.instance.machines, self.calendars
+        route, times, lags = self.route(job), ticks.times[job].tolist(), self.lags(job)
+        left = [0] * machines if before is None else before.leaves
+        last_jobs: list[int | None] = [None] * machines if before is None else before.last_jobs[:]
 
-        ready = [0] * len(times) if before is None else before.leaves
-        if before is not None and ticks.setups is not None:
-            setups = ticks.setups[:, before.job, job].tolist()
-            ready = [left + setup for left, setup in zip(ready, setups, strict=True)]
+        ready, setups = left[:], [0] * machines
+        for k in route:
+            if ticks.setups is not None and (last := last_jobs[k]) is not None:
+                setup = setups[k] = int(ticks.setups[k, last, job])
+                ready[k] = calendars[k].finish(left[k], setup) if calendars else left[k] + setup
+            last_jobs[k] = job
 
-        allowed = list(ready)
+        allowed = ready[:]
         if ticks.windows is not None:
             opens = ticks.windows[job, :, 0].tolist()
             allowed = [max(r, a - p) for r, a, p in zip(ready, opens, times, strict=True)]
         if ticks.release is not None:
-            allowed[0] = max(allowed[0], int(ticks.release[job]))
+            allowed[route[0]] = max(allowed[route[0]], int(ticks.release[job]))
 
-        clock = 0
-        if self.no_wait:  # Hold the job back until it can pass every machine without a pause.
-            heads = itertools.accumulate(times[:-1], initial=0)
-            clock = max(limit - head for limit, head in zip(allowed, heads, strict=True))
+        starts, ends, clock = left[:], left[:], 0
+        for k in route:
+            starts[k] = start = allowed[k] if allowed[k] > clock else clock
+            if calendars:
+                starts[k] = start = calendars[k].first_open(start)
+                ends[k] = calendars[k].finish(start, times[k])
+            elif self.rule is not None:
+                ends[k] = ruled_end(self.rule, job, k, start, times[k])
+            else:
+                ends[k] = start + times[k]
+            clock = ends[k] + lags[k]
 
-        starts, ends, rule = [], [], self.rule
-        for machine, (limit, time) in enumerate(zip(allowed, times, strict=True)):
-            start = limit if limit > clock else clock
-            clock = start + time if rule is None else ruled_end(rule, job, machine, start, time)
-            starts.append(start)
-            ends.append(clock)
+        if (waits := self.max_waits(job)) is not None:  # Start later rather than wait too long.
+            for following, k in itertools.pairwise(reversed(route)):
+                ends[k] = max(ends[k], starts[following] - waits[k])
+                starts[k] = ends[k] - times[k]
 
-        leaves = [*starts[1:], clock] if self.blocking else ends
-        return Row(job, ready, allowed, starts, ends, leaves)
+        leaves = ends
+        if self.blocking:
+            leaves = ends[:]
+            for k, following in itertools.pairwise(route):
+                leaves[k] = starts[following]
+        return Row(job, ready, allowed, starts, ends, leaves, clock, route, setups, last_jobs)
+
+    def route(self, job: int) -> Sequence[int]:
+        skips = self.instance.ticks.skips
+        if skips is None:
+            return range(self.instance.machines)
+        return [k for k, skipped in enumerate(skips[job].tolist()) if not skipped]
+
+    def lags(self, job: int) -> list[int]:
+        lags = self.instance.ticks.lags
+        return [0] * self.instance.machines if lags is None else lags[job].tolist()
+
+    def max_waits(self, job: int) -> list[int] | None:
+        if self.no_wait:
+            return self.lags(job)
+        waits = self.instance.ticks.max_waits
+        if waits is None or (waits[job, self.route(job)[:-1]] == NEVER).all():
+            return None
+        return waits[job].tolist()
 
     def end_limits(self, job: int) -> list[int]:
         """The latest end that the job's windows and deadline allow on each machine."""
@@ -80,8 +123,9 @@ class Recursion:
             limits = [NEVER] * self.instance.machines
         else:
             limits = ticks.windows[job, :, 1].tolist()
-        if ticks.deadline is not None:
-            limits[-1] = min(limits[-1], int(ticks.deadline[job]))
+        if ticks.deadline is not None and ticks.deadline[job] != NEVER:
+            last = self.route(job)[-1]
+            limits[last] = min(limits[last], int(ticks.deadline[job]) - self.lags(job)[last])
         return limits
 
     def in_time(self, row: Row) -> bool:

@@ -25,19 +25,13 @@ class Operation:
 def operations(problem: Problem, rows: Iterable[Row]) -> tuple[Operation, ...]:
     """The operations of `rows`, job by job."""
     value = problem.instance.unit.value
-    left = [0] * problem.instance.machines
-    schedule = []
-    for row in rows:
-        for machine, start in enumerate(row.starts):
-            times = (
-                start,
-                row.ends[machine],
-                row.leaves[machine],
-                row.ready[machine] - left[machine],
-            )
-            schedule.append(Operation(row.job, machine, *map(value, times)))
-        left = row.leaves
-    return tuple(schedule)
+    return tuple(
+        Operation(
+            row.job, k, *map(value, (row.starts[k], row.ends[k], row.leaves[k], row.setups[k]))
+        )
+        for row in rows
+        for k in row.route
+    )
 
 
 def time_fields(problem: Problem) -> list[str]:
