@@ -1,11 +1,10 @@
-"""No-wait, blocking, flow time and set-ups from scratch, beside PyJobShop on CP-SAT.
+"""Flow time, blocking, no-wait, set-ups and tardiness from scratch: schedules and reported gaps.
 
-Both get the same time limit and threads, one after the other. Building PyJobShop's model and our
-one-off compilation are not charged.
+By default each variant runs a sample across its sizes. With --peer, PyJobShop on CP-SAT gets the
+same time limit and threads afterwards. Our one-off compilation is not charged.
 """
 
 import argparse
-import itertools
 import sys
 from pathlib import Path
 from statistics import mean
@@ -13,115 +12,78 @@ from typing import Any
 
 import gpu_pfsp
 from bench.common import numbers, parser_for, print_table, write_json
-from bench.variants_known import KNOWN_VARIANTS
+from bench.variants_cases import FROM_FILES, MODELS, SAMPLES, Case, load_case
+from bench.variants_peer import run_peer
 
-MODELS: dict[str, dict[str, Any]] = {
-    "no-wait": {"no_wait": True},
-    "blocking": {"blocking": True},
-    "flowtime": {"objective": "flowtime"},
-    "setups": {},
-}
-Outcome = dict[str, Any]
+Row = dict[str, Any]
 
 
-def run_ours(instance: gpu_pfsp.Instance, variant: str, args: argparse.Namespace) -> Outcome:
-    found: list[float] = []
+def run_ours(case: Case, args: argparse.Namespace) -> dict[str, Any]:
     result = gpu_pfsp.solve(
-        instance,
+        case.instance,
         backend="cpu",
         threads=args.threads,
         time_limit=args.seconds,
         seed=args.seed,
-        callback=lambda progress: found.append(progress.seconds),
-        **MODELS[variant],
+        **MODELS[case.variant],
     )
     return {
         "proved": result.status == "optimal",
         "objective": result.objective,
         "lower_bound": result.lower_bound,
         "seconds": result.seconds,
-        "found_after": max(found, default=None),
         "nodes": result.nodes,
         "order": [job + 1 for job in result.order or ()],
     }
 
 
-def pyjobshop_model(instance: gpu_pfsp.Instance, variant: str) -> Any:
-    """Without buffers no job can overtake, so the costly same-sequence constraint is left out."""
-    from pyjobshop import Model
-
-    model, ticks, buffers = Model(), instance.ticks, variant not in ("no-wait", "blocking")
-    machines, tasks = [model.add_machine() for _ in range(instance.machines)], []
-    for times in ticks.times.tolist():
-        job, route = model.add_job(), []
-        for machine, time in zip(machines, times, strict=True):
-            may_block = variant == "blocking" and machine is not machines[-1]
-            route.append(model.add_task(job, allow_idle=may_block))
-            model.add_mode(route[-1], machine, time)
-        for pair in itertools.pairwise(route):
-            (model.add_end_before_start if buffers else model.add_end_at_start)(*pair)
-        tasks.append(route)
-    for k in range(instance.machines - 1 if buffers else 0):
-        here, there = ([route[each] for route in tasks] for each in (k, k + 1))
-        model.add_same_sequence(machines[k], machines[k + 1], here, there)
-    if ticks.setups is not None:
-        for k, machine in enumerate(machines):
-            for i, j in itertools.permutations(range(instance.jobs), 2):
-                model.add_setup_time(machine, tasks[i][k], tasks[j][k], int(ticks.setups[k, i, j]))
-    flowtime = variant == "flowtime"
-    model.set_objective(weight_makespan=int(not flowtime), weight_total_flow_time=int(flowtime))
-    return model
-
-
-def run_peer(instance: gpu_pfsp.Instance, variant: str, args: argparse.Namespace) -> Outcome:
-    model = pyjobshop_model(instance, variant)
-    result = model.solve("ortools", args.seconds, display=False, num_workers=args.threads)
-    return {
-        "proved": result.status.value == "Optimal",
-        "objective": round(result.objective) if result.best.tasks else None,
-        "lower_bound": round(result.lower_bound),
-        "seconds": result.runtime,
-    }
-
-
-def measure(
-    instance: gpu_pfsp.Instance, variant: str, known: int | None, args: argparse.Namespace
-) -> dict[str, Any]:
-    solvers = {"gpu-pfsp": run_ours(instance, variant, args)}
-    if not args.alone:
-        solvers["CP-SAT"] = run_peer(instance, variant, args)
+def measure(case: Case, args: argparse.Namespace) -> Row:
+    solvers, title = {"gpu-pfsp": run_ours(case, args)}, f"{case.name} {case.variant}"
+    if args.peer:
+        solvers["CP-SAT"] = run_peer(case.instance, case.variant, args.seconds, args.threads)
     spans = (
         f"{name} {each['lower_bound']} to {each['objective']} in {each['seconds']:.2f} s"
         for name, each in solvers.items()
     )
-    print(f"{instance.name} {variant}: {'; '.join(spans)}; known {known}", file=sys.stderr)
-    values = [value for value in (known, *(s["objective"] for s in solvers.values())) if value]
-    if values and max(each["lower_bound"] for each in solvers.values()) > min(values):
-        raise SystemExit(f"{instance.name} {variant}: a bound is above the value of a schedule")
+    print(f"{title}: {'; '.join(spans)}; known {case.best_known}", file=sys.stderr)
+    found = (case.best_known, *(each["objective"] for each in solvers.values()))
+    least = min((value for value in found if value is not None), default=None)
+    if least is not None and max(each["lower_bound"] for each in solvers.values()) > least:
+        raise SystemExit(f"{title}: a bound is above the value of a schedule")
     return {
-        "instance": instance.name,
-        "size": f"{instance.jobs}x{instance.machines}",
-        "variant": variant,
-        "best_known": known or min(values, default=None),
+        "instance": case.name,
+        "size": f"{case.instance.jobs}x{case.instance.machines}",
+        "variant": case.variant,
+        "best_known": least if case.best_known is None else case.best_known,
         "solvers": solvers,
     }
 
 
-def summary(rows: list[dict[str, Any]], solver: str) -> list[str | None]:
-    """The means leave out the instances on which the solver found no schedule."""
+def summary(rows: list[Row], size: str, solver: str) -> list[str | None]:
+    """The means leave out runs without a schedule, and distances from a best-known value of 0."""
     runs = [(row["solvers"][solver], row["best_known"]) for row in rows]
-    found = [(run, known) for run, known in runs if run["objective"]]
-    proofs = [run["seconds"] for run, _ in runs if run["proved"]]
-    distances = [run["objective"] / known - 1 for run, known in found]
-    gaps = [1 - run["lower_bound"] / run["objective"] for run, _ in found]
+    found = [(run, known) for run, known in runs if run["objective"] is not None]
+    distances = [run["objective"] / known - 1 for run, known in found if known]
+    gaps = [run["objective"] and 1 - run["lower_bound"] / run["objective"] for run, _ in found]
     return [
         rows[0]["variant"],
-        rows[0]["size"],
+        size,
         solver,
-        f"{sum(distance <= 0 for distance in distances)}/{len(rows)}",
-        f"{len(proofs)}/{len(rows)}",
-        f"{max(proofs):.2f}" if proofs else None,
+        f"{sum(run['objective'] <= known for run, known in found)}/{len(rows)}",
+        f"{sum(run['proved'] for run, _ in runs)}/{len(rows)}",
         *(f"{mean(values):.2%}" if values else None for values in (distances, gaps)),
+    ]
+
+
+def summaries(rows: list[Row]) -> list[list[str | None]]:
+    """The lines of one variant: each size, and then all of them."""
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(row["size"], []).append(row)
+    return [
+        summary(group, size, solver)
+        for size, group in (groups | {"All": rows}).items()
+        for solver in group[0]["solvers"]
     ]
 
 
@@ -130,20 +92,25 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--instances", type=numbers, default="1-30")
-    parser.add_argument("--variants", nargs="*", choices=KNOWN_VARIANTS, default=[*KNOWN_VARIANTS])
-    parser.add_argument("--setups", nargs="*", type=Path, default=[], help="files with set-ups")
-    parser.add_argument("--alone", action="store_true", help="do not run PyJobShop")
+    parser.add_argument("--variants", nargs="+", choices=MODELS, help="default: all that can run")
+    parser.add_argument(
+        "--instances", type=numbers, help="Taillard's numbers, or those of the files, such as 31-40"
+    )
+    parser.add_argument(
+        "--files", type=Path, help="the folder with SDST-PFSP, TT-PFSP and data_pfss_tt.csv"
+    )
+    parser.add_argument("--peer", action="store_true", help="also run PyJobShop")
     parser.add_argument("--name", default="variants", help="of the JSON file")
     args = parser.parse_args()
+    variants = args.variants or [name for name in MODELS if args.files or name not in FROM_FILES]
+    if not args.files and set(variants) & set(FROM_FILES):
+        parser.error("set-ups and tardiness need --files")
 
-    rows = [
-        measure(gpu_pfsp.taillard(number), variant, KNOWN_VARIANTS[variant].get(number), args)
-        for variant in args.variants
-        for number in args.instances
+    cases = [
+        [load_case(variant, number, args.files) for number in args.instances or SAMPLES[variant]]
+        for variant in variants
     ]
-    rows += [measure(gpu_pfsp.read(path), "setups", None, args) for path in args.setups]
-    groups = itertools.groupby(rows, lambda row: (row["variant"], row["size"]))
+    groups = [[measure(case, args) for case in group] for group in cases]
     print_table(
         [
             "Variant",
@@ -151,18 +118,13 @@ def main() -> None:
             "Solver",
             "At best known",
             "Proved",
-            "Longest proof, s",
             "Above best known",
-            "Gap",
+            "Reported gap",
         ],
-        [
-            summary(group, solver)
-            for group in (list(members) for _, members in groups)
-            for solver in group[0]["solvers"]
-        ],
+        [line for rows in groups for line in summaries(rows)],
     )
     settings = {"seconds": args.seconds, "threads": args.threads, "seed": args.seed}
-    write_json(args.out, args.name, {**settings, "rows": rows})
+    write_json(args.out, args.name, {**settings, "rows": [row for rows in groups for row in rows]})
 
 
 if __name__ == "__main__":

@@ -4,7 +4,8 @@ from argparse import Namespace
 
 import pytest
 
-from bench.variants import MODELS, measure
+from bench.variants import measure
+from bench.variants_cases import MODELS, Case
 from gpu_pfsp import Instance
 from tests.oracles import random_problem
 
@@ -14,7 +15,8 @@ pytest.importorskip("pyjobshop")
 @pytest.mark.parametrize("variant", MODELS)
 def test_both_solvers_prove_the_same_optimum(variant):
     ticks = random_problem(0, 5, 4, 20, objective="makespan", constraints=["setups"]).instance.ticks
-    instance = Instance(ticks.times + 1, setups=ticks.setups if variant == "setups" else None)
-    row = measure(instance, variant, None, Namespace(seconds=60, threads=1, seed=0, alone=False))
+    fields = {"setups": {"setups": ticks.setups}, "tardiness": {"due": [60, 40, 90, 50, 70]}}
+    case = Case("small", variant, Instance(ticks.times + 1, **fields.get(variant, {})), None)
+    row = measure(case, Namespace(seconds=60, threads=1, seed=0, peer=True))
     outcomes = [(each["proved"], each["objective"]) for each in row["solvers"].values()]
     assert outcomes == [(True, row["best_known"])] * 2
