@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import math
 import os
+import signal
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,9 +17,12 @@ from gpu_pfsp.model.progress import Progress
 from gpu_pfsp.model.rule import Rule
 from gpu_pfsp.report.result import Result
 from gpu_pfsp.search.options import Options, parse_size
+from gpu_pfsp.signals import Hold, held
 
 if TYPE_CHECKING:
     from gpu_pfsp.search.run.search import Search
+
+_WORTH_KEEPING = 1.0  # seconds of search
 
 
 def solve(
@@ -57,7 +61,8 @@ def solve(
 
     `callback` gets each better schedule, in the thread that found it, and stops the search by
     returning true. `progress` is called about ten times a second. Ctrl-C returns the best result
-    so far, with the stop reason "interrupted". Bad input raises a ValueError.
+    so far, with the stop reason "interrupted". SIGTERM and SIGHUP end the process, but only once
+    the checkpoint is saved. Bad input raises a ValueError.
 
     `cluster` is "local:N", a Dask scheduler's address, or a `distributed.Client`. If the cluster
     or a GPU fails during the search, the ResourceError has the best result so far as `result`.
@@ -86,9 +91,8 @@ def solve(
         raise InputError("checkpoint_every needs checkpoint")
 
     from gpu_pfsp.checkpoint.writer import CheckpointWriter  # only now is Numba worth importing
-    from gpu_pfsp.search.run.conclusion import conclude
 
-    with contextlib.closing(_search(cluster)(problem, options, callback)) as search:
+    with held() as hold, contextlib.closing(_search(cluster)(problem, options, callback)) as search:
         writer = None
         if checkpoint is not None:
             writer = CheckpointWriter(search, _path(checkpoint), checkpoint_every, new=True)
@@ -96,7 +100,7 @@ def solve(
             raise InputError("start breaks a deadline or a window: evaluate names the operation")
         search.tree.give(search.model.root())
         search.run(progress, writer)
-        return conclude(search)
+        return _concluded(search, hold)
 
 
 def resume(
@@ -123,10 +127,9 @@ def resume(
     """
     from gpu_pfsp.checkpoint.file import opened
     from gpu_pfsp.checkpoint.writer import CheckpointWriter
-    from gpu_pfsp.search.run.conclusion import conclude
 
     path = _path(checkpoint)
-    with contextlib.ExitStack() as stack:
+    with held() as hold, contextlib.ExitStack() as stack:
         with opened(path, rule) as (saved, blocks):
             options = dataclasses.replace(
                 saved.options,
@@ -146,7 +149,22 @@ def resume(
                 search.backlog.push(rows)
         if not search.incumbent.proved:
             search.run(progress, CheckpointWriter(search, path, checkpoint_every, new=False))
-        return conclude(search)
+        return _concluded(search, hold)
+
+
+def _concluded(search: "Search", hold: Hold) -> Result:
+    """The result answers a Ctrl-C, unless it does not show it and is quickly had again.
+
+    So Ctrl-C is not lost in a loop of small solves, which finish before they notice it.
+    """
+    from gpu_pfsp.search.run.conclusion import conclude
+
+    if search.failure or search.seconds >= _WORTH_KEEPING:
+        hold.answer(signal.SIGINT)
+    result = conclude(search)
+    if result.stop_reason == "interrupted":
+        hold.answer(signal.SIGINT)
+    return result
 
 
 def _search(cluster: Any) -> "Callable[..., Search]":

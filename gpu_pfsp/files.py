@@ -1,6 +1,7 @@
 """Writing a file so that it is either whole or untouched."""
 
 import contextlib
+import errno
 import os
 import secrets
 import shutil
@@ -10,6 +11,17 @@ from pathlib import Path
 from typing import BinaryIO
 
 from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.signals import before_dying
+
+_LIMITS = {
+    errno.EFBIG: "the file would pass the limit on file size (see ulimit -f)",
+    errno.EMFILE: "the process has reached its limit on open files (see ulimit -n)",
+}
+
+
+def explain(error: OSError) -> str:
+    """The cause in words, without Python's error number."""
+    return _LIMITS.get(error.errno or 0) or error.strerror or str(error)
 
 
 def check_writable(path: Path) -> None:
@@ -26,7 +38,7 @@ def check_writable(path: Path) -> None:
         probe.touch(exist_ok=False)
         probe.unlink()
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
+        raise InputError(f"cannot write {path}: {explain(error)}") from error
 
 
 @contextlib.contextmanager
@@ -34,20 +46,25 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
     """A stream whose content, flushed to disk, replaces `path` if the block ends without error."""
     target = Path(os.path.realpath(path))
     draft = _beside(target)
-    try:
-        with draft.open("xb") as stream:
-            with contextlib.suppress(OSError):
-                shutil.copymode(target, draft)
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(target)
-        _flush_folder(target.parent)
-    except OSError as error:
-        raise ResourceError(f"cannot write {path}: {error.strerror or error}") from error
-    finally:
+
+    def discard() -> None:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+    try:
+        with before_dying(discard):
+            with draft.open("xb") as stream:
+                with contextlib.suppress(OSError):
+                    shutil.copymode(target, draft)
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            draft.replace(target)
+        _flush_folder(target.parent)
+    except OSError as error:
+        raise ResourceError(f"cannot write {path}: {explain(error)}") from error
+    finally:
+        discard()
 
 
 def remove_drafts(path: Path) -> None:

@@ -22,3 +22,16 @@ def physical_memory() -> int:
         if (pages := os.sysconf("SC_PHYS_PAGES")) > 0:
             return pages * os.sysconf("SC_PAGE_SIZE")
     return sys.maxsize
+
+
+def free_address_space() -> int:
+    """The bytes that `ulimit -v` and `ulimit -d` still allow. Untouched arrays count there too."""
+    free = sys.maxsize
+    with contextlib.suppress(ImportError, OSError, ValueError):
+        import resource
+
+        pages = Path("/proc/self/statm").read_text().split()
+        for kind, used in (resource.RLIMIT_AS, pages[0]), (resource.RLIMIT_DATA, pages[5]):
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                free = min(free, limit - int(used) * resource.getpagesize())
+    return free

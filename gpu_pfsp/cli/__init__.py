@@ -15,6 +15,7 @@ from gpu_pfsp.cli.show import show
 from gpu_pfsp.cli.solve import solve
 from gpu_pfsp.cli.verify import verify
 from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.files import explain
 from gpu_pfsp.version import __version__
 
 app = typer.Typer(
@@ -52,8 +53,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _failed(f"{error.format_message().rstrip('.')} (see --help)", 2)
     except InputError as error:
         return _failed(_with_option_names(str(error)), 2)
-    except (ResourceError, OSError) as error:
+    except ResourceError as error:
         return _failed(str(error), 1)
+    except OSError as error:
+        return _failed(f"{error.filename or 'the system refused'}: {explain(error)}", 1)
     except MemoryError:
         return _failed("out of memory", 1)
     except KeyboardInterrupt:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TextIO
 
 from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.files import explain
 from gpu_pfsp.report.text import json_text, printable
 
 
@@ -24,7 +25,7 @@ def answer(
     except BrokenPipeError:
         pass  # The reader has seen enough, as `head` does. Files are still to be saved.
     except OSError as error:
-        raise ResourceError(f"cannot write to standard output: {error.strerror}") from error
+        raise ResourceError(f"cannot write to standard output: {explain(error)}") from error
 
 
 class _Messages:

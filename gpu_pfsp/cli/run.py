@@ -14,6 +14,7 @@ from gpu_pfsp.report.result import Result
 from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destination, save
 from gpu_pfsp.report.terminal import progress_line, result_text
 from gpu_pfsp.search.run.failure import CutShortError
+from gpu_pfsp.signals import held
 
 Search = Callable[[Callable[[Progress], None] | None], Result]
 """Runs a search, given the function that shows its progress."""
@@ -71,7 +72,19 @@ def _is_input(path: Path, source: Path | None) -> bool:
 
 
 def run_and_report(search: Search, outputs: Outputs) -> int:
-    """Run the search, deliver its result and return the exit code."""
+    """Run the search, deliver its result and return the exit code.
+
+    A signal stops the search, and no number of them stops the delivery.
+    """
+    with held() as hold:
+        try:
+            result = _delivered(search, outputs)
+        finally:
+            hold.answer()
+    return 130 if hold.stopped or result.stop_reason == "interrupted" else 0
+
+
+def _delivered(search: Search, outputs: Outputs) -> Result:
     failure = None
     try:
         result = search(_show_progress if messages.on_terminal else None)
@@ -82,7 +95,7 @@ def run_and_report(search: Search, outputs: Outputs) -> int:
     outputs.deliver(result)
     if failure:
         raise failure
-    return 130 if result.stop_reason == "interrupted" else 0
+    return result
 
 
 def _show_progress(progress: Progress) -> None:

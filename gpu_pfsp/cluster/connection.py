@@ -5,11 +5,12 @@ import importlib.util
 import logging
 import re
 import signal
-import threading
 from collections.abc import Iterator
+from multiprocessing import resource_tracker
 from typing import TYPE_CHECKING, Any
 
 from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.signals import interruptible
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -69,7 +70,8 @@ def connected(cluster: Any, threads: int) -> Iterator["Client"]:
         workers = local_workers(cluster)
         try:
             address = _start(stack, workers, threads) if workers else cluster
-            client = Client(address, set_as_default=False)
+            with interruptible():
+                client = Client(address, set_as_default=False)
         except (OSError, RuntimeError, ValueError, TypeError) as error:
             advice = _GUARD_ADVICE if workers else ""
             raise ResourceError(f"cannot reach the cluster {cluster}: {error}{advice}") from error
@@ -81,7 +83,7 @@ def _start(stack: contextlib.ExitStack, workers: int, threads: int) -> str:
     import dask.config
     from distributed import LocalCluster
 
-    with dask.config.set(_LOCAL_SETTINGS), _interrupts_ignored():
+    with dask.config.set(_LOCAL_SETTINGS), _interrupts_blocked():
         local = LocalCluster(
             n_workers=workers,
             threads_per_worker=threads,
@@ -96,13 +98,16 @@ def _start(stack: contextlib.ExitStack, workers: int, threads: int) -> str:
 
 
 @contextlib.contextmanager
-def _interrupts_ignored() -> Iterator[None]:
-    """New workers inherit this. A cluster that is half started cannot be closed in good order."""
-    previous = signal.getsignal(signal.SIGINT)
+def _interrupts_blocked() -> Iterator[None]:
+    """New threads, and the workers that they start, inherit this. Here Ctrl-C is only delayed.
+
+    A cluster that is half started cannot be closed in good order.
+    """
     with contextlib.ExitStack() as stack:
-        if previous is not None and threading.current_thread() is threading.main_thread():
-            stack.callback(signal.signal, signal.SIGINT, previous)
-            signal.signal(signal.SIGINT, signal.SIG_IGN)
+        if hasattr(signal, "pthread_sigmask"):
+            resource_tracker.ensure_running()  # now, because starting it lifts the block
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
 
 

@@ -76,7 +76,7 @@ class Coordinator(Search):
         self._bare = dataclasses.replace(self.problem)
         self._pool = pool = WorkerPool(client, rehearsal(self._bare, self._asked))
         resources.callback(pool.close)
-        while self._local and not pool.settled:
+        while self._local and not pool.settled and not self.group.reason:
             pool.check()
             pool.wait(_REST_SECONDS)
             list(pool.news())

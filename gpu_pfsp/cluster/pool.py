@@ -20,7 +20,10 @@ if TYPE_CHECKING:
     from distributed import Client, Future
 
 _ROSTER_SECONDS = 0.25
-_PATIENCE = 300.0  # seconds of silence from the scheduler, or from a worker whose task is due
+_PATIENCE = 300.0  # seconds of silence from the scheduler
+# A worker that is paused, frozen or busy with other work stays on the roster. Its nodes are taken
+# back when its answer is this many seconds late, and twice as many each time, in case it is slow.
+_GRACE = 3.0
 _log = logging.getLogger("gpu_pfsp")
 
 
@@ -47,6 +50,7 @@ class WorkerPool:
         self._client, self._rehearsal = client, rehearsal
         self._replies: queue.SimpleQueue[tuple[Worker | None, Any, Any]] = queue.SimpleQueue()
         self._heard, self._asking = time.monotonic() - _ROSTER_SECONDS, False
+        self._graces: dict[str, float] = {}  # by address, for the workers that have been late
         self._refusal, self._replied = "", threading.Event()
 
     @property
@@ -68,7 +72,8 @@ class WorkerPool:
     def assign(self, worker: Worker, task: Task) -> None:
         del self.idle[worker]
         self._send(worker, search_nodes, self._fitted(task, worker))
-        worker.due = time.monotonic() + (task.options.time_limit or 0) + _PATIENCE
+        grace = self._graces.get(worker.address, _GRACE)
+        worker.due = time.monotonic() + (task.options.time_limit or 0) + grace
 
     def wait(self, seconds: float) -> None:
         """Sleep, but only until there is news."""
@@ -101,8 +106,11 @@ class WorkerPool:
         if isinstance(roster, BaseException):
             return
         for worker in list(self.workers.values()):
-            if worker.address not in roster or worker.due < self._heard:
+            if worker.address not in roster:
                 yield from self._lose(worker)
+            elif worker.due < self._heard:
+                self._graces[worker.address] = 2 * self._graces.get(worker.address, _GRACE)
+                yield from self._lose(worker, "does not answer")
         for address in roster.keys() - self.workers.keys():
             worker = self.workers[address] = Worker(address, roster[address])
             # The standard library's function, because any other version must understand it too.
@@ -130,10 +138,10 @@ class WorkerPool:
             else:
                 worker.stage, self.ready = "ready", self.ready + 1
 
-    def _lose(self, worker: Worker) -> Iterator[tuple[Worker, None]]:
+    def _lose(self, worker: Worker, how: str = "has left") -> Iterator[tuple[Worker, None]]:
         """If it is still there, the next roster greets it again."""
         if worker.stage == "ready" and self._client.status == "running":
-            _log.info("Worker %s has left. The others take over its nodes.", worker.address)
+            _log.info("Worker %s %s. The others take over its nodes.", worker.address, how)
         del self.workers[worker.address]
         yield from self._retire(worker)
 

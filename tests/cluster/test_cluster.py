@@ -1,16 +1,19 @@
 """Searches on real Dask clusters, all of them on the loopback address."""
 
 import contextlib
+import json
 import os
 import signal
 import socket
 import subprocess
+import threading
 from types import SimpleNamespace
 
 import dask.config
 import psutil
 import pytest
 from distributed import Client, LocalCluster
+from distributed.core import Status
 
 import gpu_pfsp
 from gpu_pfsp import ResourceError
@@ -125,6 +128,40 @@ def test_a_cluster_without_a_fit_worker_is_an_error(client):
     assert client.status == "running"
 
 
+def set_status(dask_worker, name):
+    dask_worker.memory_manager.memory_pause_fraction = False  # or it would wake itself
+    dask_worker.status = Status[name]
+
+
+@pytest.mark.parametrize("how", ["paused", "frozen"])
+def test_a_worker_that_stands_still_does_not_keep_its_nodes(
+    client, tasks, monkeypatch, caplog, how
+):
+    address, pid = min(client.run(os.getpid).items())
+    assign, stopped = WorkerPool.assign, []
+
+    def stop_first(pool, worker, task):
+        if worker.address == address and not stopped:
+            stopped.append(worker)
+            if how == "paused":
+                client.run(set_status, name="paused", workers=[address])
+            else:
+                os.kill(pid, signal.SIGSTOP)
+        assign(pool, worker, task)
+
+    monkeypatch.setattr(WorkerPool, "assign", stop_first)
+    monkeypatch.setattr("gpu_pfsp.cluster.pool._GRACE", 0.5)
+    caplog.set_level("INFO", "gpu_pfsp")
+    try:
+        result = gpu_pfsp.solve(**proof(30), cluster=client, time_limit=60)
+    finally:
+        os.kill(pid, signal.SIGCONT)
+        client.run(set_status, name="running", workers=[address])
+    assert (result.status, result.nodes) == ("cutoff", proof_nodes(30))
+    assert f"Worker {address} does not answer" in caplog.text
+    assert tasks.to.count(address) == 1
+
+
 # The tests that kill workers are the last to use the shared cluster.
 def test_a_killed_worker_and_a_new_one_change_no_node_count(client, tasks, monkeypatch):
     before, assign = client.run(os.getpid), WorkerPool.assign
@@ -198,6 +235,41 @@ def test_local_workers_listen_on_the_loopback_only_and_end_with_the_command(task
     assert (code, answer["nodes"], err.splitlines()[1:]) == (0, proof_nodes(30), [])
     assert (hosts, len(started)) == ({"127.0.0.1"}, 2)
     assert not any(process.is_running() for process in started)
+
+
+def test_ctrl_c_while_local_workers_start_ends_the_command_and_them():
+    line = "-m gpu_pfsp solve ta051 --backend cpu --json --cluster local:2"
+    with python(*line.split(), start_new_session=True) as process:
+        try:
+            family = psutil.Process(process.pid).children
+            wait_until(lambda: len(family()) > 1)  # the first is Python's resource tracker
+            started = family()
+            os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+            out, err = process.communicate(timeout=60)
+        finally:
+            process.kill()
+    assert (process.returncode, json.loads(out)["stop_reason"]) == (130, "interrupted")
+    assert "Traceback" not in err
+    wait_until(lambda: not any(map(is_alive, started)))
+
+
+def is_alive(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def test_ctrl_c_ends_the_wait_for_a_scheduler(request):
+    def interrupt_the_caller():
+        mine.accept()[0].close()
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+    with socket.create_server(("127.0.0.1", 0)) as mine:
+        threading.Thread(target=interrupt_the_caller, daemon=True).start()
+        result = gpu_pfsp.solve(**proof(11), cluster=f"127.0.0.1:{mine.getsockname()[1]}")
+    assert result.stop_reason == "interrupted"
 
 
 def test_an_address_where_no_scheduler_answers_is_an_error(tmp_path, capsys):

@@ -1,4 +1,4 @@
-"""One search from start to stop: its memory, its threads, and when it stops."""
+"""One search from start to stop: its parts, its threads, and when it stops."""
 
 import contextlib
 import functools
@@ -8,33 +8,28 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
-from gpu_pfsp.errors import InputError, ResourceError
-from gpu_pfsp.machine import physical_memory, usable_cores
+from gpu_pfsp.compiled.settings import check_compiler
+from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.model.incumbent import Incumbent
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress, relative_gap
-from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.search.options import DEFAULT_SOLUTIONS, Options
 from gpu_pfsp.search.run.activity import TimeSharing
 from gpu_pfsp.search.run.devices import Devices
+from gpu_pfsp.search.run.history import History, add_milestone
+from gpu_pfsp.search.run.memory import plan_memory
 from gpu_pfsp.search.run.progress import ProgressEstimator
-from gpu_pfsp.search.run.snapshot import History, Snapshot
+from gpu_pfsp.search.run.snapshot import Snapshot
 from gpu_pfsp.search.run.strategy import strategy_for
 from gpu_pfsp.search.run.threads import ThreadGroup
 from gpu_pfsp.search.tree.backlog import Backlog
 from gpu_pfsp.search.tree.portable import Rows, to_records, to_rows
 from gpu_pfsp.search.tree.shared import Tree, TreeWalk
-from gpu_pfsp.search.tree.walker import Walker, dive_records
+from gpu_pfsp.search.tree.walker import Walker
 
 Listener = Callable[[Progress], object]
 
 _TICK_SECONDS = 0.1
-_HISTORY_SECONDS = 0.01  # changes closer together than this share one milestone
-_BACKLOG_PART = 16
-
-
-def _buffer_bytes(model: HostBackend) -> int:
-    return model.most_room * model.layout.size
 
 
 class Saver(Protocol):
@@ -55,7 +50,17 @@ class Search:
         callback: Listener | None = None,
         earlier: Snapshot | None = None,
     ) -> None:
+        check_compiler()
         self.problem, self.options, self.group = problem, options, ThreadGroup()
+        self._parts: list[object] = [self.group]  # what `close` takes apart
+        try:
+            self._build(callback, earlier)
+        except BaseException:
+            self.close()
+            raise
+
+    def _build(self, callback: Listener | None, earlier: Snapshot | None) -> None:
+        problem, options = self.problem, self.options
         with self.group.compiling():
             self.strategy = strategy_for(problem, options)
         self.model = model = self.strategy.backend()
@@ -66,6 +71,7 @@ class Search:
         self._earlier = earlier = earlier or Snapshot(self.incumbent.floor, None, (), 0, 0, 0, [])
         self.tree = Tree(model, self.incumbent, earlier.nodes, options.node_limit)
         self.devices = Devices(options, self.strategy)
+        self._parts += self.strategy, self.tree
         self.failure: Exception | None = None  # one that stopped the search and left its tree whole
         self._began: float | None = None
         self._ended: float | None = None
@@ -74,32 +80,26 @@ class Search:
         self.accept(earlier)
         self.incumbent.raise_floor(earlier.floor)
         self._callback, self._history = callback, list(earlier.history)
-        self.backlog, self.walks = self._allocate()
+        plan = plan_memory(options, model, self.strategy, self.devices)
+        backends = [model, *(self.strategy.backend() for _ in range(plan.threads - 1))]
+        self.walks = [TreeWalk(self.tree, Walker(backend, plan.stack)) for backend in backends]
+        self.backlog = Backlog(self.tree, plan.backlog)
         self._sharings = [self._sharing(*numbered) for numbered in enumerate(self.walks)]
-
-    def _allocate(self) -> tuple[Backlog, list[TreeWalk]]:
-        """As many threads as were asked for and as the memory cap holds a dive for."""
-        model, memory = self.model, min(self.options.memory, physical_memory())
-        least = (dive_records(model.layout.jobs) + 1) * model.layout.size + _buffer_bytes(model)
-        if memory < least:
-            raise InputError(
-                f"memory is too small for one dive: this instance needs {math.ceil(least / 1024)}K"
-            )
-        threads = min(self.options.threads or usable_cores(), memory // least)
-        for_backlog = (memory - threads * least) // _BACKLOG_PART
-        memory -= for_backlog
-        memory -= self.strategy.reserve(memory - threads * least, threads)
-        memory -= self.devices.reserve(memory - threads * least)
-        each = memory // threads - _buffer_bytes(model)
-        backends = [model, *(self.strategy.backend() for _ in range(threads - 1))]
-        walks = [TreeWalk(self.tree, Walker(backend, each)) for backend in backends]
-        return Backlog(self.tree, for_backlog), walks
+        self._parts += *self._sharings, *(walk.walker for walk in self.walks)
 
     def _sharing(self, thread: int, walk: TreeWalk) -> TimeSharing:
         return TimeSharing(self.strategy.shares(thread, walk))
 
     def close(self) -> None:
-        self.backlog.close()
+        """Free every buffer now. Nothing of the search may be used afterwards.
+
+        The parts refer to each other, and a traceback may refer to any of them. Left alone, they
+        would wait for the garbage collector, which counts objects and not bytes.
+        """
+        if "backlog" in vars(self):
+            self.backlog.close()
+        for part in [*vars(self).get("_parts", ()), self]:
+            vars(part).clear()
 
     @property
     def seconds(self) -> float:
@@ -150,19 +150,17 @@ class Search:
 
     def run(self, progress: Listener | None = None, saver: Saver | None = None) -> None:
         """Search until the proof is complete or something stops it. No thread outlives this."""
-        with contextlib.ExitStack() as resources:
+        with self.group.stopped_by_signals(), contextlib.ExitStack() as resources:
             try:
                 self._prepare(resources)
             except KeyboardInterrupt:
                 self.group.stop("interrupted")
             self._began = time.perf_counter()
             self._changed(False)
-            with self.group.stopped_by_signals():
-                try:
-                    self._watch(progress, saver)
-                finally:
-                    self._finish(saver)
-                    resources.close()  # here, so that a second Ctrl-C does not cost the result
+            try:
+                self._watch(progress, saver)
+            finally:
+                self._finish(saver)
 
     def _prepare(self, resources: contextlib.ExitStack) -> None:
         """What happens before the clock starts."""
@@ -224,11 +222,7 @@ class Search:
             self.group.stop("time_limit")
 
     def _changed(self, better: bool) -> None:
-        history, best = self._history, self.incumbent.best
-        seconds = self._earlier.seconds + self.seconds
-        if len(history) > 1 and seconds - history[-2][0] < _HISTORY_SECONDS:
-            history.pop()
-        history.append((seconds, best[0] if best else None, self.incumbent.lower_bound))
+        add_milestone(self._history, self._earlier.seconds + self.seconds, self.incumbent)
         if better and self._callback and self.group.reason != "interrupted":
             try:
                 if self._callback(self._progress(None)):

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gpu_pfsp.model.incumbent import Order
-
-History = list[tuple[float, int | None, int]]  # seconds, the best objective, the lower bound
+from gpu_pfsp.search.run.history import History
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """Worker threads that repeat short steps until someone stops them."""
 
 import contextlib
-import signal
 import threading
 from collections.abc import Callable, Iterator
 
 from gpu_pfsp.compiled.interrupts import compiling_until
 from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.signals import held
 
 
 class ThreadGroup:
@@ -31,7 +31,12 @@ class ThreadGroup:
     def start(self, step: Callable[[], None], setup: Callable[[], bool] = lambda: True) -> None:
         """Repeat `step` in a new thread, if `setup` there returns True. A pause skips the setup."""
         thread = threading.Thread(target=self._work, args=(setup, step), daemon=True)
-        thread.start()
+        try:
+            thread.start()
+        except RuntimeError as error:
+            raise ResourceError(
+                f"the system refuses thread {len(self._threads) + 1}: ask for fewer threads"
+            ) from error
         self._threads.append(thread)
 
     def join(self) -> None:
@@ -57,23 +62,11 @@ class ThreadGroup:
                 self._pauses -= 1
                 self._gate.notify_all()
 
-    @contextlib.contextmanager
-    def stopped_by_signals(self) -> Iterator[None]:
-        """Let SIGINT and SIGTERM stop the work, unless the program handles them itself."""
+    def stopped_by_signals(self) -> contextlib.AbstractContextManager[object]:
+        def interrupt() -> None:
+            self.reason = self.reason or "interrupted"  # not `stop`, which takes a lock
 
-        def interrupt(*_: object) -> None:
-            self.reason = self.reason or "interrupted"  # a handler must take no lock
-
-        previous = {}
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
-                    previous[number] = signal.signal(number, interrupt)
-        try:
-            yield
-        finally:
-            for number, handler in previous.items():
-                signal.signal(number, handler)
+        return held(interrupt)
 
     @contextlib.contextmanager
     def compiling(self) -> Iterator[None]:

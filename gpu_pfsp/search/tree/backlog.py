@@ -1,6 +1,5 @@
 """Open nodes that wait outside the stacks: saved ones, and those lent to a cluster's workers."""
 
-import tempfile
 import threading
 from collections.abc import Hashable, Iterator
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from gpu_pfsp.search.tree.portable import Rows, row_type, to_records
 from gpu_pfsp.search.tree.shared import Tree
+from gpu_pfsp.spill import Spill
 
 _BLOCK_BYTES = 128 << 10  # of records; making them takes some dozens of times as much for a moment
 
@@ -27,7 +27,7 @@ class Backlog:
         self.open_nodes = np.empty((0, tree.model.layout.size), np.uint8)
         self.bound = self._empty = tree.nothing + 1  # `nothing` would ask the walkers for nodes
         self._tree, self._type = tree, row_type(tree.model.layout.jobs)
-        self._file = tempfile.SpooledTemporaryFile(max(1, memory))  # noqa: SIM115
+        self._file = Spill(memory)
         self._count = 0
         self._floors: list[tuple[int, int]] = []  # a block's first row; the least bound up to it
         self._feeding = threading.Lock()
