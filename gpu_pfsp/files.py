@@ -63,6 +63,8 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
         _flush_folder(target.parent)
     except OSError as error:
         raise ResourceError(f"cannot write {path}: {explain(error)}") from error
+    except MemoryError:
+        raise ResourceError(f"cannot write {path}: out of memory") from None
     finally:
         discard()
 

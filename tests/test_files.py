@@ -8,7 +8,11 @@ from gpu_pfsp.files import atomic_write, check_writable, remove_drafts
 
 @pytest.mark.parametrize(
     ("failure", "raised"),
-    [(OSError(errno.ENOSPC, "No space"), ResourceError), (KeyboardInterrupt(), KeyboardInterrupt)],
+    [
+        (OSError(errno.ENOSPC, "No space"), ResourceError),
+        (MemoryError(), ResourceError),
+        (KeyboardInterrupt(), KeyboardInterrupt),
+    ],
 )
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, failure, raised):
     path = tmp_path / "plan.csv"

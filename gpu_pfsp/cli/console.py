@@ -73,8 +73,15 @@ def _write(stream: TextIO | None, text: str) -> None:
     if stream is None:  # The process started with this stream closed.
         return
     try:
-        stream.write(text)
-        stream.flush()
+        if isinstance(getattr(stream, "buffer", None), io.RawIOBase):
+            # Under `python -u` the stream drops what a signal or a full disk leaves of a write.
+            with open(
+                stream.fileno(), "w", encoding=stream.encoding, errors=stream.errors, closefd=False
+            ) as buffered:
+                buffered.write(text)
+        else:
+            stream.write(text)
+            stream.flush()
     except OSError:
         # Python flushes again at exit, and would report the same failure with a traceback.
         with contextlib.suppress(OSError), open(os.devnull, "w") as sink:

@@ -44,8 +44,8 @@ class Outputs:
                 raise InputError(f"cannot write {path}: it is named for two outputs")
             seen.add(os.path.realpath(path))
 
-    def deliver(self, result: Result) -> None:
-        """Print and save. One destination that fails does not cost the others."""
+    def deliver(self, result: Result) -> list[str]:
+        """Print and save, and return what failed. One destination does not cost the others."""
         steps: list[Callable[[], None]] = [
             partial(answer, self.as_json, result.to_dict, partial(result_text, result)),
             *(partial(save, result, path) for path in (*self.files, *self.gantt)),
@@ -60,8 +60,7 @@ class Outputs:
                 step()
             except ResourceError as error:
                 failures.append(str(error))
-        if failures:
-            raise ResourceError("; ".join(failures))
+        return failures
 
 
 def _is_input(path: Path, source: Path | None) -> bool:
@@ -85,16 +84,15 @@ def run_and_report(search: Search, outputs: Outputs) -> int:
 
 
 def _delivered(search: Search, outputs: Outputs) -> Result:
-    failure = None
+    failures = []
     try:
         result = search(_show_progress if messages.on_terminal else None)
     except CutShortError as error:
-        result, failure = error.result, error
+        result, failures = error.result, [str(error)]
     finally:
         messages.clear_status()
-    outputs.deliver(result)
-    if failure:
-        raise failure
+    if failures := failures + outputs.deliver(result):
+        raise ResourceError("; ".join(failures))
     return result
 
 

@@ -73,7 +73,7 @@ def connected(cluster: Any, threads: int) -> Iterator["Client"]:
             with interruptible():
                 client = Client(address, set_as_default=False)
         except (OSError, RuntimeError, ValueError, TypeError) as error:
-            advice = _GUARD_ADVICE if workers else ""
+            advice = _GUARD_ADVICE if workers and not isinstance(error.__cause__, OSError) else ""
             raise ResourceError(f"cannot reach the cluster {cluster}: {error}{advice}") from error
         stack.callback(_close, client)
         yield client

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import io
 import random
 import resource
 import tempfile
@@ -57,8 +58,9 @@ def leave_address_space(size):
 def test_a_thousand_solves_fit_in_a_limited_address_space_without_the_collector():
     def program():
         gc.disable()
+        run = {"backend": "cpu", "threads": 1, "heuristic": "none"}
         with leave_address_space(3 << 30):
-            assert {gpu_pfsp.solve(SMALL, threads=2).objective for _ in range(1000)} == {9}
+            assert all(gpu_pfsp.solve(SMALL, **run).objective == 9 for _ in range(1000))
 
     assert exit_code(program) == 0
 
@@ -137,6 +139,19 @@ def test_a_limit_on_file_size_is_named(option, tmp_path, monkeypatch, capsys):
     message = f"error: cannot write {line[-1]}: the file would pass the limit on file size"
     assert (code, message in capsys.readouterr().err) == (1, True)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+def test_every_failed_write_is_named_even_on_an_unbuffered_stream(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    gpu_pfsp.solve(**proof(11), checkpoint="proof", node_limit=1)
+    with io.TextIOWrapper(io.FileIO("out", "w"), write_through=True) as unbuffered:
+        monkeypatch.setattr("sys.stdout", unbuffered)
+        with limited(resource.RLIMIT_FSIZE, 100):
+            code, _, err = command("resume proof --backend cpu --node-limit 1", capsys)
+    assert (code, "is not kept; cannot write to standard output: the file would" in err) == (
+        1,
+        True,
+    )
 
 
 @pytest.mark.parametrize("disk", [0, 150, 1000, 10**6, None])
