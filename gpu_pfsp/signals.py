@@ -38,7 +38,7 @@ class Hold:
         if not callable(previous):  # it is ignored, or not handled in Python
             return None
         # SIGHUP often tells a server to read its settings again.
-        blocked = _blocks_event_loop(previous) and number in (signal.SIGINT, signal.SIGTERM)
+        blocked = _blocks_event_loop() and number in (signal.SIGINT, signal.SIGTERM)
 
         def chain(number: int, frame: Any) -> None:
             try:
@@ -152,12 +152,12 @@ def _in_main_thread() -> bool:
     return threading.current_thread() is threading.main_thread()
 
 
-def _blocks_event_loop(handler: Handler) -> bool:
-    """Whether the caller is a task of an event loop, which stands still until it returns."""
+def _blocks_event_loop() -> bool:
+    """Whether the caller is a task of asyncio, whose loop stands still until it returns."""
     if asyncio := sys.modules.get("asyncio"):
         with contextlib.suppress(RuntimeError):
             return asyncio.get_running_loop() is not None
-    return str(getattr(handler, "__module__", "")).startswith("trio.")
+    return False
 
 
 def _forget_in_child() -> None:

@@ -29,13 +29,13 @@ def verify(
     saved = SavedResult(result)
     faults = saved.faults(instance)
     if faults:
-        conclude = "does not hold"
+        verdict = "does not hold"
     elif saved.order is None:
-        conclude = f"has no schedule to check (its status is {saved.status})"
+        verdict = f"has no schedule to check (its status is {saved.status})"
     else:
         value = amount(saved.problem(instance).unit, saved.objective)
-        conclude = f"holds: the schedule is feasible, with {saved.objective_name} {value}"
-    facts = [("Result", conclude), *(("Fault", fault) for fault in faults), ("Note", _SCOPE)]
+        verdict = f"holds: the schedule is feasible, with {saved.objective_name} {value}"
+    facts = [("Result", verdict), *(("Fault", fault) for fault in faults), ("Note", _SCOPE)]
     entries = {
         "valid": not faults,
         "has_schedule": saved.order is not None,

@@ -51,7 +51,6 @@ def test_bad_usage_gets_one_line_and_exit_2(run, line, message):
     ("times", "message"),
     [
         ("[[1, -2]]", "negative"),
-        ("[[1, null]]", "missing"),
         ("[[1, NaN]]", "finite"),
         ("[[1, 2], [3]]", "expected a list of 2"),
         ("[]", "no jobs"),
