@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.instance import as_instance
-from gpu_pfsp.model.problem import Problem, checked_order
+from gpu_pfsp.model.orders import read_order
+from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress
 from gpu_pfsp.model.rule import Rule
 from gpu_pfsp.report.result import Result
@@ -43,7 +44,7 @@ def solve(
     cutoff: float | str | None = None,
     heuristic: str = "auto",
     seed: int = 0,
-    start: Iterable[int] | None = None,
+    start: Iterable[int] | Iterable[str] | None = None,
     bound: str = "machine",
     branching: str = "auto",
     all_optimal: bool = False,
@@ -85,7 +86,7 @@ def solve(
         all_optimal=all_optimal,
         max_solutions=max_solutions,
     )
-    first = None if start is None else checked_order(start, problem.instance.jobs, name="start")
+    first = None if start is None else read_order(start, problem.instance, "start")
 
     if checkpoint is None and checkpoint_every is not None:
         raise InputError("checkpoint_every needs checkpoint")
@@ -97,7 +98,7 @@ def solve(
         if checkpoint is not None:
             writer = CheckpointWriter(search, _path(checkpoint), checkpoint_every, new=True)
         if first is not None and not search.offer(first):
-            raise InputError("start breaks a deadline or a window: evaluate names the operation")
+            raise InputError("start breaks a deadline, window or precedence: evaluate names it")
         search.tree.give(search.model.root())
         search.run(progress, writer)
         return _concluded(search, hold)

@@ -7,12 +7,13 @@ import typer
 
 from gpu_pfsp.cli import options
 from gpu_pfsp.cli.console import answer
+from gpu_pfsp.cli.order import job_order
 from gpu_pfsp.cli.reading import open_instance
 
 
 def evaluate(
     source: options.Source,
-    order: Annotated[str, typer.Option(metavar="3,1,2", help="The order, with jobs from 1.")],
+    order: Annotated[str, typer.Option(metavar="3,1,2", help="Job names, or numbers from 1.")],
     horizon: Annotated[
         str | None,
         typer.Option(metavar="T", help="When all work must end. Default: the order's makespan."),
@@ -31,7 +32,7 @@ def evaluate(
     instance = open_instance(source, jobs_in, pick).instance
     found = evaluation.evaluate(
         instance,
-        options.job_order(order, "--order", instance.jobs),
+        job_order(order, "--order", instance),
         horizon=horizon,
         objective=objective,
         no_wait=no_wait,

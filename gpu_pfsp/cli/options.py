@@ -60,7 +60,9 @@ Heuristic = Annotated[
     str, _option("--heuristic", "auto|none", "Whether heuristics look for good schedules.")
 ]
 Seed = Annotated[int, _option("--seed", "N", "Seed of the heuristics.")]
-Start = Annotated[str | None, _option("--start", "3,1,2", "A first order, with jobs from 1.")]
+Start = Annotated[
+    str | None, _option("--start", "3,1,2", "A first order: job names, or numbers from 1.")
+]
 Bound = Annotated[
     str, _option("--bound", "machine|paper", "paper is equation 8 with forward branching.")
 ]
@@ -106,10 +108,3 @@ def numbers(text: str, option: str) -> list[int]:
             f"{option} takes whole numbers with commas between them, not {(wrong or [text])[0]!r}"
         )
     return list(map(int, words))
-
-
-def job_order(text: str, option: str, jobs: int) -> tuple[int, ...]:
-    """An order typed with jobs from 1, as a permutation from 0."""
-    from gpu_pfsp.model.problem import checked_order
-
-    return checked_order(numbers(text, option), jobs, first=1, name=option)

@@ -14,7 +14,7 @@ def show(
     as_json: options.Json = False,
 ) -> None:
     """Print what was read: size, names, times and constraints."""
-    from gpu_pfsp.report.terminal import instance_text
+    from gpu_pfsp.report.listing import instance_text
 
     instance = open_instance(source, jobs_in, pick).instance
     answer(as_json, instance.to_dict, partial(instance_text, instance))

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from gpu_pfsp.cli import options
 from gpu_pfsp.cli.console import messages
+from gpu_pfsp.cli.order import job_order
 from gpu_pfsp.cli.reading import open_instance
 
 if TYPE_CHECKING:
@@ -72,7 +73,7 @@ def solve(
             cutoff=cutoff,
             heuristic=heuristic,
             seed=seed,
-            start=None if start is None else options.job_order(start, "--start", instance.jobs),
+            start=None if start is None else job_order(start, "--start", instance),
             bound=bound,
             branching=branching,
             all_optimal=all_optimal,

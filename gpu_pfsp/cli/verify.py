@@ -23,7 +23,7 @@ def verify(
 ) -> int:
     """Recompute a saved result; exit 1 if it does not hold."""
     from gpu_pfsp.report.saved import SavedResult
-    from gpu_pfsp.report.summary import amount
+    from gpu_pfsp.report.summary import objective_text
 
     instance = open_instance(source, jobs_in, pick).instance
     saved = SavedResult(result)
@@ -33,7 +33,7 @@ def verify(
     elif saved.order is None:
         verdict = f"has no schedule to check (its status is {saved.status})"
     else:
-        value = amount(saved.problem(instance).unit, saved.objective)
+        value = objective_text(saved.problem(instance), saved.objective)
         verdict = f"holds: the schedule is feasible, with {saved.objective_name} {value}"
     facts = [("Result", verdict), *(("Fault", fault) for fault in faults), ("Note", _SCOPE)]
     entries = {

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.closed import OpenTime, Period, merged
-from gpu_pfsp.model.dates import SECONDS, unit_seconds
+from gpu_pfsp.model.dates import SECONDS, seconds_in, unit_seconds
 from gpu_pfsp.model.instance import Instance, replaced
 from gpu_pfsp.model.limits import MOST_PERIODS
 from gpu_pfsp.model.ticks import Ticks, exact_sum
@@ -51,22 +51,20 @@ def with_calendar(
 
     # Count in a grain that holds the instance's ticks and every moment of the calendar.
     tick = Fraction(seconds, instance.unit.scale)
-    per_second = math.lcm(tick.denominator, *(_seconds(moment).denominator for moment in moments))
+    per_second = math.lcm(tick.denominator, *(seconds_in(moment).denominator for moment in moments))
 
     def grains(periods: Iterable[tuple[timedelta, timedelta]]) -> list[Period]:
-        return [(int(_seconds(a) * per_second), int(_seconds(b) * per_second)) for a, b in periods]
+        return [
+            (int(seconds_in(a) * per_second), int(seconds_in(b) * per_second)) for a, b in periods
+        ]
 
-    week, per_tick = int(_seconds(_WEEK)) * per_second, int(tick * per_second)
+    week, per_tick = int(seconds_in(_WEEK)) * per_second, int(tick * per_second)
     weekly = [_gaps(merged(grains(each)), week) if each else [] for each in weeks]
     fixed = [grains(each) for each in dated]
     for periods, given in zip(fixed, instance.ticks.closed or (), strict=False):
         periods += [(begin * per_tick, end * per_tick) for begin, end in given.tolist()]
     closed = _repeated(weekly, fixed, week, _LongestChain(instance.ticks, per_tick))
     return _with_closed(instance, closed, per_second, seconds)
-
-
-def _seconds(span: timedelta) -> Fraction:
-    return Fraction(span // timedelta(microseconds=1), 10**6)
 
 
 def _closure(begin: datetime, end: datetime, zero: datetime) -> tuple[timedelta, timedelta]:

@@ -3,16 +3,21 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from gpu_pfsp.errors import InputError
+from gpu_pfsp.model.dates import date_text, read_moment, seconds_in, unit_seconds
 from gpu_pfsp.model.fields import NEVER
-from gpu_pfsp.model.instance import as_instance
-from gpu_pfsp.model.intervals import critical_path, latest_ends
-from gpu_pfsp.model.problem import Problem, checked_order
+from gpu_pfsp.model.instance import Instance, as_instance
+from gpu_pfsp.model.intervals import critical_path, last_to_end, latest_ends
+from gpu_pfsp.model.orders import read_order
+from gpu_pfsp.model.precedence import broken_pair
+from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.recursion import Row
 from gpu_pfsp.model.rule import Rule
 from gpu_pfsp.model.schedule import Operation, operation_entry, operations, problem_entries
+from gpu_pfsp.model.units import quantity
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,14 +34,14 @@ class TimedOperation(Operation):
 
 @dataclass(frozen=True)
 class Violation:
-    """The first operation that cannot end in time."""
+    """The first operation that cannot end in time, or the first job that comes too early."""
 
     job: int
     machine: int
     constraint: str
-    """`window`, `deadline` or `horizon`."""
-    limit: float
-    earliest_end: float
+    """`window`, `deadline`, `horizon`, or `precedence`, which has no limit and no end."""
+    limit: float | None
+    earliest_end: float | None
     message: str
 
 
@@ -78,36 +83,37 @@ class Evaluation:
 
 def evaluate(
     instance: Any,
-    order: Iterable[int],
+    order: Iterable[int] | Iterable[str],
     *,
-    horizon: float | str | None = None,
+    horizon: float | str | datetime | None = None,
     objective: str = "makespan",
     no_wait: bool = False,
     blocking: bool = False,
     rule: Rule | None = None,
 ) -> Evaluation:
-    """The earliest schedule of `order` (jobs from 0), with the latest end of every operation.
+    """The earliest schedule of `order` (names, or jobs from 0), with each operation's latest end.
 
     The latest ends are those of schedules that finish by `horizon`, by default the makespan.
     """
     problem = Problem(as_instance(instance), objective, no_wait, blocking, rule)
-    jobs = checked_order(order, problem.instance.jobs)
-    rows = list(problem.recursion.rows(jobs))
-    last = rows[-1].ends[-1] if horizon is None else _horizon_ticks(problem, horizon)
-    value = problem.instance.unit.value
+    jobs, recursion = read_order(order, problem.instance), problem.recursion
+    rows = list(recursion.rows(jobs))
+    final = last_to_end(rows)
+    last = final.end if horizon is None else _horizon_ticks(problem.instance, horizon)
+    value, schedule = problem.instance.unit.value, operations(problem, rows)
 
     violation = find_violation(problem, rows, last)
-    rooms: list[tuple[float | None, float | None]]
+    rooms: list[tuple[float | None, float | None]] = [(None, None)] * len(schedule)
+    path = []
     if violation is None:
-        target = len(rows) - 1, problem.instance.machines - 1
+        path = critical_path(recursion, rows, final.job, final.route[-1])
         rooms = [
-            (value(latest), value(latest - end))
-            for row, latests in zip(rows, latest_ends(problem.recursion, rows, last), strict=True)
-            for end, latest in zip(row.ends, latests, strict=True)
+            (value(latest), value(latest - row.ends[k]))
+            for row, latests in zip(rows, latest_ends(recursion, rows, last), strict=True)
+            for k, latest in zip(row.route, latests, strict=True)
         ]
-    else:
-        target = jobs.index(violation.job), violation.machine
-        rooms = [(None, None)] * (len(rows) * problem.instance.machines)
+    elif violation.limit is not None:
+        path = critical_path(recursion, rows, violation.job, violation.machine)
 
     ticks = None if violation else problem.value(jobs)
     return Evaluation(
@@ -117,19 +123,25 @@ def evaluate(
         order=jobs,
         horizon=value(last),
         violation=violation,
-        critical_path=tuple(critical_path(rows, *target)),
+        critical_path=tuple(path),
         schedule=tuple(
             TimedOperation(op.job, op.machine, op.start, op.end, op.leave, op.setup, *room)
-            for op, room in zip(operations(problem, rows), rooms, strict=True)
+            for op, room in zip(schedule, rooms, strict=True)
         ),
         _problem=problem,
     )
 
 
-def _horizon_ticks(problem: Problem, horizon: float | str) -> int:
+def _horizon_ticks(instance: Instance, horizon: float | str | datetime) -> int:
     """The horizon, rounded down to the precision of the instance's times."""
+    zero, unit = instance.start_date, instance.unit
+    seconds = unit_seconds(unit, instance.time_unit)
     try:
-        ticks = math.floor(problem.instance.unit.parse(horizon))
+        if zero and seconds and quantity(horizon) is None:
+            span = read_moment(horizon, "it", day_ends=True) - zero
+            ticks = math.floor(seconds_in(span) * unit.scale / seconds)
+        else:
+            ticks = math.floor(unit.parse(horizon))
     except InputError as error:
         raise InputError(f"horizon: {error}") from None
     if not 0 <= ticks < NEVER:
@@ -139,27 +151,38 @@ def _horizon_ticks(problem: Problem, horizon: float | str) -> int:
 
 def find_violation(problem: Problem, rows: Sequence[Row], horizon: int = NEVER) -> Violation | None:
     """The first limit that an earliest schedule breaks; the horizon only if it breaks no other."""
-    deadlines, last = problem.instance.ticks.deadline, problem.instance.machines - 1
+    instance, recursion = problem.instance, problem.recursion
+    if pair := broken_pair(instance.ticks.precedence, [row.job for row in rows]):
+        before, after = pair
+        message = f"{instance.job_names[after]} must come after {instance.job_names[before]}"
+        return Violation(after, recursion.route(after)[0], "precedence", None, None, message)
     for row in rows:
-        for machine, limit in enumerate(problem.recursion.end_limits(row.job)):
-            if row.ends[machine] > limit:
-                is_deadline = (
-                    machine == last and deadlines is not None and deadlines[row.job] == limit
-                )
-                return _violation(
-                    problem, row, machine, "deadline" if is_deadline else "window", limit
-                )
-    if rows[-1].ends[last] > horizon:
-        return _violation(problem, rows[-1], last, "horizon", horizon)
+        limits, last = recursion.end_limits(row.job), row.route[-1]
+        for k in row.route:
+            if row.ends[k] <= limits[k]:
+                continue
+            deadline = (
+                NEVER if instance.ticks.deadline is None else instance.ticks.deadline[row.job]
+            )
+            if k == last and int(deadline) - limits[k] == row.end - row.ends[k]:
+                return _violation(instance, row, k, "deadline", int(deadline))
+            return _violation(instance, row, k, "window", limits[k])
+    if (row := last_to_end(rows)).end > horizon:
+        return _violation(instance, row, row.route[-1], "horizon", horizon)
     return None
 
 
-def _violation(problem: Problem, row: Row, machine: int, constraint: str, limit: int) -> Violation:
-    instance, end = problem.instance, row.ends[machine]
-    unit = instance.unit
+def _violation(instance: Instance, row: Row, machine: int, kind: str, limit: int) -> Violation:
+    unit, end = instance.unit, row.ends[machine] if kind == "window" else row.end
+
+    def when(ticks: int) -> str:
+        dated = instance.start_date is not None
+        return date_text(instance.date_of(unit.value(ticks))) if dated else unit.text(ticks)
+
     what = {"window": "its window closes at", "deadline": "its deadline is"}
+    place = instance.machine_names[machine] + ", with the lag after it," * (end > row.ends[machine])
     message = (
-        f"{instance.job_names[row.job]} cannot end on {instance.machine_names[machine]} before "
-        f"{unit.text(end)}, and {what.get(constraint, 'the horizon is')} {unit.text(limit)}"
+        f"{instance.job_names[row.job]} cannot end on {place} before {when(end)}, "
+        f"and {what.get(kind, 'the horizon is')} {when(limit)}"
     )
-    return Violation(row.job, machine, constraint, unit.value(limit), unit.value(end), message)
+    return Violation(row.job, machine, kind, unit.value(limit), unit.value(end), message)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.model.dates import read_start_date, read_time_unit, unit_seconds
+from gpu_pfsp.model.dates import date_after, read_moment, read_time_unit, unit_seconds
 from gpu_pfsp.model.fields import AXES, NEVER, as_list
 from gpu_pfsp.model.frames import frame_fields
 from gpu_pfsp.model.limits import check_size
@@ -100,7 +100,7 @@ class Instance:
             ticks=ticks,
             unit=unit,
             weight_unit=weight_unit,
-            start_date=read_start_date(start_date),
+            start_date=None if start_date is None else read_moment(start_date, "start_date"),
             time_unit=read_time_unit(time_unit, unit),
             _notes=_notes(notes, n),
             reading=tuple(reading),
@@ -167,6 +167,14 @@ class Instance:
     @property
     def notes(self) -> dict[str, tuple[str, ...]]:
         return dict(self._notes)
+
+    def date_of(self, time: float) -> datetime:
+        """The moment on the wall clock of a time in the instance's unit."""
+        seconds = unit_seconds(self.unit, self.time_unit)
+        if self.start_date is None or seconds is None:
+            raise InputError("the instance has no start_date")
+        exact = time if isinstance(time, int) else self.unit.parse(time) / self.unit.scale
+        return date_after(self.start_date, exact * seconds)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in which jobs count from 1. `from_dict` gives back an equal instance."""

@@ -11,47 +11,48 @@ from gpu_pfsp.model.rule import ruled_end
 def latest_ends(recursion: Recursion, rows: Sequence[Row], horizon: int) -> list[list[int]]:
     """The latest end of each operation over all schedules of this order that end by `horizon`.
 
-    `rows` is the earliest schedule, and must be feasible.
+    `rows` is the earliest schedule, and must be feasible. The answer has a list for each row, with
+    an entry for each machine of its route.
     """
-    machines = recursion.instance.machines
+    machines, calendars = recursion.instance.machines, recursion.calendars
     leave_by = [NEVER] * machines
     grid = []
-    for position, row in reversed(list(enumerate(rows))):
+    for row in reversed(rows):
+        route, limits, lags = row.route, recursion.end_limits(row.job), recursion.lags(row.job)
         times = recursion.instance.ticks.times[row.job].tolist()
-        limits = [
-            min(*pair, horizon)
-            for pair in zip(recursion.end_limits(row.job), leave_by, strict=True)
-        ]
 
-        clock = horizon
-        if recursion.no_wait:  # The job moves as one piece, so its tightest limit holds for all.
-            tails = itertools.accumulate(times[:0:-1], initial=0)
-            clock = min(limit + tail for limit, tail in zip(limits[::-1], tails, strict=True))
-
-        starts, ends = [0] * machines, [0] * machines
-        for machine in reversed(range(machines)):
+        starts, ends, clock = [0] * machines, [0] * machines, horizon
+        for step, k in reversed(list(enumerate(route))):
+            end_by = min(clock - lags[k], limits[k], leave_by[k])
             # Under blocking, to start here is to leave the machine before.
-            start_by = leave_by[machine - 1] if recursion.blocking and machine else NEVER
-            end_by = min(clock, limits[machine])
-            start_by = min(start_by, end_by - times[machine])
-            starts[machine], ends[machine] = _latest_run(recursion, row, machine, start_by, end_by)
-            clock = starts[machine]
-        grid.append(ends)
+            start_by = leave_by[route[step - 1]] if recursion.blocking and step else NEVER
+            starts[k], ends[k] = _latest_run(recursion, row, k, times[k], start_by, end_by)
+            clock = starts[k]
 
-        if position:
-            setups = zip(row.ready, rows[position - 1].leaves, strict=True)
-            leave_by = [s - (ready - left) for s, (ready, left) in zip(starts, setups, strict=True)]
+        if (waits := recursion.max_waits(row.job)) is not None:
+            for k, following in itertools.pairwise(route):
+                starts[following] = min(starts[following], ends[k] + waits[k])
+                ends[following] = starts[following] + times[following]
+
+        grid.append([ends[k] for k in route])
+        for k in route:
+            start, setup = starts[k], row.setups[k]
+            leave_by[k] = calendars[k].last_start(start, setup) if calendars else start - setup
     return grid[::-1]
 
 
 def _latest_run(
-    recursion: Recursion, row: Row, machine: int, start_by: int, end_by: int
+    recursion: Recursion, row: Row, machine: int, time: int, start_by: int, end_by: int
 ) -> tuple[int, int]:
     """The latest start and end of one operation within both limits."""
-    rule, time = recursion.rule, int(recursion.instance.ticks.times[row.job, machine])
+    if recursion.calendars:
+        calendar = recursion.calendars[machine]
+        start = calendar.last_open(min(start_by, calendar.last_start(end_by, time)))
+        return start, calendar.finish(start, time)
+    rule, high = recursion.rule, min(start_by, end_by - time)
     if rule is None:
-        return start_by, start_by + time
-    low, high = row.starts[machine], start_by  # A rule is monotone, so bisection inverts it.
+        return high, high + time
+    low = row.starts[machine]  # A rule is monotone, so bisection inverts it.
     while low < high:
         middle = (low + high + 1) // 2
         if ruled_end(rule, row.job, machine, middle, time) <= end_by:
@@ -61,18 +62,43 @@ def _latest_run(
     return low, ruled_end(rule, row.job, machine, low, time)
 
 
-def critical_path(rows: Sequence[Row], position: int, machine: int) -> list[tuple[int, int]]:
+def last_to_end(rows: Sequence[Row]) -> Row:
+    """With skips or lags, this need not be the last job of the order."""
+    return max(reversed(rows), key=lambda row: row.end)
+
+
+def critical_path(
+    recursion: Recursion, rows: Sequence[Row], job: int, machine: int
+) -> list[tuple[int, int]]:
     """A chain of (job, machine), each holding back the next, that ends at the given operation."""
+    position = {row.job: position for position, row in enumerate(rows)}
     path = []
     while True:
-        row = rows[position]
-        # The job is held where it starts as soon as allowed: upstream, or with no-wait anywhere.
-        nearest_first = itertools.chain(range(machine, -1, -1), range(machine + 1, len(row.starts)))
-        held = next(k for k in nearest_first if row.starts[k] == row.allowed[k])
-        step = 1 if held > machine else -1
-        path += [(row.job, k) for k in range(machine, held + step, step)]
-        if position == 0 or row.starts[held] > row.ready[held]:
+        row = rows[position[job]]
+        chain = _held_through(recursion, row, machine)
+        path += [(job, k) for k in chain]
+        held = chain[-1]
+        before = rows[position[job] - 1].last_jobs[held] if position[job] else None
+        if before is None or row.allowed[held] > row.ready[held]:
             return path[::-1]
-        position -= 1
-        blocked = rows[position].leaves[held] > rows[position].ends[held]
-        machine = held + 1 if blocked else held
+        job, machine, row = before, held, rows[position[before]]
+        if row.leaves[held] > row.ends[held]:  # It was blocked.
+            machine = row.route[row.route.index(held) + 1]
+
+
+def _held_through(recursion: Recursion, row: Row, machine: int) -> list[int]:
+    """The job's machines from this one to the one where it starts as soon as it is allowed."""
+    route, lags, step = row.route, recursion.lags(row.job), row.route.index(machine)
+    chain = []
+    for i in range(step, -1, -1):
+        k = route[i]
+        chain.append(k)
+        arrives = row.ends[route[i - 1]] + lags[route[i - 1]] if i else 0
+        cause = max(row.allowed[k], arrives)
+        if row.starts[k] > cause and not recursion.calendars:
+            break
+        if cause == row.allowed[k]:
+            return chain
+    # It was put off so as not to wait too long for a later machine.
+    held = next(i for i in range(step, len(route)) if row.starts[route[i]] == row.allowed[route[i]])
+    return list(route[step : held + 1])

@@ -7,7 +7,15 @@ from typing import Any, NamedTuple, Self
 
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import relative_gap
-from gpu_pfsp.model.schedule import Operation, operation_entry, operations, problem_entries
+from gpu_pfsp.model.schedule import (
+    JobSpan,
+    Operation,
+    job_entry,
+    job_spans,
+    operation_entry,
+    operations,
+    problem_entries,
+)
 
 FORMAT = 1
 STATUSES = ("optimal", "feasible", "infeasible", "cutoff", "unknown")
@@ -113,6 +121,20 @@ class Outcome:
         """Every operation, job by job in the order found. Empty if there is no order."""
         return operations(self._problem, self._problem.recursion.rows(self.order or ()))
 
+    @cached_property
+    def _spans(self) -> tuple[JobSpan, ...]:
+        return job_spans(self._problem.instance, self._problem.recursion.rows(self.order or ()))
+
+    @cached_property
+    def _listed_ticks(self) -> int | None:
+        """The objective of the jobs in the order in which the input lists them."""
+        return self._problem.value(range(self._problem.instance.jobs))
+
+    @property
+    def input_order_objective(self) -> float | None:
+        """The objective of the input's own order, or None if that is infeasible."""
+        return None if self._listed_ticks is None else self._problem.unit.value(self._listed_ticks)
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in which jobs and machines count from 1."""
         entries = {
@@ -123,8 +145,10 @@ class Outcome:
             "objective": self.objective,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
+            "input_order_objective": self.input_order_objective,
             "order": None if self.order is None else [job + 1 for job in self.order],
             "order_names": None if self.order_names is None else list(self.order_names),
+            "jobs": [job_entry(self._problem.instance, span) for span in self._spans],
             "schedule": [operation_entry(self._problem, each) for each in self.schedule],
             "backend": self.backend,
             "threads": self.threads,

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from gpu_pfsp.model.schedule import Operation
 from gpu_pfsp.report.charts import LITERAL
 
 FONT_POINTS = 8
@@ -42,23 +42,26 @@ def add_legend(ax: Axes, entries: Sequence[tuple[str, Artist]]) -> None:
         text.set(text=labels[index], **LITERAL)
 
 
-def label_bars(ax: Axes, schedule: Sequence[Operation], names: Sequence[str], bar: float) -> None:
-    """Write the job's name in each bar that has room for it. `bar` is their height in rows."""
-    if len(schedule) > _MOST_BAR_LABELS:
+def label_bars(
+    ax: Axes, bars: Sequence[tuple[int, int, float, float]], names: Sequence[str], bar: float
+) -> None:
+    """Write the name in each (job, machine, from, to) that has room. Bars are `bar` rows high."""
+    if len(bars) > _MOST_BAR_LABELS:
         return
     width, height = _size_in_points(ax)
     bottom, top = ax.get_ylim()
     height *= bar / (bottom - top)
     lengths = [_length(name) + 0.2 for name in names]
-    for op in schedule:
-        room = (op.end - op.start) * width / ax.get_xlim()[1]
-        across = min(FONT_POINTS, room / lengths[op.job], height)
-        upright = min(FONT_POINTS, height / lengths[op.job], room)
+    length = np.ptp(ax.xaxis.get_transform().transform(np.array(ax.get_xlim())))
+    for job, machine, start, end in bars:
+        room = (end - start) * width / length
+        across = min(FONT_POINTS, room / lengths[job], height)
+        upright = min(FONT_POINTS, height / lengths[job], room)
         if max(across, upright) >= _SMALL_POINTS:
             size, angle = (across, 0) if across >= _SMALL_POINTS else (upright, 90)
             style: dict[str, Any] = {"ha": "center", "va": "center", "in_layout": False, **LITERAL}
-            middle = (op.start + op.end) / 2
-            ax.text(middle, op.machine, names[op.job], fontsize=size, rotation=angle, **style)
+            middle = (start + end) / 2
+            ax.text(middle, machine, names[job], fontsize=size, rotation=angle, **style)
 
 
 def _length(text: str) -> float:

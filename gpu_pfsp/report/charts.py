@@ -14,8 +14,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator, Scala
 from gpu_pfsp.files import atomic_write
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.units import Unit
-from gpu_pfsp.report.summary import OBJECTIVE_LABELS, amount, movement
+from gpu_pfsp.report.summary import OBJECTIVE_LABELS, movement, objective_text
 from gpu_pfsp.report.text import percent, shortened
+from gpu_pfsp.report.times import amount
 
 NewAxes = Callable[[float, float], Axes]
 """Gives the axes to draw on, of this width and height in inches if it has to make them."""
@@ -72,7 +73,7 @@ def finish_axes(ax: Axes, result: Outcome) -> None:
         title += f", gap {percent(result.gap)}"
     if result.objective is not None:
         label = OBJECTIVE_LABELS[problem.objective]
-        title = f"{label} {amount(problem.unit, result.objective)} ({title})"
+        title = f"{label} {objective_text(problem, result.objective)} ({title})"
     name = [shortened(problem.instance.name, 40)] if problem.instance.name else []
     if subject := ", ".join(name + movement(problem)):
         title = f"{subject}: {title}"

@@ -1,5 +1,6 @@
 """The Gantt chart: a row for each machine and a colour for each job."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -13,17 +14,19 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from gpu_pfsp.model.intervals import critical_path
+from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.intervals import critical_path, last_to_end
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.report.captions import FONT_POINTS, add_legend, label_bars
-from gpu_pfsp.report.charts import LITERAL, NewAxes, finish_axes, label_amounts
-from gpu_pfsp.report.summary import late_jobs
+from gpu_pfsp.report.charts import LITERAL, NewAxes, finish_axes
 from gpu_pfsp.report.text import shortened
+from gpu_pfsp.report.timeline import lay_out_time, open_parts
 
 _BAR = 0.72  # in rows
 _MOST_JOBS_IN_LEGEND = 60  # More jobs are coloured along a scale.
 _MOST_MACHINE_LABELS = 60
 _SETUP: dict[str, Any] = {"facecolor": "0.4", "linewidth": 0}
+_CLOSED: dict[str, Any] = {"facecolor": "0.87", "linewidth": 0}
 _BLOCKED: dict[str, Any] = {"facecolor": "w", "edgecolor": "0.4", "hatch": "/////", "linewidth": 0}
 
 Span = tuple[int, float, float]  # machine, from, to
@@ -43,29 +46,34 @@ def draw_gantt(result: Outcome, new_axes: NewAxes) -> Axes:
         ax.set_xticks([])
         ax.text(0.5, 0.5, "No schedule", ha="center", va="center", transform=ax.transAxes)
         return ax
-    ax.set_xlim(0, schedule[-1].end * 1.005 or 1)
-    label_amounts(ax.xaxis, "Time", instance.unit)
+    end = max(span.end for span in result._spans)
+    short = lay_out_time(ax, instance, end)
     ax.grid(axis="x", alpha=0.3)
     ax.set_axisbelow(True)
 
-    colours = _colours(jobs)
-    spans = [(op.machine, op.start, op.end) for op in schedule]
-    _add_bars(ax, spans, facecolor=colours.repeat(machines, axis=0), linewidth=0)
-    _add_use(ax, result, labelled)
+    colours, position = _colours(jobs), {job: place for place, job in enumerate(result.order)}
+    parts = [_open_spans(instance, op.machine, op.start, op.end) for op in schedule]
+    places = [position[op.job] for op, each in zip(schedule, parts, strict=True) for _ in each]
+    _add_bars(ax, itertools.chain(*parts), facecolor=colours[places], linewidth=0)
+    _add_use(ax, instance, end, labelled)
     key = [
         ("Critical path", _add_critical_path(ax, result, result.order)),
         *_add_lost_time(ax, result),
+        *_add_closed_time(ax, instance, end, short),
         *_add_late_marks(ax, result),
     ]
     job_names = [shortened(name, 20) for name in instance.job_names]
     if jobs <= _MOST_JOBS_IN_LEGEND:
         patches = (Patch(color=tuple(colour)) for colour in colours)
-        key[:0] = zip((job_names[job] for job in result.order), patches, strict=True)
+        labels = (job_names[span.job] + " (late)" * bool(span.late_by) for span in result._spans)
+        key[:0] = zip(labels, patches, strict=True)
     else:
         scale = ScalarMappable(Normalize(0.5, jobs + 0.5), ListedColormap(colours))
         ax.figure.colorbar(scale, ax=ax, label="Position in the order", aspect=40, pad=0.01)
     add_legend(ax, key)
-    label_bars(ax, schedule, job_names, _BAR)
+    longest = (max(each, key=lambda span: span[2] - span[1]) for each in parts)
+    bars = [(op.job, *span) for op, span in zip(schedule, longest, strict=True)]
+    label_bars(ax, bars, job_names, _BAR)
     return ax
 
 
@@ -89,10 +97,21 @@ def _add_bars(ax: Axes, spans: Iterable[Span], height: float = _BAR, **style: An
     ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), **style), autolim=False)
 
 
-def _add_use(ax: Axes, result: Outcome, machines: Iterable[int]) -> None:
-    """Beside each row, the share of the schedule's length in which the machine works."""
-    work, length = result._problem.instance.times.sum(axis=0), result.schedule[-1].end or 1
-    for row, text in (-0.7, "Busy"), *((k, f"{work[k] / length:.0%}") for k in machines):
+def _open_spans(instance: Instance, machine: int, start: float, end: float) -> list[Span]:
+    """Work pauses while its machine is closed."""
+    if instance.closed is None or start == end:
+        return [(machine, start, end)]
+    return [(machine, *part) for part in open_parts(instance.closed[machine], start, end)]
+
+
+def _add_use(ax: Axes, instance: Instance, end: float, machines: Iterable[int]) -> None:
+    """Beside each row, the share of its open time in which the machine works."""
+
+    def use(k: int) -> str:
+        work = instance.unit.value(instance.ticks.times[:, k].sum())
+        return f"{work / (sum(b - a for _, a, b in _open_spans(instance, k, 0, end)) or 1):.0%}"
+
+    for row, text in (-0.7, "Busy"), *((k, use(k)) for k in machines):
         ax.annotate(
             text,
             (1, row),
@@ -112,8 +131,9 @@ def _add_critical_path(ax: Axes, result: Outcome, order: Sequence[int]) -> Artis
     """A line under the operations of the path, which crosses between rows where they hand over."""
     problem = result._problem
     rows, value = list(problem.recursion.rows(order)), problem.instance.unit.value
+    final = last_to_end(rows)
     row_of = {row.job: row for row in rows}
-    path = critical_path(rows, len(rows) - 1, problem.instance.machines - 1)
+    path = critical_path(problem.recursion, rows, final.job, final.route[-1])
     points = []
     for (job, machine), (_, next_machine) in zip(path, [*path[1:], path[-1]], strict=True):
         start, end = row_of[job].starts[machine], row_of[job].ends[machine]
@@ -124,21 +144,33 @@ def _add_critical_path(ax: Axes, result: Outcome, order: Sequence[int]) -> Artis
 
 
 def _add_lost_time(ax: Axes, result: Outcome) -> Iterable[tuple[str, Artist]]:
-    schedule, machines = result.schedule, result._problem.instance.machines
-    pairs = zip(schedule, schedule[machines:], strict=False)
-    if setups := [
-        (op.machine, left.leave, left.leave + op.setup) for left, op in pairs if op.setup
-    ]:
+    problem, value = result._problem, result._problem.instance.unit.value
+    setups = []
+    if problem.instance.ticks.setups is not None:
+        for before, row in itertools.pairwise(problem.recursion.rows(result.order or ())):
+            for k in filter(row.setups.__getitem__, row.route):
+                span = value(before.leaves[k]), value(row.ready[k])
+                setups += _open_spans(problem.instance, k, *span)
+    if setups:
         _add_bars(ax, setups, _BAR / 2, **_SETUP)
         yield "Set-up", Patch(**_SETUP)
-    if blocked := [(op.machine, op.end, op.leave) for op in schedule if op.leave > op.end]:
+    if blocked := [(op.machine, op.end, op.leave) for op in result.schedule if op.leave > op.end]:
         _add_bars(ax, blocked, **_BLOCKED)
         yield "Blocked", Patch(**_BLOCKED)
 
 
+def _add_closed_time(
+    ax: Axes, instance: Instance, end: float, short: bool
+) -> Iterable[tuple[str, Artist]]:
+    periods = enumerate(instance.closed or ())
+    if closed := [(k, a, min(b, end)) for k, each in periods for a, b in each if a < end]:
+        _add_bars(ax, closed, 1, zorder=0.4, **_CLOSED)
+        yield "Closed" + " (shortened)" * short, Patch(**_CLOSED)
+
+
 def _add_late_marks(ax: Axes, result: Outcome) -> Iterable[tuple[str, Artist]]:
     """A mark under the end of each job that misses its due date."""
-    late, last = late_jobs(result), result._problem.instance.machines - 1
-    if ends := [op.end for op in result.schedule if op.machine == last and op.job in late]:
+    last = {op.job: op.machine for op in result.schedule}
+    if ends := [(span.end, last[span.job] + 0.5) for span in result._spans if span.late_by]:
         style: dict[str, Any] = {"color": "firebrick", "markersize": 5, "clip_on": False}
-        yield "Ends late", ax.plot(ends, [last + 0.5] * len(ends), "^", **style)[0]
+        yield "Ends late", ax.plot(*zip(*ends, strict=True), "^", **style)[0]

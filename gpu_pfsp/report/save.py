@@ -1,15 +1,21 @@
 """Saving a result in the form that a file's suffix names."""
 
+import logging
 from pathlib import Path
 
-from gpu_pfsp.errors import InputError
+from gpu_pfsp.errors import InputError, ResourceError
 from gpu_pfsp.files import atomic_write, check_writable
+from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.outcome import Outcome
-from gpu_pfsp.report.sheets import write_csv, write_xlsx
+from gpu_pfsp.report.csv_file import write_csv
 from gpu_pfsp.report.text import json_text
 
 DATA_SUFFIXES = (".json", ".csv", ".xlsx")
 CHART_SUFFIXES = (".png", ".svg", ".pdf")
+_WORKSHEET_ROWS = 2**20
+_SLOW_ROWS = 50_000  # about two seconds
+
+logger = logging.getLogger("gpu_pfsp")
 
 
 def check_destination(path: Path, suffixes: tuple[str, ...]) -> None:
@@ -17,6 +23,17 @@ def check_destination(path: Path, suffixes: tuple[str, ...]) -> None:
         choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
         raise InputError(f"cannot write {path}: the name must end in {choices}")
     check_writable(path)
+
+
+def check_room(path: Path, instance: Instance, error: type[Exception] = InputError) -> None:
+    """Refuse a workbook that could not hold the instance's schedule."""
+    skips = instance.ticks.skips
+    rows = instance.ticks.times.size - (0 if skips is None else int(skips.sum()))
+    if path.suffix.lower() == ".xlsx" and rows >= _WORKSHEET_ROWS:
+        raise error(
+            f"cannot write {path}: the schedule has {rows:,} operations, and a worksheet holds "
+            f"{_WORKSHEET_ROWS - 1:,}; save it as .csv"
+        )
 
 
 def save(result: Outcome, path: Path) -> None:
@@ -28,8 +45,16 @@ def save(result: Outcome, path: Path) -> None:
 
         save_chart(draw_gantt, result, path)
         return
+    if suffix == ".xlsx" and result.order is not None:
+        check_room(path, result._problem.instance, ResourceError)
+        if (rows := len(result.schedule)) > _SLOW_ROWS:
+            logger.info(f"Writing {rows:,} rows to {path} takes a while; .csv is quicker.")
     with atomic_write(path) as stream:
         if suffix == ".json":
             stream.write(f"{json_text(result.to_dict())}\n".encode())
+        elif suffix == ".csv":
+            write_csv(result, stream)
         else:
-            (write_csv if suffix == ".csv" else write_xlsx)(result, stream)
+            from gpu_pfsp.report.workbook import write_xlsx
+
+            write_xlsx(result, stream)

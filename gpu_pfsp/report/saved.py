@@ -1,5 +1,6 @@
 """Reading a saved result back, and checking it against its instance."""
 
+import itertools
 import json
 import math
 import os
@@ -13,8 +14,9 @@ from gpu_pfsp.model.instance import Instance, as_instance
 from gpu_pfsp.model.outcome import FORMAT, STATUSES, Milestone
 from gpu_pfsp.model.problem import OBJECTIVES, Problem, checked_order
 from gpu_pfsp.model.progress import relative_gap
+from gpu_pfsp.model.recursion import Row
 from gpu_pfsp.model.rule import Rule
-from gpu_pfsp.model.schedule import operation_entry, operations
+from gpu_pfsp.model.schedule import job_entry, job_spans, operation_entry, operations
 from gpu_pfsp.report.result import Result
 
 _MAX_BYTES = 2**29
@@ -47,6 +49,7 @@ def _object(**tests: Test) -> Test:
 
 _whole, _flag, _value = _of(int), _of(bool), _optional(_number)
 _operation = _object(job=_whole, machine=_whole, start=_number, end=_number)
+_job = _object(job=_whole)
 _milestone = _object(seconds=_number, objective=_value, lower_bound=_value)
 
 
@@ -136,7 +139,9 @@ class SavedResult:
         names = [problem.instance.job_names[job] for job in order]
         if self._names not in (None, names):
             yield "order_names are not the instance's names for this order"
-        true = operations(problem, problem.recursion.rows(order))
+        rows = list(problem.recursion.rows(order))
+        yield from itertools.islice(self._job_faults(problem, rows), 1)
+        true = operations(problem, rows)
         if len(schedule) != len(true):
             yield f"the schedule has {len(schedule)} operations, not {len(true)}"
             return
@@ -151,6 +156,15 @@ class SavedResult:
                 if found.get(key, value) != value:
                     yield f"the order gives {where} the {key} {value}, not {found[key]}"
                     return
+
+    def _job_faults(self, problem: Problem, rows: list[Row]) -> Iterator[str]:
+        """Due dates and notes may have been edited since, so only a job's own times must hold."""
+        saved = {entry["job"]: entry for entry in self._get("jobs", _list_of(_job), [])}
+        for span in job_spans(problem.instance, rows):
+            entry = job_entry(problem.instance, span)
+            for key in filter(entry.__contains__, ("start", "end", "start_at", "end_at")):
+                if (found := saved.get(entry["job"], {}).get(key, entry[key])) != entry[key]:
+                    yield f"the order gives job {entry['job']} the {key} {entry[key]}, not {found}"
 
     def to_result(self, instance: Instance, rule: Rule | None) -> Result:
         """The result as `solve` returned it. Call this only if there are no faults."""

@@ -1,12 +1,13 @@
 """The words for a result, shared by the terminal, the notebook, the workbook and the charts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+from gpu_pfsp.model.evaluation import find_violation
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.model.units import Unit
 from gpu_pfsp.report.text import counted, percent
+from gpu_pfsp.report.times import amount, moment_text, with_unit
 
 OBJECTIVE_LABELS = {
     "makespan": "Makespan",
@@ -29,33 +30,61 @@ _STOPS = {
 _MOST_LATE_NAMES = 8
 
 
-def amount(unit: Unit, value: float) -> str:
-    """A value in the user's units, written as the input was."""
-    return unit.text(value * unit.scale if isinstance(value, int) else round(unit.parse(value)))
-
-
 def movement(problem: Problem) -> list[str]:
     """The limits on how jobs move that were asked for, as they are not in the instance."""
     asked = {"no-wait": problem.no_wait, "blocking": problem.blocking, "own rule": problem.rule}
     return [name for name, given in asked.items() if given]
 
 
-def late_jobs(result: Outcome) -> dict[int, float]:
-    """By how much each late job ends after its due date, in the order found."""
-    instance = result._problem.instance
-    if instance.ticks.due is None:
-        return {}
-    due, rows = instance.ticks.due.tolist(), result._problem.recursion.rows(result.order or ())
-    lateness = ((row.job, row.ends[-1] - due[row.job]) for row in rows)
-    return {job: instance.unit.value(ticks) for job, ticks in lateness if ticks > 0}
+def objective_text(problem: Problem, value: float) -> str:
+    """A weighted sum is no longer a time, so it gets no unit."""
+    text = amount(problem.unit, value)
+    weighted = problem.summed and problem.instance.weights is not None
+    return text if weighted else with_unit(problem.instance, text)
 
 
 def _late_text(result: Outcome) -> str:
-    instance, late = result._problem.instance, late_jobs(result)
-    worst = sorted(late, key=lambda job: -late[job])[:_MOST_LATE_NAMES]
-    parts = [f"{instance.job_names[job]} by {amount(instance.unit, late[job])}" for job in worst]
-    rest = f" and {len(late) - len(worst):,} more" if len(late) > len(worst) else ""
+    instance = result._problem.instance
+    late = sorted((span for span in result._spans if span.late_by), key=lambda s: -s.late_by)
+    parts = [
+        f"{instance.job_names[span.job]} by "
+        + with_unit(instance, amount(instance.unit, span.late_by))
+        for span in late[:_MOST_LATE_NAMES]
+    ]
+    rest = f" and {len(late) - len(parts):,} more" if len(late) > len(parts) else ""
     return ", ".join(parts) + rest or "no job"
+
+
+def _gain_text(result: Outcome, order: tuple[int, ...]) -> str:
+    """The plan beside the order in which the input lists the jobs."""
+    problem, listed = result._problem, result._listed_ticks
+    if listed is None:
+        rows = list(problem.recursion.rows(range(problem.instance.jobs)))
+        broken = find_violation(problem, rows)
+        return f"the input's own order is infeasible: {broken and broken.message}"
+    gain = listed - (problem.value(order) or 0)
+    theirs = objective_text(problem, problem.unit.value(listed))
+    if gain <= 0:
+        return f"none: the input's own order gives {theirs}" + ", which is better" * (gain < 0)
+    share = f" ({percent(gain / listed)})" if problem.objective != "lateness" else ""
+    ours = objective_text(problem, problem.unit.value(gain))
+    return f"{ours}{share} over the input's own order, which gives {theirs}"
+
+
+def _plan_facts(result: Outcome, order: tuple[int, ...]) -> Iterator[tuple[str, str]]:
+    problem, spans = result._problem, result._spans
+    instance, end = problem.instance, max(span.end for span in spans)
+    yield from order_facts(instance, order)
+    if problem.objective != "makespan":
+        yield "Makespan", with_unit(instance, amount(instance.unit, end))
+    if instance.start_date is not None:
+        moments = min(span.start for span in spans), end
+        yield "Runs", " to ".join(moment_text(instance, each, year=True) for each in moments)
+    yield "Gain", _gain_text(result, order)
+    if instance.due is not None:
+        yield "Late", _late_text(result)
+    if problem.objective in ("makespan", "flowtime") and any(span.late_by for span in spans):
+        yield "Hint", "this objective ignores the due dates: --objective tardiness minds them"
 
 
 def order_text(order: Iterable[int]) -> str:
@@ -81,16 +110,13 @@ def result_facts(result: Outcome) -> list[tuple[str, str]]:
     if limits := movement(problem):
         facts.append(("Under", ", ".join(limits)))
     if result.objective is not None:
-        facts.append((OBJECTIVE_LABELS[problem.objective], amount(problem.unit, result.objective)))
+        label = OBJECTIVE_LABELS[problem.objective]
+        facts.append((label, objective_text(problem, result.objective)))
     if result.lower_bound is not None and result.status not in ("optimal", "infeasible"):
         gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
-        facts.append(("Lower bound", amount(problem.unit, result.lower_bound) + gap))
+        facts.append(("Lower bound", objective_text(problem, result.lower_bound) + gap))
     if result.order is not None:
-        facts += order_facts(problem.instance, result.order)
-        if problem.objective != "makespan":
-            facts.append(("Makespan", amount(problem.instance.unit, result.schedule[-1].end)))
-        if problem.instance.due is not None:
-            facts.append(("Late", _late_text(result)))
+        facts += _plan_facts(result, result.order)
     if result.orders:
         extent = "the complete list" if result.orders_complete else "the list was cut short"
         facts.append(("Listed", f"{counted(len(result.orders), 'order')}: {extent}"))

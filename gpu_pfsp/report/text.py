@@ -11,6 +11,7 @@ from rich.cells import cell_len
 # Controls, surrogates, unassigned code points, line breaks, and the marks that reorder text.
 _HIDDEN_CATEGORIES = {"Cc", "Cs", "Cn", "Zl", "Zp"}
 _REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
+_NAME_LENGTH = 24
 
 
 def printable(text: str) -> str:
@@ -35,6 +36,10 @@ def shortened(text: str, length: int) -> str:
     return f"{text[: length - 2 - tail]}..{text[-tail:]}"
 
 
+def short_names(names: Iterable[str]) -> list[str]:
+    return [shortened(name, _NAME_LENGTH) for name in names]
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
@@ -48,12 +53,12 @@ def percent(fraction: float) -> str:
 
 def labelled(facts: Sequence[tuple[str, str]], width: int) -> str:
     """One fact to a line, wrapped beside its label."""
-    indent = max(len(label) for label, _ in facts) + 2
+    indent = max(cell_len(label) for label, _ in facts) + 2
     return "\n".join(
         textwrap.fill(
             printable(text),
             max(width, indent + 20),
-            initial_indent=label.ljust(indent),
+            initial_indent=label + " " * (indent - cell_len(label)),
             subsequent_indent=" " * indent,
             break_long_words=False,
             break_on_hyphens=False,
@@ -62,14 +67,14 @@ def labelled(facts: Sequence[tuple[str, str]], width: int) -> str:
     )
 
 
-def table(rows: Iterable[Sequence[str]], width: int, names: int = 1) -> str:
-    """Aligned columns, of which the first `names` hold text and the rest numbers.
+def table(rows: Iterable[Sequence[str]], width: int, names: int = 1, notes: int = 0) -> str:
+    """Aligned columns, of which the first `names` and the last `notes` hold text.
 
     A table that is too wide goes on below, with the name columns repeated.
     """
-    columns = [
-        _aligned(column, left=index < names) for index, column in enumerate(zip(*rows, strict=True))
-    ]
+    cells = list(zip(*rows, strict=True))
+    numbers = range(names, len(cells) - notes)
+    columns = [_aligned(column, left=index not in numbers) for index, column in enumerate(cells)]
     blocks = [columns[:names]]
     for column in columns[names:]:
         used = sum(cell_len(each[0]) + 2 for each in blocks[-1])

@@ -7,6 +7,7 @@ from ortools.sat.python import cp_model
 from gpu_pfsp import InputError, Instance, evaluate, reference
 from gpu_pfsp.model.fields import NEVER
 from tests.oracles import MAINTENANCE, random_problem
+from tests.shops import Definitions, random_shop
 
 TIMES = [[3, 2], [1, 4], [2, 2]]
 
@@ -181,6 +182,55 @@ def test_the_critical_path_is_a_chain_without_slack_that_ends_at_the_last_operat
         else:
             assert path[-1] == (order[-1], problem.instance.machines - 1)
             assert all(op.slack == 0 for op in evaluation.schedule if (op.job, op.machine) in path)
+
+
+def test_under_every_constraint_an_operation_can_end_at_its_latest_and_no_later():
+    kinds = set()
+    for seed in range(250):
+        problem = random_shop(seed, 1 + seed % 4, 1 + seed % 3, 3)
+        order = shuffled(problem, seed)
+        horizon = max(0, evaluated(problem, order).horizon + seed % 5 - 1)
+        evaluation, defined = evaluated(problem, order, horizon), Definitions(problem, order)
+        earliest = defined.earliest()
+        assert {(op.job, op.machine): op.start for op in evaluation.schedule} == earliest
+        assert evaluation.feasible == defined.feasible(earliest, horizon), seed
+        kinds.add(evaluation.violation and evaluation.violation.constraint)
+        for op in evaluation.schedule if evaluation.feasible else ():
+            cell, starts = (op.job, op.machine), earliest
+            while defined.feasible(starts, horizon):
+                latest = defined.end(cell, starts[cell])
+                starts = defined.earliest(starts | {cell: starts[cell] + 1})
+            assert op.latest_end == latest, seed
+    assert kinds == {None, "window", "deadline", "horizon", "precedence"}
+
+
+def test_under_every_constraint_the_critical_path_leads_to_the_job_that_ends_last():
+    for seed in range(400):
+        problem = random_shop(seed)
+        evaluation = evaluated(problem, shuffled(problem, seed))
+        if not evaluation.feasible:
+            continue
+        defined, path = Definitions(problem, evaluation.order), evaluation.critical_path
+        ops = {(op.job, op.machine): op for op in evaluation.schedule}
+        assert ops[path[-1]].end + defined.entry("lags", *path[-1]) == evaluation.horizon
+        for one, other in itertools.pairwise(path):
+            left = next((cell for cell, after in defined.next.items() if after == one), None)
+            held = defined.next.get(one), defined.behind.get(one), left, defined.behind.get(left)
+            assert other in held, seed
+        if problem.instance.closed is None:  # Else work may slip to the end of a shift.
+            assert {ops[cell].slack for cell in path} == {0}, seed
+
+
+def test_names_and_dates_may_stand_for_numbers():
+    dated = {"start_date": "2027-01-04 06:00", "time_unit": "h", "job_names": ["a", "b", "c"]}
+    instance = Instance(TIMES, lags=[[0, 10], [0, 0], [0, 0]], precedence=[[1, 0]], **dated)
+    assert evaluate(instance, ["a", "b", "c"]).violation.message == "a must come after b"
+    assert evaluate(instance, ["b", "C", "a"], horizon="2027-01-04").violation.message == (
+        "a cannot end on M2, with the lag after it, before Tue 5 Jan 2027 01:00, "
+        "and the horizon is Tue 5 Jan 2027 00:00"
+    )
+    first = evaluate(instance, [1, 2, 0], horizon="2027-01-05 03:00").to_dict()["schedule"][0]
+    assert (first["end_at"], first["slack"]) == ("2027-01-04T07:00:00", 2)
 
 
 def test_the_plain_critical_path_adds_up_to_the_makespan():

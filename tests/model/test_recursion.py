@@ -92,7 +92,7 @@ WAITS = {"max_waits": [[1, None], [None, None]]}
         ({"precedence": [[0, 2]]}, {}, "pair 1: expected two job numbers from 0 to 1"),
         ({"precedence": [[0, 1], [1, 0]]}, {}, "cycle: 'J2' before 'J1' before 'J2'"),
         ({"precedence": [[1, 1]]}, {}, "cycle"),
-        ({"start_date": "Monday", "time_unit": "h"}, {}, "start_date: expected a date"),
+        ({"start_date": "Monday", "time_unit": "h"}, {}, "start_date must be a date"),
         ({"start_date": "2027-01-04T06:00Z", "time_unit": "h"}, {}, "time zone"),
         ({"start_date": "2027-01-04"}, {}, "needs time_unit"),
         ({"time_unit": "weeks"}, {}, "time_unit must be one of"),

@@ -17,5 +17,22 @@ def in_hours():
     return example(times=[[f"{time}:00" for time in row] for row in TIMES], due=["8:30", None, 0])
 
 
+def dated(**changes):
+    """Open from 06:00 to 10:00. The second job skips Paint, and the first ends on Wednesday."""
+    fields = {
+        "times": [[3, 2], [1, None], [2, 5]],
+        "job_names": ["007", "008", "009"],
+        "machine_names": ["Saw", "Paint"],
+        "due": [42, 2, None],
+        "closed": [[[4, 24], [28, 48]]] * 2,
+        "setups": [[[1] * 3] * 3, [[0] * 3] * 3],
+        "start_date": "2027-01-04 06:00",
+        "time_unit": "h",
+        "notes": {"Customer": ["=Alpha", "<r>x</r>", None], "start": ["1", "2", "3"]},
+        "reading": ["Machines: Saw, Paint", "warning: a row was left out"],
+    }
+    return example("tardiness", **fields | changes)
+
+
 def without_schedule():
     return built_result(Problem(Instance(TIMES, deadline=[1, 1, 1], due=[1, 1, 1])), None)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -5,9 +6,11 @@ import pytest
 from matplotlib.figure import Figure
 
 from gpu_pfsp import Instance, taillard
+from gpu_pfsp.model.instance import replaced
 from gpu_pfsp.model.problem import Problem
 from tests.oracles import built_result
-from tests.report.examples import AWKWARD_NAMES, TIMES, example, in_hours, without_schedule
+from tests.report.examples import AWKWARD_NAMES, TIMES, dated, example, in_hours, without_schedule
+from tests.shops import random_shop
 
 
 def new_axes():
@@ -102,3 +105,29 @@ def test_a_poor_first_schedule_does_not_flatten_the_progress_plot():
     result = built_result(Problem(Instance(TIMES)), (1, 2, 0), history=history)
     low, high = result.plot_progress(new_axes()).get_ylim()
     assert 6 < low < 7 < 11 < high < 13
+
+
+def test_a_dated_chart_shades_closed_time_and_has_no_bar_there_or_for_a_skip():
+    ax = dated().plot(new_axes())
+    work, setups, closed = map(bars, ax.collections)
+    assert work == [(0, 0, 1), (0, 2, 4), (1, 24, 28), (1, 48, 49), (0, 25, 28), (1, 49, 51)]
+    assert setups == [(0, 1, 2), (0, 24, 25)]
+    assert closed == [(k, *period) for k in (0, 1) for period in ((4, 24), (28, 48))]
+    ticks = dict(zip(ax.get_xticks(), (x.get_text() for x in ax.get_xticklabels()), strict=True))
+    assert (ticks[2], ticks[24]) == ("08:00", "06:00\nTue 5 Jan")
+    dusk, dawn, hour = ax.transData.transform([(4, 0), (24, 0), (25, 0)])[:, 0]
+    assert 0 < dawn - dusk < hour - dawn
+    assert legend(ax)[:3] == ["008", "009", "007 (late)"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_any_mix_with_dates_can_be_drawn():
+    for seed in range(12):
+        mix = ["skips", "lags", "setups", "blocking", "release", "closed"][seed % 5 :]
+        problem = random_shop(seed, high=seed * 9, constraints=mix)
+        clock = {"start_date": "2027-01-04 06:20", "time_unit": ["s", "min", "h", "d"][seed % 4]}
+        instance = replaced(problem.instance, **clock)
+        result = built_result(replace(problem, instance=instance), range(instance.jobs))
+        ax = result.plot(new_axes())
+        assert 1 <= len(ax.get_xticks()) <= 20
+        assert ax.get_xlim()[1] >= max(op.end for op in result.schedule)

@@ -4,9 +4,11 @@ import random
 import pytest
 
 from gpu_pfsp import InputError, Instance, load_result
+from gpu_pfsp.model.instance import replaced
 from gpu_pfsp.report.saved import SavedResult
-from tests.oracles import MAINTENANCE, brute_force, built_result, random_problem
-from tests.report.examples import TIMES, example, in_hours
+from tests.oracles import MAINTENANCE, brute_force, built_result
+from tests.report.examples import TIMES, dated, example, in_hours
+from tests.shops import random_shop
 
 
 @pytest.fixture
@@ -15,9 +17,9 @@ def path(tmp_path):
 
 
 def test_a_result_comes_back_as_it_was_saved(path):
-    results = [in_hours(), example(times=[[0.1, 0.2]] * 3)]
+    results = [in_hours(), dated(), example(times=[[0.1, 0.2]] * 3)]
     for seed in range(40):
-        problem = random_problem(seed, jobs=3, rule=None if seed % 4 else MAINTENANCE)
+        problem = random_shop(seed, jobs=3, rule=None if seed % 4 else MAINTENANCE)
         best, orders = brute_force(problem)
         listed = {"orders": orders, "orders_complete": True, "history": [(0.5, best, None)]}
         results.append(built_result(problem, orders[0] if orders else None, **listed))
@@ -49,6 +51,7 @@ SCHEDULE = example().to_dict()["schedule"]
         ({"schedule": SCHEDULE[1:]}, "5 operations, not 6"),
         ({"schedule": [SCHEDULE[1], *SCHEDULE[1:]]}, "lacks job 2 on machine 1"),
         ({"schedule": [*SCHEDULE[:5], SCHEDULE[5] | {"start": 6}]}, "the start 7, not 6"),
+        ({"jobs": [{"job": 1, "end": 8}]}, "gives job 1 the end 9, not 8"),
         ({"instance": {"jobs": 4, "machines": 2}}, "for 4 jobs x 2 machines"),
     ],
 )
@@ -92,3 +95,19 @@ def test_a_garbled_result_raises_only_our_own_error(path):
         except InputError:
             refused += 1
     assert refused > 200
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        ({"precedence": [[0, 1]]}, "008 must come after 007"),
+        ({"start_date": "2027-01-05 06:00"}, "start_at 2027-01-05T06:00:00, not 2027-01-04"),
+        ({"closed": None}, "gives tardiness 0, not 9"),
+        ({"lags": [[0, 1], [0, 0], [0, 0]]}, "gives tardiness 10, not 9"),
+        ({"times": [[3, 2], [1, 0], [2, 5]]}, "5 operations, not 6"),
+    ],
+)
+def test_a_dated_result_does_not_hold_when_the_new_data_changes(path, changes, fault):
+    dated().save(path)
+    with pytest.raises(InputError, match=fault):
+        load_result(path, replaced(dated()._problem.instance, **changes))

@@ -1,11 +1,13 @@
 import csv
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import openpyxl
 import pytest
 
 from gpu_pfsp import InputError
-from tests.report.examples import AWKWARD_NAMES, example, in_hours, without_schedule
+from gpu_pfsp.report import save
+from gpu_pfsp.report import workbook as writer
+from tests.report.examples import AWKWARD_NAMES, dated, example, in_hours, without_schedule
 
 
 def csv_rows(result, folder):
@@ -74,3 +76,74 @@ def test_without_a_schedule_a_sheet_is_its_header(tmp_path):
 def test_an_unknown_suffix_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"must end in \.json, \.csv"):
         example().save(tmp_path / "plan.txt")
+
+
+def test_a_dated_csv_file_adds_dates_and_notes_to_the_numbers(tmp_path):
+    rows = csv_rows(dated(), tmp_path)
+    assert rows[0][5:] == [
+        "start",
+        "end",
+        "setup",
+        "start_at",
+        "end_at",
+        "Customer",
+        "start (input)",
+    ]
+    assert [row[:3] for row in rows[1:3]] == [["1", "2", "008"], ["2", "3", "009"]]
+    assert rows[-1][5:] == [
+        "49",
+        "51",
+        "0",
+        "2027-01-06 07:00:00",
+        "2027-01-06 09:00:00",
+        "'=Alpha",
+        "1",
+    ]
+
+
+def test_a_dated_workbook_has_real_dates_notes_as_text_and_late_jobs_in_colour(tmp_path):
+    book = workbook(dated(), tmp_path)
+    _, first, _, last = book["Jobs"]
+    assert [cell.value for cell in last] == [
+        *(3, 1, "007", datetime(2027, 1, 5, 7), datetime(2027, 1, 6, 9)),
+        *(datetime(2027, 1, 5), 9, "=Alpha", "1"),  # It is due when Tuesday ends.
+    ]
+    assert (last[7].data_type, first[7].value) == ("s", "<r>x</r>")
+    assert (first[2].fill.fill_type, last[2].fill.fill_type) == (None, "solid")
+    assert list(book["Summary"].values)[-2:] == [
+        ("Read as", "Machines: Saw, Paint"),
+        (None, "warning: a row was left out"),
+    ]
+
+
+def test_each_machine_has_a_work_list_that_prints_one_page_wide(tmp_path):
+    book = workbook(dated(), tmp_path)
+    saw, paint = ([row[1] for row in book[name].values][2:] for name in ("Saw", "Paint"))
+    assert (saw, paint) == (["008", "009", "007"], ["009", "007"])
+    sheet = book["Saw"]
+    assert [cell.value for cell in sheet["G"]][1:] == ["Next", None, "Paint", "Paint"]
+    assert (sheet.print_title_rows, sheet.page_setup.fitToHeight) == ("$1:$2", 0)
+
+
+def test_any_machine_name_gives_a_sheet_name(tmp_path):
+    names = ["jobs", "History", "a/b", "a:b", "'", "x" * 40, "x" * 41, "\U0001f527" * 20]
+    book = workbook(example(times=[[1] * 8] * 3, machine_names=names), tmp_path)
+    assert book.sheetnames[3:8] == ["jobs (2)", "History (2)", "a b", "a b (2)", "Machine"]
+    assert [sheet["A1"].value for sheet in book][3:] == [f"Work list: {name}" for name in names]
+
+
+def test_a_large_workbook_comes_with_a_notice_and_without_work_lists(tmp_path, monkeypatch, caplog):
+    whole = workbook(dated(), tmp_path)
+    monkeypatch.setattr(save, "_SLOW_ROWS", 4)
+    monkeypatch.setattr(writer, "_MOST_LISTED_OPERATIONS", 4)
+    with caplog.at_level("INFO", "gpu_pfsp"):
+        book = workbook(dated(), tmp_path)
+    assert "Writing 5 rows" in caplog.text
+    assert list(book["Schedule"].values) == list(whole["Schedule"].values)
+    assert (len(book.sheetnames), "Work lists" in dict(book["Summary"].values)) == (3, True)
+
+
+def test_an_overdue_order_and_the_last_day_of_the_calendar_can_be_written(tmp_path):
+    overdue = example(times=[["1:00"]] * 3, due=["-1:30", None, None])
+    assert workbook(overdue, tmp_path)["Jobs"]["F4"].value == "-1:30"
+    assert workbook(dated(due=[10**9, 0, 0]), tmp_path)["Jobs"]["F4"].value.year == 9999

@@ -5,10 +5,11 @@ from rich.cells import cell_len
 
 from gpu_pfsp import Instance, Progress, evaluate, taillard
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.report.terminal import evaluation_text, instance_text, progress_line, result_text
+from gpu_pfsp.report.listing import instance_text
+from gpu_pfsp.report.terminal import evaluation_text, progress_line, result_text
 from gpu_pfsp.report.text import json_text, percent, table
 from tests.oracles import built_result
-from tests.report.examples import AWKWARD_NAMES, ORDER, TIMES, example, in_hours
+from tests.report.examples import AWKWARD_NAMES, ORDER, TIMES, dated, example, in_hours
 
 
 def test_the_short_result():
@@ -18,6 +19,7 @@ def test_the_short_result():
         "Order      2, 3, 1",
         "Names      b, c, a",
         "Makespan   9",
+        "Gain       3 (42.86%) over the input's own order, which gives 7",
         "Late       c by 3, a by 1",
         "Search     12 nodes in 0.75 s (cpu, 1 thread, batch 4096)",
     ]
@@ -89,4 +91,31 @@ def test_json_text_is_json_in_ascii():
 
 def test_the_status_follows_a_long_order_so_that_it_stays_on_the_screen():
     lines = result_text(built_result(Problem(taillard(91)), range(200)), 80).splitlines()
-    assert (lines[0].split()[0], lines[-3].split()) == ("Order", ["Status", "optimal"])
+    assert (lines[0].split()[0], lines[-4].split()) == ("Order", ["Status", "optimal"])
+
+
+def test_a_dated_plan_lists_its_jobs():
+    text = result_text(dated(), 100)
+    assert "Runs       Mon 4 Jan 2027 06:00 to Wed 6 Jan 2027 09:00\nGain" in text
+    assert "Late       007 by 9 h" in text
+    last = "007  Tue 05 Jan 07:00  Wed 06 Jan 09:00        Tue 05 Jan        9  =Alpha    1"
+    assert text.splitlines()[-1] == last
+
+
+def test_the_gain_and_the_hint_tell_the_truth():
+    assert "gives 6, which is better" in str(example(times=[[1, 3], [1, 1], [2, 1]]))
+    assert "own order is infeasible: J1 must come after J2" in str(example(precedence=[[1, 0]]))
+    assert "--objective tardiness" in str(example(due=[8, None, None]))
+    assert "--objective" not in str(example(due=[9, None, None])) + str(dated())
+
+
+def test_show_lists_the_new_data():
+    instance = dated(lags=[[7, 0]] * 3, precedence=[[1, 0]])._problem.instance
+    text = " ".join(instance_text(instance, 100).split())
+    for part in (
+        "Precedence 008 before 007",
+        "007 3 2 Tue 5 Jan 2027 =Alpha 1 008 1 - Mon 4 Jan 2027 08:00",
+        "Lags after each operation: Job Saw Paint 007 7 0",
+        "Paint Mon 04 Jan 10:00 to Tue 05 Jan 06:00",
+    ):
+        assert part in text
