@@ -1,6 +1,11 @@
 """`gpu-pfsp resume`."""
 
+from typing import TYPE_CHECKING
+
 from gpu_pfsp.cli import options
+
+if TYPE_CHECKING:
+    from gpu_pfsp.model.instance import Instance
 
 
 def resume(
@@ -22,10 +27,17 @@ def resume(
 ) -> int:
     """Go on with a saved search. Limits count from now."""
     from gpu_pfsp import api
+    from gpu_pfsp.checkpoint.file import opened
     from gpu_pfsp.cli.run import Outputs, run_and_report
 
     outputs = Outputs(as_json, output or (), gantt or (), progress_plot)
     outputs.check(checkpoint)
+
+    def saved_instance() -> "Instance":
+        with opened(checkpoint, None) as (saved, _):
+            return saved.problem.instance
+
+    outputs.check_room(saved_instance)
     return run_and_report(
         lambda progress: api.resume(
             checkpoint,

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from gpu_pfsp.cli.console import answer, messages
 from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.progress import Progress
 from gpu_pfsp.report.result import Result
-from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destination, save
+from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destination, check_room, save
 from gpu_pfsp.report.terminal import progress_line, result_text
 from gpu_pfsp.search.run.failure import CutShortError
 from gpu_pfsp.signals import held
@@ -43,6 +44,12 @@ class Outputs:
             if os.path.realpath(path) in seen:
                 raise InputError(f"cannot write {path}: it is named for two outputs")
             seen.add(os.path.realpath(path))
+
+    def check_room(self, instance: Callable[[], Instance]) -> None:
+        """Refuse a workbook that could not hold the schedule. Only then is the instance needed."""
+        for path in self.files:
+            if path.suffix.lower() == ".xlsx":
+                check_room(path, instance())
 
     def deliver(self, result: Result) -> list[str]:
         """Print and save, and return what failed. One destination does not cost the others."""

@@ -55,6 +55,7 @@ def solve(
     instance = reading.instance
     outputs = Outputs(as_json, output or (), gantt or (), progress_plot)
     outputs.check(reading.path, checkpoint)
+    outputs.check_room(lambda: instance)
     _note_unused_data(instance, objective)
     return run_and_report(
         lambda progress: api.solve(
