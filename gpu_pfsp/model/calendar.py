@@ -44,7 +44,7 @@ def with_calendar(
         raise InputError("shifts and closed days need a start date (--start-date)")
     none: list[Sequence[Any]] = [()] * instance.machines
     weeks = [_first_week(each, zero) for each in shifts or none]
-    dated = [[_closure(*pair, zero) for pair in each] for each in closures or none]
+    dated = [[_closure(begin, end, zero) for begin, end in each] for each in closures or none]
     moments = {moment for each in (*weeks, *dated) for pair in each for moment in pair}
     if not moments:
         return instance

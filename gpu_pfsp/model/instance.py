@@ -156,8 +156,8 @@ class Instance:
 
     @cached_property
     def closed(self) -> tuple[tuple[tuple[int | float, int | float], ...], ...] | None:
-        closed = self.ticks.closed
-        return closed and tuple(_convert(periods, self.unit.value, tuple) for periods in closed)
+        closed = self.ticks.closed or ()
+        return tuple(_convert(periods, self.unit.value, tuple) for periods in closed) or None
 
     @cached_property
     def precedence(self) -> tuple[tuple[int, int], ...] | None:
@@ -271,8 +271,9 @@ def as_instance(data: Any) -> Instance:
 
 def replaced(instance: Instance, **changes: Any) -> Instance:
     """A copy with some of the constructor's arguments changed."""
-    kept = {"precedence": instance.precedence, "reading": instance.reading}
-    return Instance(**instance.to_dict() | kept | changes)
+    fields = instance.to_dict()
+    fields.update(precedence=instance.precedence, reading=instance.reading)
+    return Instance(**fields | changes)
 
 
 def with_reading(instance: Instance, lines: Iterable[str]) -> Instance:

@@ -13,7 +13,7 @@ from gpu_pfsp.report.text import json_text
 DATA_SUFFIXES = (".json", ".csv", ".xlsx")
 CHART_SUFFIXES = (".png", ".svg", ".pdf")
 _WORKSHEET_ROWS = 2**20
-_SLOW_ROWS = 50_000  # about two seconds
+_SLOW_ROWS = 100_000
 
 logger = logging.getLogger("gpu_pfsp")
 

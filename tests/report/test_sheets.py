@@ -2,11 +2,13 @@ import csv
 from datetime import datetime, timedelta
 
 import openpyxl
+import pandas
 import pytest
 
 from gpu_pfsp import InputError
 from gpu_pfsp.report import save
 from gpu_pfsp.report import workbook as writer
+from gpu_pfsp.report.workbook import long_sheet
 from tests.report.examples import AWKWARD_NAMES, dated, example, in_hours, without_schedule
 
 
@@ -110,6 +112,10 @@ def test_a_dated_workbook_has_real_dates_notes_as_text_and_late_jobs_in_colour(t
     ]
     assert (last[7].data_type, first[7].value) == ("s", "<r>x</r>")
     assert (first[2].fill.fill_type, last[2].fill.fill_type) == (None, "solid")
+    assert [cell.value for cell in book["Schedule"][6]][5:] == [
+        *(datetime(2027, 1, 6, 7), datetime(2027, 1, 6, 9), 0, "=Alpha", "1")
+    ]
+    assert [row[0].fill.fill_type for row in book["Schedule"]][3:] == [None, "solid", "solid"]
     assert list(book["Summary"].values)[-2:] == [
         ("Read as", "Machines: Saw, Paint"),
         (None, "warning: a row was left out"),
@@ -134,12 +140,14 @@ def test_any_machine_name_gives_a_sheet_name(tmp_path):
 
 def test_a_large_workbook_comes_with_a_notice_and_without_work_lists(tmp_path, monkeypatch, caplog):
     whole = workbook(dated(), tmp_path)
+    monkeypatch.setattr(long_sheet, "_ROWS_AT_ONCE", 2)
     monkeypatch.setattr(save, "_SLOW_ROWS", 4)
     monkeypatch.setattr(writer, "_MOST_LISTED_OPERATIONS", 4)
     with caplog.at_level("INFO", "gpu_pfsp"):
         book = workbook(dated(), tmp_path)
     assert "Writing 5 rows" in caplog.text
     assert list(book["Schedule"].values) == list(whole["Schedule"].values)
+    assert pandas.read_excel(tmp_path / "plan.XLSX")["Customer"][0] == "<r>x</r>"
     assert (len(book.sheetnames), "Work lists" in dict(book["Summary"].values)) == (3, True)
 
 

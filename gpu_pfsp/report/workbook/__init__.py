@@ -1,0 +1,70 @@
+"""A plan as a workbook: its operations, its jobs, a summary, and each machine's work list."""
+
+import io
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from gpu_pfsp.model.dates import date_text
+from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.outcome import Outcome
+from gpu_pfsp.report.summary import result_facts
+from gpu_pfsp.report.tables import Table, job_table, operation_table, work_lists
+from gpu_pfsp.report.text import counted
+from gpu_pfsp.report.times import unit_name
+from gpu_pfsp.report.workbook.cells import Cells, column_cells
+from gpu_pfsp.report.workbook.layout import Book
+from gpu_pfsp.report.workbook.long_sheet import copy_with_rows
+
+# Beyond these nobody prints the work lists, and they would take most of the time to write.
+_MOST_WORK_LISTS, _MOST_LISTED_OPERATIONS = 100, 20_000
+
+
+def write_xlsx(result: Outcome, stream: BinaryIO) -> None:
+    instance, draft = result._problem.instance, io.BytesIO()
+    book, operations, jobs = Book(draft), operation_table(result), job_table(result)
+
+    def cells(table: Table, compact: bool = False) -> list[Cells]:
+        return [column_cells(instance, column, compact) for column in table.columns]
+
+    columns = cells(operations)
+    samples = [column._replace(contents=[None, None]) for column in columns]
+    for sheet, table in (
+        (book.add_table("Schedule", samples, [False, True]), operations),
+        (job_sheet := book.add_table("Jobs", cells(jobs), jobs.late), jobs),
+    ):
+        sheet.autofilter(0, 0, len(table.late), len(table.columns) - 1)
+    if instance.start_date is not None:
+        job_sheet.activate()
+
+    small = len(result.schedule) <= _MOST_LISTED_OPERATIONS
+    listed = small and instance.machines <= _MOST_WORK_LISTS
+    book.add_summary(list(_summary(result, listed)))
+    if listed and result.schedule:
+        for machine, table in zip(instance.machine_names, work_lists(result), strict=True):
+            book.add_table(machine, cells(table, True), table.late, _title(instance, machine))
+    book.close()
+
+    whole = io.BytesIO()  # A zip file that fails half-way complains again when it is collected.
+    copy_with_rows(draft, whole, columns, operations.late)
+    stream.write(whole.getvalue())
+
+
+def _title(instance: Instance, machine: str) -> str:
+    start, unit = instance.start_date, unit_name(instance)
+    since = f", from {date_text(start, clock=False)}" if start else ""
+    return f"Work list: {machine}{since}" + (f" (times in {unit})" if unit else "")
+
+
+def _summary(result: Outcome, listed: bool) -> Iterator[tuple[str, str]]:
+    instance = result._problem.instance
+    yield from result_facts(result)
+    if unit := unit_name(instance):
+        yield "Unit", unit
+    if not listed:
+        yield (
+            "Work lists",
+            f"left out beyond {counted(_MOST_WORK_LISTS, 'machine')} or "
+            f"{counted(_MOST_LISTED_OPERATIONS, 'operation')}: filter Schedule by machine_name",
+        )
+    for number, line in enumerate(instance.reading):
+        yield "" if number else "Read as", line
