@@ -132,7 +132,7 @@ class _LongestChain:
 def _repeated(
     weekly: list[list[Period]], fixed: list[list[Period]], week: int, chain: _LongestChain
 ) -> list[list[Period]]:
-    """Each machine's closed periods, as far as the longest chain reaches."""
+    """Each machine's dated closures, and its weeks as far as the longest chain reaches."""
     weeks = 1
     while True:
         if weeks * sum(map(len, weekly)) > MOST_PERIODS:
@@ -146,7 +146,8 @@ def _repeated(
         ]
         end = chain.end(closed)
         if end < weeks * week or not any(weekly):
-            return [[period for period in periods if period[0] <= end] for periods in closed]
+            needed = ([period for period in periods if period[0] <= end] for periods in closed)
+            return [merged(periods + f) for periods, f in zip(needed, fixed, strict=True)]
         weeks *= 2
 
 

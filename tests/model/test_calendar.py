@@ -74,6 +74,15 @@ def test_the_unit_changes_only_if_it_cannot_hold_the_shifts(times, unit, end, ex
     assert (found.time_unit, found.times[0, 0], found.closed[0][0]) == expected
 
 
-def test_a_calendar_needs_a_start_and_an_end():
+def test_a_closure_is_kept_however_far_off():
+    instance = Instance([[1]], start_date=MONDAY, time_unit="d")
+    closure = MONDAY + timedelta(days=300), MONDAY + timedelta(days=302)
+    assert with_calendar(instance, closures=[[closure]]).closed == (((300, 302),),)
+
+
+def test_a_calendar_needs_a_start_and_an_end(monkeypatch):
+    monkeypatch.setattr("gpu_pfsp.model.calendar.MOST_PERIODS", 100)
+    with pytest.raises(InputError, match="check the unit"):
+        with_calendar(Instance([[10**9]], start_date=MONDAY, time_unit="h"), [[EARLY]])
     with pytest.raises(InputError, match="start date"):
         with_calendar(Instance([[1]]), [[EARLY]])

@@ -147,7 +147,7 @@ def test_a_large_workbook_comes_with_a_notice_and_without_work_lists(tmp_path, m
         book = workbook(dated(), tmp_path)
     assert "Writing 5 rows" in caplog.text
     assert list(book["Schedule"].values) == list(whole["Schedule"].values)
-    assert pandas.read_excel(tmp_path / "plan.XLSX")["Customer"][0] == "<r>x</r>"
+    assert pandas.read_excel(tmp_path / "plan.XLSX", engine="openpyxl")["Customer"][0] == "<r>x</r>"
     assert (len(book.sheetnames), "Work lists" in dict(book["Summary"].values)) == (3, True)
 
 
