@@ -6,8 +6,11 @@ import pytest
 
 from bench.variants import measure
 from bench.variants_cases import MODELS, Case
+from bench.week import CASES, pyjobshop_model, week
 from gpu_pfsp import Instance
-from tests.oracles import random_problem
+from gpu_pfsp.model.instance import replaced
+from gpu_pfsp.model.problem import Problem
+from tests.oracles import brute_force, random_problem
 
 pytest.importorskip("pyjobshop")
 
@@ -20,3 +23,14 @@ def test_both_solvers_prove_the_same_optimum(variant):
     row = measure(case, Namespace(seconds=60, threads=1, seed=0, peer=True))
     outcomes = [(each["proved"], each["objective"]) for each in row["solvers"].values()]
     assert outcomes == [(True, row["best_known"])] * 2
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_pyjobshop_has_our_week_or_an_easier_one(case):
+    instance = week(0, 4, **CASES[case])
+    closed = None if case == "changeovers" else [[[200, 700]]] * 6  # an early night
+    instance = replaced(instance, due=[300, 400, 500, 600], closed=closed)
+    best, _ = brute_force(Problem(instance, "tardiness"))
+    peer = pyjobshop_model(instance).solve("ortools", 60, display=False, num_workers=1)
+    assert peer.status.value == "Optimal"
+    assert 0 < peer.objective <= best if case == "whole" else peer.objective == best
