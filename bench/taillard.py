@@ -5,7 +5,6 @@ With --pbb, the peer gets the same limit and threads, with its min-min rule and 
 
 import argparse
 import itertools
-import sys
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -15,6 +14,7 @@ import numpy as np
 import gpu_pfsp
 from bench.best_known import BEST_KNOWN
 from bench.common import numbers, parser_for, print_table, write_json
+from bench.makespan import makespan_row
 from bench.peer import run_pbb
 
 
@@ -26,26 +26,14 @@ def measure(number: int, args: argparse.Namespace) -> dict[str, Any]:
     times = instance.ticks.times[jobs]
     result = gpu_pfsp.solve(times, backend="cpu", threads=args.threads, time_limit=args.seconds)
     root = gpu_pfsp.solve(times, backend="cpu", threads=1, heuristic="none", node_limit=1)
-    best, bound = result.objective or 0, result.lower_bound or 0
-    row = {
-        "instance": instance.name,
-        "size": f"{instance.jobs}x{instance.machines}",
-        "proved": result.status == "optimal",
-        "seconds": result.seconds,
-        "nodes": result.nodes,
-        "objective": best,
-        "lower_bound": bound,
-        "best_known": known,
-        "distance": best / known - 1,
-        "gap": result.gap,
+    row = makespan_row(instance, result, known)
+    best = row["objective"]
+    row |= {
         "root_gap": 1 - (root.lower_bound or 0) / best,
         "order": (jobs[list(result.order or ())] + 1).tolist(),
     }
     if args.pbb:
         row["pbb"] = bool(run_pbb(args.pbb, number, None, args.threads, "min-min", args.seconds))
-    print(f"{instance.name}: {bound} to {best} in {result.seconds:.2f} s", file=sys.stderr)
-    if bound > known:
-        raise SystemExit(f"{instance.name}: the bound {bound} is above the known value {known}")
     if best < known:
         print(f"{instance.name}: {best} beats the best known value {known}: {row['order']}")
     return row

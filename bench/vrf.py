@@ -2,12 +2,12 @@
 
 import argparse
 import itertools
-import sys
 from statistics import mean
 from typing import Any
 
 import gpu_pfsp
 from bench.common import parser_for, print_table, write_json
+from bench.makespan import makespan_row
 from bench.vrf_known import KNOWN_VRF
 
 Size = tuple[int, int]
@@ -32,26 +32,8 @@ def measure(size: Size, number: int, args: argparse.Namespace) -> dict[str, Any]
     result = gpu_pfsp.solve(
         instance, backend="cpu", threads=args.threads, time_limit=args.seconds, seed=args.seed
     )
-    best, bound = result.objective, result.lower_bound or 0
-    if best is None:
-        raise SystemExit(f"{instance.name}: no schedule was found in {args.seconds:g} s")
-    print(
-        f"{instance.name}: {bound} to {best}, known {known}, in {result.seconds:.2f} s",
-        file=sys.stderr,
-    )
-    if bound > known:
-        raise SystemExit(f"{instance.name}: the bound {bound} is above the known value {known}")
     return {
-        "instance": instance.name,
-        "size": f"{instance.jobs}x{instance.machines}",
-        "proved": result.status == "optimal",
-        "seconds": result.seconds,
-        "nodes": result.nodes,
-        "objective": best,
-        "lower_bound": bound,
-        "best_known": known,
-        "distance": best / known - 1,
-        "gap": result.gap,
+        **makespan_row(instance, result, known),
         "order": [job + 1 for job in result.order or ()],
     }
 
