@@ -7,13 +7,14 @@ be negative, and must lie within 2^60 of zero.
 from collections.abc import Iterator
 
 import numpy as np
+from numba import int64
 
 from gpu_pfsp.compiled.jit import inline, kernel
 from gpu_pfsp.compiled.pointers import Pointer, at
+from gpu_pfsp.spaces.floors.floor import PIECE
 
 _FAR = 2**63 - 1
-_PIECE = 1_000_000  # the work between two chances to stop
-_SCAN_WORK, _CELL_WORK = 60, 2
+_SCAN_WORK, _CELL_WORK = 150, 4
 _ROW_DUAL, _COLUMN_DUAL, _COLUMN, _ROW, _DISTANCE, _CAME_FROM, _SETTLED = range(7)
 
 
@@ -46,10 +47,10 @@ def _add_row(costs: np.ndarray, state: np.ndarray, new: int) -> int:
             distance[j] = min(old, through)
             reach = min(reach, min(old, through) | settled[j])
         column = _FAR
-        for j in range(size):  # A free column wins a tie, and ends the path.
-            rank = j + (size if row_of[j] >= 0 else 0)
-            column = min(column, rank if distance[j] | settled[j] == reach else _FAR)
-        column -= size if column >= size else 0
+        for j in range(size):  # The nearest column. A free one wins a tie, and ends the path.
+            farther, taken = distance[j] | settled[j] != reach, row_of[j] >= 0
+            column = min(column, int64(farther) << 33 | int64(taken) << 32 | j)
+        column &= 2**32 - 1
         settled[column], row = _FAR, row_of[column]
         scans += 1
 
@@ -99,7 +100,7 @@ class Assignment:
         self.column_duals -= self.column_duals.max()
         self._state[_ROW], row = -1, 0
         while row < len(self.costs):
-            row, work = _add_rows(self.costs, self._state, row, _PIECE)
+            row, work = _add_rows(self.costs, self._state, row, PIECE)
             yield work
 
 
