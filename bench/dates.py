@@ -16,7 +16,7 @@ from bench.best_known import BEST_KNOWN
 from bench.common import numbers, parser_for, print_table, write_json
 
 # The range of each field. In "mild", one job has the release date and another has the deadline.
-KINDS = {
+KINDS: dict[str, dict[str, tuple[float, float]]] = {
     "mild": {"release": (0.01, 0.1), "deadline": (0.8, 1.0)},
     "releases": {"release": (0, 0.5)},
     "due": {"due": (0.3, 0.9)},
