@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from gpu_pfsp.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from gpu_pfsp.api import evaluate as evaluate
     from gpu_pfsp.api import resume as resume
     from gpu_pfsp.api import solve as solve
     from gpu_pfsp.errors import InputError as InputError
     from gpu_pfsp.errors import ResourceError as ResourceError
     from gpu_pfsp.formats import read as read
     from gpu_pfsp.model.evaluation import Evaluation as Evaluation
-    from gpu_pfsp.model.evaluation import evaluate as evaluate
     from gpu_pfsp.model.instance import Instance as Instance
     from gpu_pfsp.model.progress import Progress as Progress
     from gpu_pfsp.model.rule import Rule as Rule
@@ -32,7 +32,7 @@ _EXPORTS = {
     "ResourceError": "gpu_pfsp.errors",
     "Result": "gpu_pfsp.report.result",
     "Rule": "gpu_pfsp.model.rule",
-    "evaluate": "gpu_pfsp.model.evaluation",
+    "evaluate": "gpu_pfsp.api",
     "load_result": "gpu_pfsp.report.saved",
     "read": "gpu_pfsp.formats",
     "resume": "gpu_pfsp.api",

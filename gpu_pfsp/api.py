@@ -1,4 +1,4 @@
-"""`solve` and `resume`: from the user's values to a search, and back."""
+"""`solve`, `resume` and `evaluate`: from the user's values to a search, and back."""
 
 import contextlib
 import dataclasses
@@ -7,11 +7,13 @@ import math
 import os
 import signal
 from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gpu_pfsp.errors import InputError
-from gpu_pfsp.model.instance import as_instance
+from gpu_pfsp.formats import take_instance
+from gpu_pfsp.model import evaluation
 from gpu_pfsp.model.orders import read_order
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress
@@ -68,7 +70,7 @@ def solve(
     `cluster` is "local:N", a Dask scheduler's address, or a `distributed.Client`. If the cluster
     or a GPU fails during the search, the ResourceError has the best result so far as `result`.
     """
-    problem = Problem(as_instance(instance), objective, no_wait, blocking, rule)
+    problem = Problem(take_instance(instance), objective, no_wait, blocking, rule)
     options = Options(
         batch=batch,
         backend=backend,
@@ -166,6 +168,31 @@ def _concluded(search: "Search", hold: Hold) -> Result:
     if result.stop_reason == "interrupted":
         hold.answer(signal.SIGINT)
     return result
+
+
+def evaluate(
+    instance: Any,
+    order: Iterable[int] | Iterable[str],
+    *,
+    horizon: float | str | datetime | None = None,
+    objective: str = "makespan",
+    no_wait: bool = False,
+    blocking: bool = False,
+    rule: Rule | None = None,
+) -> evaluation.Evaluation:
+    """The earliest schedule of `order` (names, or jobs from 0), with each operation's latest end.
+
+    The latest ends are those of schedules that finish by `horizon`, by default the makespan.
+    """
+    return evaluation.evaluate(
+        take_instance(instance),
+        order,
+        horizon=horizon,
+        objective=objective,
+        no_wait=no_wait,
+        blocking=blocking,
+        rule=rule,
+    )
 
 
 def _search(cluster: Any) -> "Callable[..., Search]":

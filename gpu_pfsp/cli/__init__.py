@@ -13,6 +13,7 @@ from gpu_pfsp.cli.info import info
 from gpu_pfsp.cli.resume import resume
 from gpu_pfsp.cli.show import show
 from gpu_pfsp.cli.solve import solve
+from gpu_pfsp.cli.template import template
 from gpu_pfsp.cli.verify import verify
 from gpu_pfsp.errors import InputError, ResourceError
 from gpu_pfsp.files import explain
@@ -23,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-for _command in solve, resume, show, evaluate, verify, info:
+for _command in solve, resume, show, evaluate, verify, template, info:
     app.command()(_command)
 
 

@@ -8,9 +8,10 @@ import typer
 from gpu_pfsp.cli import options
 from gpu_pfsp.cli.console import answer
 from gpu_pfsp.cli.order import job_order
-from gpu_pfsp.cli.reading import open_instance
+from gpu_pfsp.cli.reading import ReadingOptions, open_instance, with_reading_options
 
 
+@with_reading_options
 def evaluate(
     source: options.Source,
     order: Annotated[str, typer.Option(metavar="3,1,2", help="Job names, or numbers from 1.")],
@@ -18,8 +19,8 @@ def evaluate(
         str | None,
         typer.Option(metavar="T", help="When all work must end. Default: the order's makespan."),
     ] = None,
-    jobs_in: options.JobsIn = None,
-    pick: options.Pick = None,
+    *,
+    how: ReadingOptions,
     objective: options.Objective = "makespan",
     no_wait: options.NoWait = False,
     blocking: options.Blocking = False,
@@ -29,7 +30,7 @@ def evaluate(
     from gpu_pfsp.model import evaluation
     from gpu_pfsp.report.terminal import evaluation_text
 
-    instance = open_instance(source, jobs_in, pick).instance
+    instance = open_instance(source, how).instance
     found = evaluation.evaluate(
         instance,
         job_order(order, "--order", instance),

@@ -19,12 +19,6 @@ Source = Annotated[str, typer.Argument(metavar="INSTANCE", help=_SOURCE)]
 OptionalSource = Annotated[
     str | None, typer.Argument(metavar="INSTANCE", help=f"{_SOURCE} Default: ta011.")
 ]
-JobsIn = Annotated[
-    str | None, _option("--jobs-in", "rows|columns", "The axis along which the file lists jobs.")
-]
-Pick = Annotated[
-    str | None, _option("--pick", "NAME_OR_NUMBER", "One instance or sheet of several, from 1.")
-]
 
 Objective = Annotated[
     str, _option("--objective", "NAME", "makespan, flowtime, tardiness or lateness.")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from gpu_pfsp.cli import options
 from gpu_pfsp.cli.console import messages
 from gpu_pfsp.cli.order import job_order
-from gpu_pfsp.cli.reading import open_instance
+from gpu_pfsp.cli.reading import ReadingOptions, open_instance, with_reading_options
 
 if TYPE_CHECKING:
     from gpu_pfsp.model.instance import Instance
@@ -13,10 +13,11 @@ if TYPE_CHECKING:
 _DEFAULT_INSTANCE = "ta011"
 
 
+@with_reading_options
 def solve(
     source: options.OptionalSource = None,
-    jobs_in: options.JobsIn = None,
-    pick: options.Pick = None,
+    *,
+    how: ReadingOptions,
     objective: options.Objective = "makespan",
     no_wait: options.NoWait = False,
     blocking: options.Blocking = False,
@@ -51,7 +52,7 @@ def solve(
     if source is None:
         source = _DEFAULT_INSTANCE
         messages.say(f"No instance was named, so this solves the built-in {source}.")
-    reading = open_instance(source, jobs_in, pick)
+    reading = open_instance(source, how)
     instance = reading.instance
     outputs = Outputs(as_json, output or (), gantt or (), progress_plot)
     outputs.check(reading.path, checkpoint)

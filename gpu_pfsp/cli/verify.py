@@ -8,24 +8,25 @@ import typer
 
 from gpu_pfsp.cli import options
 from gpu_pfsp.cli.console import answer
-from gpu_pfsp.cli.reading import open_instance
+from gpu_pfsp.cli.reading import ReadingOptions, open_instance, with_reading_options
 from gpu_pfsp.report.text import labelled
 
 _SCOPE = "This checks the schedule and its value, not the proof."
 
 
+@with_reading_options
 def verify(
     source: options.Source,
     result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="A result saved by solve.")],
-    jobs_in: options.JobsIn = None,
-    pick: options.Pick = None,
+    *,
+    how: ReadingOptions,
     as_json: options.Json = False,
 ) -> int:
     """Recompute a saved result; exit 1 if it does not hold."""
     from gpu_pfsp.report.saved import SavedResult
     from gpu_pfsp.report.summary import objective_text
 
-    instance = open_instance(source, jobs_in, pick).instance
+    instance = open_instance(source, how).instance
     saved = SavedResult(result)
     faults = saved.faults(instance)
     if faults:

@@ -17,6 +17,7 @@ class Row(NamedTuple):
 
     number: int
     cells: list[str]
+    length: int | None = None  # in delimited text, with the empty cells at the end
 
     def text(self) -> str:
         return " ".join(filter(None, self.cells))
@@ -58,6 +59,13 @@ class Cells:
         starts = np.repeat(counts.cumsum(dtype=np.int32) - counts, counts)
         cells = cls(text, numbers, np.arange(1, len(text) + 1, dtype=np.int32) - starts, row_word)
         return cells[text != ""]
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Cells"]) -> "Cells":
+        """The parts one below the other."""
+        keys = ("text", "row", "column")
+        text, row, column = (np.concatenate([getattr(part, key) for part in parts]) for key in keys)
+        return replace(parts[0], text=text, row=row, column=column)
 
     def __getitem__(self, key: Any) -> "Cells":
         return replace(self, text=self.text[key], row=self.row[key], column=self.column[key])

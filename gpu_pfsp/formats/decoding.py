@@ -5,7 +5,7 @@ import contextlib
 import re
 
 from gpu_pfsp.errors import InputError
-from gpu_pfsp.model.headings import MEANINGS, words
+from gpu_pfsp.formats.headings import MEANINGS, words
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -38,7 +38,7 @@ def decode(data: bytes) -> tuple[str, list[str]]:
     text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"line {line}: a zero byte; expected text or an XLSX workbook")
+        raise InputError(f"line {line}: a zero byte; expected text or a workbook")
     return text, warnings
 
 

@@ -4,15 +4,15 @@ from functools import partial
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.decoding import decode
-from gpu_pfsp.formats.draft import Choice, Found, Request
+from gpu_pfsp.formats.draft import Choice, Found
 from gpu_pfsp.formats.json_form import is_json, json_instances
 from gpu_pfsp.formats.limits import MOST_ROWS, check_count
 from gpu_pfsp.formats.minizinc import is_minizinc, read_minizinc
+from gpu_pfsp.formats.request import Request
 from gpu_pfsp.formats.rows import row_instances
 from gpu_pfsp.formats.splitting import split_rows, without_fences
 
 _UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain XLSX or CSV",
     b"\x1f\x8b": "a compressed file; unpack it first",
     b"%PDF-": "a PDF; copy its table into a CSV file",
     b"\x93NUMPY": "a NumPy file; pass numpy.load(...) to gpu_pfsp.solve",
@@ -22,7 +22,7 @@ _UNREADABLE = {
 
 def find_instances(data: bytes, request: Request) -> list[Choice]:
     """The instances in a file; at least one."""
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from gpu_pfsp.formats.workbook import workbook_instances
 
         return workbook_instances(data, request)

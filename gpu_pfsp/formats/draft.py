@@ -1,38 +1,27 @@
-"""What every reader fills in, and how that becomes an instance."""
+"""What every reader fills in: an instance's fields as cells of the file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.spelling import Spelling, is_small_integer
-from gpu_pfsp.model.fields import REQUIRE_EVERY_ENTRY, EntryError
+from gpu_pfsp.formats.request import Request
 from gpu_pfsp.model.instance import Instance
-from gpu_pfsp.model.limits import check_size
 
 LAYOUTS = {"rows": "a row is a job", "columns": "a row is a machine"}
 ASK_FOR_AXIS = "give --jobs-in rows if a row is a job, or --jobs-in columns if it is a machine"
 
-_ABSENT = {"", "-", "\u2013", "\u2014", "na", "n/a", "nan", "none", "null"}
-_ENDLESS = {"inf", "infinity", "∞"}
-
-
-class Request(NamedTuple):
-    """The name for an instance that has none, and what the user said about the file."""
-
-    name: str | None
-    jobs_in: str | None
-    picks: bool = False
-
 
 class Found(NamedTuple):
+    """An instance, with its layout, the doubts about it, and a line for each thing understood."""
+
     instance: Instance
     layout: str
     warnings: list[str]
+    details: Sequence[str] = ()
 
 
 class Choice(NamedTuple):
@@ -42,20 +31,46 @@ class Choice(NamedTuple):
     read: Callable[[], Found]
 
 
+class Changeovers(NamedTuple):
+    """The key of a from-by-to table, its machines, and each job's row and column in it."""
+
+    key: str
+    machines: list[int]
+    rows: list[int]
+    columns: list[int]
+
+
 @dataclass
 class Draft:
-    """An instance's fields as cells of the file. An empty cell of a constraint means none."""
+    """An empty cell of a constraint means none, and in a table an empty time is a skip.
+
+    `numbers` has the keys of an instance's fields, and also "quantity", "job_setups" by job and
+    machine, "closed_from" and "closed_to", and those of `changeovers`. For what came from a table,
+    `headings` has one for each index of the last axis, or one for all.
+    """
 
     request: Request
     separator: str
+    is_frame: bool = False  # Its first row is the header, whatever that holds.
+    index_columns: int = 0  # the leading columns that are a frame's index
     numbers: dict[str, Cells] = field(default_factory=dict)
+    headings: dict[str, list[str]] = field(default_factory=dict)
     names: dict[str, Sequence[str]] = field(default_factory=dict)
+    notes: dict[str, list[str]] = field(default_factory=dict)
+    family: str | None = None  # a key of the notes
+    precedence: list[tuple[int, int]] = field(default_factory=list)
+    changeovers: list[Changeovers] = field(default_factory=list)
+    closures: list[list[int]] = field(default_factory=list)  # the machines of each closed period
     warnings: list[str] = field(default_factory=list)
+    details: dict[str, str] = field(default_factory=dict)
 
-    def add(self, key: str, cells: Cells, place: str) -> None:
+    def add(self, key: str, cells: Cells, place: str, headings: Sequence[str] = ()) -> None:
         if key in self.numbers:
-            raise InputError(f"{place}: {key} is given twice")
+            fix = "; --column note=HEADING sets one aside" if headings else ""
+            raise InputError(f"{place}: {key} is given twice{fix}")
         self.numbers[key] = cells
+        if headings:
+            self.headings[key] = list(headings)
 
     def add_list(self, key: str, cells: Cells, place: str) -> None:
         """Add a constraint in the convention of benchmark files, where -1 means none."""
@@ -64,51 +79,19 @@ class Draft:
     def warn(self, message: str) -> None:
         self.warnings.append(message)
 
-    def finish(self, layout: str) -> Found:
-        jobs, machines = self.numbers["times"].text.shape
-        check_size(jobs, machines, setups="setups" in self.numbers)
-        texts = {key: dict.fromkeys(cells.text.flat) for key, cells in self.numbers.items()}
-        spelling = Spelling(chain.from_iterable(texts.values()), self.separator)
-        fields = {key: self._entries(key, list(texts[key]), spelling) for key in texts}
-        try:
-            instance = Instance(name=self.request.name, **fields, **self.names)
-        except EntryError as error:
-            place = self.numbers[error.field].place(*error.index)
-            raise InputError(f"{place}: {error.problem}") from None
-        return Found(instance, layout, self.warnings)
+    def say(self, topic: str, text: str) -> None:
+        """Add to what was understood."""
+        self.details[topic] = f"{self.details[topic]}, {text}" if topic in self.details else text
 
-    def _entries(self, key: str, texts: list[str], spelling: Spelling) -> Any:
-        cells = self.numbers[key]
-
-        def place(text: str) -> str:
-            return cells.place(*np.argwhere(cells.text == text)[0])
-
-        absent = _ABSENT | _ENDLESS if key in ("due", "deadline") else _ABSENT
-        entries: dict[str, int | str | None] = {}
-        for text in texts:
-            if is_small_integer(text):
-                entries[text] = int(text)
-            elif key not in REQUIRE_EVERY_ENTRY and text.lower() in absent:
-                entries[text] = None
-            elif problem := _problem(text, spelling):
-                raise InputError(f"{place(text)}: {problem}")
-            else:
-                entries[text] = spelling.plain(text)
-        if guess := next(filter(spelling.is_guess, texts), None):
-            kind = "a decimal" if "." in str(entries[guess]) else "thousands"
-            self.warn(f"{place(guess)}: the mark in {quote(guess)} was read as {kind}")
-        flat = np.fromiter(map(entries.__getitem__, cells.text.flat), object, cells.text.size)
-        return flat.reshape(cells.text.shape).tolist()
+    def names_of(self, what: str) -> list[str]:
+        """The names of the "job"s or of the "machine"s."""
+        count = self.numbers["times"].text.shape[what == "machine"]
+        default = (f"{what[0].upper()}{i + 1}" for i in range(count))
+        return list(self.names.get(f"{what}_names", default))
 
 
-def _problem(text: str, spelling: Spelling) -> str | None:
-    if not text:
-        return "expected a time, found an empty cell; write 0 where there is no work"
-    if text.startswith("="):
-        return f"the formula {quote(text)} has no value; open the file in a spreadsheet and save it"
-    if text[:4].isdigit() and text[4:5] == text[7:8] == "-":
-        return f"expected a time counted from the start of the plan, found the date {quote(text)}"
-    if spelling.plain(text) is None:
-        before, after = text[:-4], text[-3:]
-        return f"{quote(text)} can be read in two ways; write {before}{after} or {text}0"
-    return None
+def listing(names: Iterable[str], most: int = 5, *, quoted: bool = True) -> str:
+    """Some names on one line, and how many more there are."""
+    shown = [quote(name) if quoted else quote(name)[1:-1] for name in names]
+    more = f" and {len(shown) - most:,} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + more

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.formats.building import adopt
 from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.draft import LAYOUTS, Choice, Draft, Found, Request
+from gpu_pfsp.formats.draft import LAYOUTS, Choice, Draft, Found
 from gpu_pfsp.formats.limits import (
     MOST_CELLS,
     MOST_DEPTH,
@@ -17,6 +18,7 @@ from gpu_pfsp.formats.limits import (
     MOST_ROWS,
     check_count,
 )
+from gpu_pfsp.formats.request import Request
 from gpu_pfsp.formats.table import read_table
 from gpu_pfsp.model.instance import Instance
 
@@ -85,7 +87,7 @@ def _instance(data: Any, request: Request) -> Found:
     fields = data if isinstance(data, dict) else {"times": data}
     if request.jobs_in == "columns" and "times" in fields:
         fields = fields | {"times": _turned(fields["times"])}
-    return Found(Instance.from_dict(fields), LAYOUTS[request.jobs_in or "rows"], [])
+    return adopt(Instance.from_dict(fields), LAYOUTS[request.jobs_in or "rows"], request)
 
 
 def _turned(times: Any) -> list[Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gpu_pfsp.model.headings import CONSTRAINTS, role, words
+from gpu_pfsp.formats.headings import CONSTRAINTS, role, words
 
 
 def series_of(labels: Sequence[str]) -> str:

@@ -4,11 +4,13 @@ import re
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.benchmark.matrix import choose_axis
+from gpu_pfsp.formats.building import build
 from gpu_pfsp.formats.cells import Cells, Row
-from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft, Found, Request
+from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft, Found
+from gpu_pfsp.formats.headings import CONSTRAINTS, ORDER_DATA, role
 from gpu_pfsp.formats.limits import MOST_CELLS, check_count
+from gpu_pfsp.formats.request import Request
 from gpu_pfsp.formats.spelling import whole
-from gpu_pfsp.model.headings import CONSTRAINTS, role
 
 _COMMENT = re.compile(r"(?:%|//|#)[^\n]*+|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _NAME = re.compile(r"\b([^\W\d]\w{0,60}+)\s*+=")
@@ -42,7 +44,8 @@ def read_minizinc(text: str, request: Request) -> Found:
             raise InputError(f"{name}: expected a list with an entry for each job")
         else:
             draft.warn(f"{name} = {quote(value)} was left out")
-    tables = [item for item in arrays if _meaning(item[0]) not in (*CONSTRAINTS, "foreign")]
+    others = (*CONSTRAINTS, *ORDER_DATA, "setup", "foreign", "attribute")
+    tables = [item for item in arrays if _meaning(item[0]) not in others]
     tables = [item for item in arrays if _meaning(item[0]) == "time"] or tables
     tables = tables or [item for item in arrays if item[0] == "d"]
     if not tables:
@@ -58,11 +61,12 @@ def read_minizinc(text: str, request: Request) -> Found:
         if len(cells) != jobs:
             raise InputError(f"{name}: expected {jobs} numbers, one a job, found {len(cells)}")
         draft.add_list(_meaning(name), cells, name)
-    return draft.finish(LAYOUTS[axis])
+    return build(draft, LAYOUTS[axis])
 
 
 def _meaning(name: str) -> str:
-    return _SYMBOLS.get(name.lower()) or role(re.sub(r"(?i)^n(?:um|b)?(?=jobs|mach)", "", name))
+    kind = _SYMBOLS.get(name.lower()) or role(re.sub(r"(?i)^n(?:um|b)?(?=jobs|mach)", "", name))
+    return kind.removesuffix(" count")
 
 
 def _size(name: str, value: str, what: str, draft: Draft) -> int:

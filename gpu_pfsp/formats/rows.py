@@ -5,7 +5,8 @@ from functools import partial
 from gpu_pfsp.formats.benchmark.collection import benchmark_instances
 from gpu_pfsp.formats.benchmark.size import judge_size_line
 from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.draft import Choice, Draft, Request
+from gpu_pfsp.formats.draft import Choice, Draft
+from gpu_pfsp.formats.request import Request
 from gpu_pfsp.formats.table import read_table
 
 

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
+from gpu_pfsp.formats.durations import SECONDS, split_unit
 from gpu_pfsp.model.units import quantity
 
 SHEET = "sheet"  # Stands for the separator where cells come from a workbook.
+SKIPS = ("", "-", "\u2013", "\u2014", "x", "X", "\xd7")  # under a machine that a job passes by
 
 _SIGNS = str.maketrans("\u2212\uff0e\uff0c\uff1a\u2019\xa0\u202f\u2009", "-.,:'   ")
 _GROUPED = re.compile(
@@ -30,7 +32,8 @@ def _parse(text: str) -> tuple[str, str, str] | None:
     if len(text) > 60:
         return None
     if not text.isascii():
-        text = "".join(str(unicodedata.decimal(sign, sign)) for sign in text.translate(_SIGNS))
+        text = _ascii(text)
+    text = split_unit(text)[0]
     if _EITHER.fullmatch(text):
         return text.replace(",", "."), text[-4], text[-4]
     if grouped := _GROUPED.fullmatch(text):
@@ -43,6 +46,17 @@ def _parse(text: str) -> tuple[str, str, str] | None:
     return plain, mark, ""
 
 
+def _ascii(text: str) -> str:
+    return "".join(str(unicodedata.decimal(sign, sign)) for sign in text.translate(_SIGNS))
+
+
+def own_unit(text: str) -> str:
+    """The unit that a number carries with it: a name, "clock" for h:mm, or ""."""
+    if is_small_integer(text) or not (parsed := _parse(text)):
+        return ""
+    return "clock" if ":" in parsed[0] else split_unit(_ascii(text))[1]
+
+
 @lru_cache(maxsize=2**16)
 def is_number(text: str) -> bool:
     return _parse(text) is not None
@@ -50,7 +64,7 @@ def is_number(text: str) -> bool:
 
 def whole(text: str) -> int | None:
     """The value of a count or an index, written as 3 or 3.0."""
-    parsed = _parse(text)
+    parsed = None if own_unit(text) else _parse(text)
     found = re.fullmatch(r"([0-9]+)(?:\.0*)?", parsed[0]) if parsed and not parsed[2] else None
     return int(found[1]) if found else None
 
@@ -92,7 +106,8 @@ class Spelling:
         return _OTHER[mark] in self._decimal or self._separator not in (",", " ")
 
     def value(self, text: str) -> Fraction | int | None:
+        """In seconds, if the number carries a unit."""
         if is_small_integer(text):
             return int(text)
         found = quantity(self.plain(text))
-        return None if found is None else found.amount
+        return None if found is None else found.amount * SECONDS.get(own_unit(text), 1)

@@ -9,15 +9,16 @@ from sys import intern
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.cells import Row
+from gpu_pfsp.formats.headings import CONSTRAINTS, MEANINGS, role, time_unit
 from gpu_pfsp.formats.limits import MOST_CELLS, check_count
 from gpu_pfsp.formats.spelling import is_number
-from gpu_pfsp.model.headings import CONSTRAINTS, MEANINGS, role, time_unit
 
 _SEPARATORS = "\t;|,"
 _SAMPLED_LINES = 200
 _SAMPLED_LENGTH = 2000
 _COMMENT = re.compile(r"#|//|%")
 _LABEL = re.compile(r"\s*+([^\W\d][^:]{0,60}):(?![0-5][0-9]\b(?<=[0-9]:..))")
+_LETTER = re.compile(r"[0-9] +[a-zA-Z]")
 _RULE = re.compile(r"[-=+_*~:| ]*")
 
 
@@ -35,22 +36,24 @@ def split_rows(text: str) -> tuple[list[Row], list[Row], str]:
         separator = _separator(text)
     rows, comments = [], []
     for number, cells in _spaced(text) if separator == " " else _delimited(text, separator):
+        length = None if separator == " " else len(cells)
         while cells and not cells[-1]:
             cells.pop()
         if not cells or _is_rule(cells):
             continue
         mark = _COMMENT.match(cells[0])
-        if mark and not (separator != " " and len(cells) > 1 and _is_label(cells[0])):
+        if mark and not (len(cells) > 1 and _is_label(cells[0], separator)):
             cells[0] = cells[0].lstrip("#/% ")
             comments.append(Row(number, cells if cells[0] or separator != " " else cells[1:]))
         else:
-            rows.append(Row(number, cells))
+            rows.append(Row(number, cells, length))
     return _join_names(rows) if separator == " " else rows, comments, separator
 
 
-def _is_label(cell: str) -> bool:
-    """Whether this is "#" as a heading, a name such as "#12", or a spreadsheet's error."""
-    return re.fullmatch(r"#(?:[0-9].*|N/A|[A-Z/0]+[!?]|#*)", cell) is not None
+def _is_label(cell: str, separator: str) -> bool:
+    """Whether this is a spreadsheet's error, "#" as a heading, or a name such as "#12"."""
+    numbered = separator != " " and re.fullmatch(r"#(?:[0-9].*|#*)", cell)
+    return bool(numbered or re.fullmatch(r"#(?:N/A|[A-Z/0]+[!?])", cell))
 
 
 def _is_rule(cells: list[str]) -> bool:
@@ -119,9 +122,22 @@ def _spaced(text: str) -> Iterator[tuple[int, list[str]]]:
             cells = [cell.strip('"') for cell in re.findall(r'"[^"]{0,200}"|\S+', line)]
         else:
             cells = line.split(None, room)
+        if not line.isascii() or _LETTER.search(line):
+            cells = _with_units(cells)
         room -= len(cells)
         check_count(MOST_CELLS - room, MOST_CELLS, "cells")
         yield number, list(map(intern, cells))
+
+
+def _with_units(cells: list[str]) -> list[str]:
+    """Make one cell of "45 min"."""
+    joined: list[str] = []
+    for cell in cells:
+        if joined and cell.isalpha() and len(joined) > 1 and is_number(f"{joined[-1]} {cell}"):
+            joined[-1] += " " + cell
+        else:
+            joined.append(cell)
+    return joined
 
 
 def _join_names(rows: list[Row]) -> list[Row]:

@@ -1,36 +1,64 @@
-"""XLSX workbooks: which sheets hold data, and reading them."""
+"""Workbooks: which sheet holds the orders, and which go with them."""
 
-import contextlib
 from functools import partial
 
 from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.formats.blocks.finding import sheet_blocks
+from gpu_pfsp.formats.books import sheet_rows
 from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.draft import Choice, Found, Request
+from gpu_pfsp.formats.dates import is_date
+from gpu_pfsp.formats.draft import Choice, Found, listing
 from gpu_pfsp.formats.picking import choose
+from gpu_pfsp.formats.request import Request
 from gpu_pfsp.formats.rows import row_instances
 from gpu_pfsp.formats.spelling import SHEET
-from gpu_pfsp.formats.xlsx import sheet_rows
 
 
 def workbook_instances(data: bytes, request: Request) -> list[Choice]:
-    """Every sheet; or, if none is picked, the only one that holds data."""
+    """Every sheet; or, if none is picked, the only one that holds orders."""
     sheets = sheet_rows(data)
     if not sheets:
         raise InputError("the workbook has no sheets")
-    choices = {
-        title: Choice(title, partial(_read, rows, request)) for title, rows in sheets.items()
-    }
+    counts = {title: sum(map(Row.numbers, rows)) for title, rows in sheets.items()}
+    blocks = {title: sheet_blocks(title, rows) for title, rows in sheets.items()}
+    if not any(counts[title] for title in sheets if blocks[title] is None):
+        blocks[max(counts, key=counts.__getitem__)] = None
+    choices = {}
+    for title, rows in sheets.items():
+        beside = tuple(b for other, own in blocks.items() if other != title for b in own or ())
+        choices[title] = Choice(title, partial(_read, rows, request._replace(blocks=beside)))
     if request.picks:
         return list(choices.values())
-    counts = {title: sum(map(Row.numbers, rows)) for title, rows in sheets.items()}
-    largest = max(counts, key=counts.__getitem__)
-    for title, rows in sheets.items():
-        if title != largest and sum(row.numbers() > 0 for row in rows) > 1:
-            with contextlib.suppress(InputError):
-                choices[title].read()
-                return list(choices.values())
-    others = [title for title in sheets if title != largest and counts[title]]
+    plain = [title for title in sheets if blocks[title] is None]
+    largest = max(plain, key=counts.__getitem__)
+    for title in plain:
+        if title != largest and _is_rival(sheets[title], sheets[largest], request):
+            return list(choices.values())
+    others = [t for t in plain if t != largest and (counts[t] or _holds_dates(sheets[t]))]
     return [Choice(largest, partial(_read_only, choices[largest], others))]
+
+
+def _is_rival(rows: list[Row], main: list[Row], request: Request) -> bool:
+    """Whether another sheet holds orders too: on the same machines, or beyond all doubt."""
+    if sum(row.numbers() > 0 for row in rows) < 2:
+        return False
+    complete = request._replace(
+        blocks=(),
+        times="per-order",
+        start_date=request.start_date or "2000-01-01",
+        unit=request.unit or "minutes",
+    )
+    try:
+        found = _read(rows, complete)
+    except InputError:
+        return False
+    headings = {cell for row in main[:10] for cell in row.cells}
+    is_alike = headings.issuperset(found.instance.machine_names)
+    return is_alike or not (found.warnings or found.instance.ticks.skips is not None)
+
+
+def _holds_dates(rows: list[Row]) -> bool:
+    return any(is_date(cell) for row in rows[:100] for cell in row.cells[:20])
 
 
 def _read(rows: list[Row], request: Request) -> Found:
@@ -41,10 +69,11 @@ def _read_only(sheet: Choice, others: list[str]) -> Found:
     try:
         found = sheet.read()
     except InputError as error:
-        raise InputError(f"sheet {quote(sheet.name)}: {error}") from None
+        named = str(error).startswith(("sheet ", "the sheet ", "--"))
+        raise InputError(f"{'' if named else f'sheet {quote(sheet.name)}: '}{error}") from None
     if others:
         found.warnings.append(
             f"only the sheet {quote(sheet.name)} was read: the numbers in "
-            f"{', '.join(map(quote, others[:5]))} are no table of times (--pick chooses a sheet)"
+            f"{listing(others)} are no table of times (--pick chooses a sheet)"
         )
     return found

@@ -91,10 +91,7 @@ def evaluate(
     blocking: bool = False,
     rule: Rule | None = None,
 ) -> Evaluation:
-    """The earliest schedule of `order` (names, or jobs from 0), with each operation's latest end.
-
-    The latest ends are those of schedules that finish by `horizon`, by default the makespan.
-    """
+    """As `gpu_pfsp.evaluate`, which also takes frames."""
     problem = Problem(as_instance(instance), objective, no_wait, blocking, rule)
     jobs, recursion = read_order(order, problem.instance), problem.recursion
     rows = list(recursion.rows(jobs))

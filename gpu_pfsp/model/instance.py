@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.model.dates import date_after, read_moment, read_time_unit, unit_seconds
 from gpu_pfsp.model.fields import AXES, NEVER, as_list
-from gpu_pfsp.model.frames import frame_fields
+from gpu_pfsp.model.labels import aligned
 from gpu_pfsp.model.limits import check_size
 from gpu_pfsp.model.precedence import read_pairs
 from gpu_pfsp.model.ticks import Ticks, read_ticks
@@ -91,6 +91,7 @@ class Instance:
             "closed": closed,
             "precedence": precedence,
         }
+        given = aligned(given, job_names)
         job_names = _names("job", job_names, n)
         ticks, unit, weight_unit = read_ticks(given, job_names, m)
         vars(self).update(
@@ -259,13 +260,11 @@ class Instance:
 
 
 def as_instance(data: Any) -> Instance:
-    """Take an Instance, its JSON form, or times as lists, an array or a pandas frame."""
+    """Take an Instance, its JSON form, or times as lists or an array."""
     if isinstance(data, Instance):
         return data
     if isinstance(data, Mapping):
         return Instance.from_dict(data)
-    if hasattr(data, "columns") and hasattr(data, "iloc"):
-        return Instance(**frame_fields(data))
     return Instance(data)
 
 

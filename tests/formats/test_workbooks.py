@@ -36,7 +36,7 @@ def test_a_sheet_of_notes_needs_no_pick_but_its_numbers_are_reported(opened):
 
 
 def test_a_slip_in_the_main_sheet_does_not_select_another(refusal):
-    spoilt = named([[45, "x", 30], *TIMES])
+    spoilt = named([[45, "?", 30], *TIMES])
     assert "--pick" in refusal(workbook(Plan=spoilt, Other=[[1, 5], [7, 4]]))
     assert refusal(workbook(Plan=spoilt)).startswith("sheet 'Plan': row 2, column C: expected")
 
@@ -76,7 +76,7 @@ def test_a_wrong_used_range_loses_no_cells(opened):
 def test_damaged_and_foreign_archives(refusal):
     data = workbook(Plan=named(TIMES))
     assert "not a readable XLSX" in refusal(data[:-40])
-    assert "not a readable XLSX" in refusal(repacked(data, b"</row>", b""))
+    assert "not a readable XLSX" in refusal(repacked(data, b"</sheetData>", b"<row><c"))
     assert "no XLSX workbook" in refusal(data.replace(b"xl/workbook.xml", b"xl/somebook.xml"))
 
 

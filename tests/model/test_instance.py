@@ -4,7 +4,6 @@ from dataclasses import FrozenInstanceError
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from gpu_pfsp import InputError, Instance
@@ -58,22 +57,6 @@ def test_an_instance_cannot_be_changed():
         instance.name = "other"
     with pytest.raises(ValueError, match="read-only"):
         instance.times[0, 0] = 9
-
-
-def test_a_frame_keeps_its_labels_and_its_numbers():
-    frame = pd.DataFrame({"Cut": np.float32([0.1, 2]), "Weld": [2**53 + 1, 4]}, index=["a", "b"])
-    instance = as_instance(frame)
-    assert (instance.job_names, instance.machine_names) == (("a", "b"), ("Cut", "Weld"))
-    assert instance.ticks.times[0].tolist() == [1, 10 * (2**53 + 1)]
-    assert as_instance(pd.DataFrame({"Cut": pd.to_timedelta([90], "min")})).times.tolist() == [[90]]
-
-
-def test_the_headings_of_a_frame_mean_what_they_mean_in_a_sheet():
-    frame = pd.DataFrame({"Job": ["a", "b"], "Cut": [3, 1], "Weld": [2, 4], "Due date": [9, None]})
-    expected = Instance(TIMES, job_names=["a", "b"], machine_names=["Cut", "Weld"], due=[9, None])
-    assert as_instance(frame) == expected
-    with pytest.raises(InputError, match="'Total' does not look like a machine"):
-        as_instance(frame.assign(Total=[5, 5]))
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,9 @@ from gpu_pfsp.formats.benchmark.pairs import is_route, read_pairs
 from gpu_pfsp.formats.benchmark.size import Size
 from gpu_pfsp.formats.cells import Cells, Row
 from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft
+from gpu_pfsp.formats.headings import CONSTRAINTS, roles
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import counts_up
-from gpu_pfsp.model.headings import CONSTRAINTS, roles
 
 _OTHER = {"rows": "columns", "columns": "rows"}
 _AXIS_OF_LABELS = {"job": "rows", "machine": "columns"}

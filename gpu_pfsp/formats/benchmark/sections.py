@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.benchmark.matrix import Line, left_over, read_times
 from gpu_pfsp.formats.benchmark.size import DATA_TITLE, TAILLARD_TITLE, is_data, take_size
+from gpu_pfsp.formats.building import build
 from gpu_pfsp.formats.cells import Cells, Row
 from gpu_pfsp.formats.draft import Draft, Found
+from gpu_pfsp.formats.headings import CONSTRAINTS, role, words
 from gpu_pfsp.formats.limits import check_count
 from gpu_pfsp.formats.spelling import is_number
-from gpu_pfsp.model.headings import CONSTRAINTS, role, words
 from gpu_pfsp.model.limits import check_size
 
 _KEYWORDS = {"reldue": "reldue", "ssd": "setups", "sdst": "setups", "setup": "setups"}
@@ -45,7 +46,7 @@ def read_benchmark(lines: list[Row], draft: Draft) -> Found:
         sections.insert(0, _Section("setups", rest[0].row, rest))
     for section in sections:
         _read_section(section, n, m, draft)
-    return draft.finish(layout)
+    return build(draft, layout)
 
 
 def _sections(lines: list[Row]) -> tuple[Row | None, list[Line], list[_Section]]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Row
+from gpu_pfsp.formats.headings import role
 from gpu_pfsp.formats.spelling import is_number, whole
-from gpu_pfsp.model.headings import role
 from gpu_pfsp.model.limits import check_size
 
 TAILLARD_TITLE = re.compile(r"(?i)(?:number|nb) of jobs\W+(?:number|nb) of machines.*")
@@ -66,6 +66,8 @@ def judge_size_line(rows: list[Row], separator: str) -> tuple[bool, list[str]]:
         return False, []
     if separator != " " and not rows[len(above)].cells[0]:
         return False, []
+    if separator != " " and above and _heads_wider_rows(rows[len(above) - 1 :], width):
+        return False, []
     widths = [line.numbers() for line in islice(filter(is_data, lines), 20_000)]
     if width == 1:
         return _judge_single(rows[len(above) :], widths)
@@ -87,10 +89,19 @@ def judge_size_line(rows: list[Row], separator: str) -> tuple[bool, list[str]]:
 
 def _is_header(line: Row, width: int) -> bool:
     """Whether this line heads the columns of a table, and does not just explain a size."""
-    kinds = [role(cell) for cell in line.cells]
+    kinds = [role(cell).removesuffix(" count") for cell in line.cells]
     if kinds[:2] == ["job", "machine"] and width == 2:
         return False
     return "a machine" in kinds[1:] or "a job" in kinds[1:]
+
+
+def _heads_wider_rows(rows: list[Row], width: int) -> bool:
+    """Whether the first row is the header of a table whose first job skips some machines."""
+    header, *body = rows[:100]
+    return (
+        width < len(header.cells) >= max(len(row.cells) for row in body) > 2
+        and "" not in header.cells
+    )
 
 
 def _judge_single(rows: list[Row], widths: list[int]) -> tuple[bool, list[str]]:

@@ -1,20 +1,20 @@
 """Whether the rows of a wide table are jobs or machines."""
 
-import numpy as np
-
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft
+from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, find_name, role, words
 from gpu_pfsp.formats.labels import series_of
+from gpu_pfsp.formats.request import typed
 from gpu_pfsp.formats.spelling import counts_up, is_number
 from gpu_pfsp.formats.table.header import Table
-from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role, words
 
 
 def with_jobs_in_rows(table: Table, stated: dict[str, int], draft: Draft) -> tuple[Table, str]:
     """The table, turned if its rows are machines, and its layout in words."""
     column = _label_column(table)
-    axis = draft.request.jobs_in or _axis(table, column, stated, draft)
+    axis = draft.request.jobs_in or _axis_of_options(table, column, draft)
+    axis = axis or _axis(table, column, stated, draft)
     crossing = table.headings() if axis == "columns" else _labels(table, column)
     for text in crossing if draft.request.jobs_in else ():
         if role(text) in CONSTRAINTS:
@@ -38,6 +38,14 @@ def _label_column(table: Table) -> int | None:
     return 0 if numbered else None
 
 
+def _axis_of_options(table: Table, column: int | None, draft: Draft) -> str | None:
+    """The axis on which the machines that the user named stand."""
+    for axis, names in (("rows", table.headings()), ("columns", _labels(table, column))):
+        if draft.request.machines and all(find_name(n, names) for n in draft.request.machines):
+            return axis
+    return None
+
+
 def _labels(table: Table, column: int | None) -> list[str]:
     return [] if column is None else table.body.text[:, column].tolist()
 
@@ -57,13 +65,15 @@ def _axis(table: Table, column: int | None, stated: dict[str, int], draft: Draft
         "columns" if any(role(label) in CONSTRAINTS for label in labels) else None,
     }
     axes = [vote for vote in votes if vote]
+    odd = next((label for label in labels if role(label) in CONSTRAINTS), None)
+    ask = ASK_FOR_AXIS + (f", or --skip-row {typed(odd)} if that is neither" if odd else "")
     if len(axes) > 1:
-        raise InputError(f"the labels and the headings disagree on the axis; {ASK_FOR_AXIS}")
+        raise InputError(f"the labels and the headings disagree on the axis; {ask}")
     numbered = any(map(is_number, headings))
     if axes:
         if by_corner not in (None, axes[0]) and not numbered and not by_headings:
             if not series_of(labels):
-                raise InputError(f"{quote(corner)} and the labels disagree; {ASK_FOR_AXIS}")
+                raise InputError(f"{quote(corner)} and the labels disagree; {ask}")
             draft.warn(f"the labels, not {quote(corner)}, decided the axis; --jobs-in overrides it")
         return axes[0]
     size = stated.get("machine"), stated.get("job")
@@ -76,7 +86,20 @@ def _axis(table: Table, column: int | None, stated: dict[str, int], draft: Draft
             f"{table.head.place(0)}: {quote(corner)} may name the numbers beside it or the labels "
             f"below it; {ASK_FOR_AXIS}"
         )
+    if not by_corner and not stated:
+        _report_if_turned(table, headings, labels, draft)
     return by_corner or "rows"
+
+
+def _report_if_turned(table: Table, headings: list[str], labels: list[str], draft: Draft) -> None:
+    """Shops have more jobs than machines, and only labels could say otherwise."""
+    jobs, machines = len(table.body), len(headings)
+    unlabelled = all(not any(texts) or counts_up(texts) for texts in (headings, labels))
+    if unlabelled and jobs > 1 and machines >= max(6, min(2 * jobs, jobs + 10)):
+        draft.warn(
+            f"read as {jobs} jobs on {machines} machines, so the matrix is probably turned; "
+            + ASK_FOR_AXIS
+        )
 
 
 def _same_word(corner: str, headings: list[str]) -> bool:
@@ -97,18 +120,12 @@ def _turned(table: Table, column: int | None, draft: Draft) -> Table:
         )
         column = 0
     start = 0 if column is None else column + 1
+    draft.index_columns = min(draft.index_columns, 1)
     if start == body.width:
         raise InputError("expected a column of times for each job, found only labels")
     labels = body[:, 0].with_text([""] * len(body)) if column is None else body[:, column]
     if not any(head.text):
         return Table(labels, body[:, start:].turned())
     corner = head[:1].with_text(["job"])
-    return Table(_stacked(corner, labels), _stacked(head[None, start:], body[:, start:]).turned())
-
-
-def _stacked(first: Cells, second: Cells) -> Cells:
-    parts = [
-        np.concatenate([getattr(c, key) for c in (first, second)])
-        for key in ("text", "row", "column")
-    ]
-    return Cells(parts[0], parts[1], parts[2], lettered=first.lettered)
+    turned = Cells.stacked([head[None, start:], body[:, start:]]).turned()
+    return Table(Cells.stacked([corner, labels]), turned)

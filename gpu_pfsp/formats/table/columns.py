@@ -1,27 +1,69 @@
-"""Checks on a table's columns that hold whether it is wide or long."""
+"""What holds for a table's columns whether it is wide or long: their names, and stated roles."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.draft import Draft, listing
+from gpu_pfsp.formats.headings import CORNERS, find_name, parallel_machines, roles, words
+from gpu_pfsp.formats.request import typed
 from gpu_pfsp.formats.table.header import Table
-from gpu_pfsp.model.headings import time_unit, words
+
+ONE_MACHINE = "a stage has one machine, so parallel machines cannot be planned"
+_ONE_COLUMN = ("job", "release", "due", "deadline", "weights", "quantity", "family")
 
 
-def check_units(table: Table, columns: Sequence[int]) -> None:
-    """Refuse "Cut (min)" beside "Due (h)". The unit of h:mm times is in the times themselves."""
-    units = {
-        unit: column
-        for column in columns
-        if len(table.head.text[column]) > 1 and (unit := time_unit(table.head.text[column]))
-        if not any(":" in text for text in table.body.text[:, column])
-    }
-    if len(units) > 1:
-        (one, first), (other, second), *_ = units.items()
+def find_columns(name: str, table: Table, option: str) -> list[int]:
+    """The columns of that heading, else the one of that number or letter."""
+    places = [table.head.column_name(column) for column in range(len(table.head))]
+    headings = table.headings()
+    if found := find_name(name, headings) or find_name(name.removeprefix("column "), places):
+        return found
+    raise InputError(
+        f"{option}: no column is headed {quote(name)}; "
+        f"the columns are {listing((key(table, c) for c in range(len(places))), 20)}"
+    )
+
+
+def stated_roles(table: Table, draft: Draft) -> dict[int, str]:
+    """The roles that --column gives."""
+    stated: dict[int, str] = {}
+    for kind, name in draft.request.column:
+        for column in find_columns(name, table, "--column"):
+            if stated.setdefault(column, kind) != kind:
+                raise InputError(f"--column gives {quote(name)} two roles")
+    return stated
+
+
+def heading_roles(table: Table, stated: dict[int, str], draft: Draft) -> list[str]:
+    """Each column's role by the options, else by its heading. A role that is stated is taken."""
+    taken = set(stated.values()).intersection(_ONE_COLUMN) - {"job"}
+    kinds = ["note" if kind in taken else kind for kind in roles(table.headings())]
+    for column in range(draft.index_columns):
+        kinds[column] = kinds[column] if kinds[column] in CORNERS else "number"
+    return [stated.get(column, kind) for column, kind in enumerate(kinds)]
+
+
+def title(table: Table, column: int) -> str:
+    """A column in a message."""
+    heading = table.head.text[column]
+    return quote(heading) if heading else f"column {table.head.column_name(column)}"
+
+
+def key(table: Table, column: int) -> str:
+    """A column as an option names it."""
+    return table.head.text[column] or table.head.column_name(column)
+
+
+def column_advice(kind: str, table: Table, column: int) -> str:
+    return f"--column {typed(f'{kind}={key(table, column)}')}"
+
+
+def refuse_parallel(name: str, place: str) -> None:
+    if parallel_machines(name):
         raise InputError(
-            f"{table.head.place(second)}: {quote(table.head.text[second])} is in {other}, but "
-            f"{quote(table.head.text[first])} in {one}; write all times in one unit"
+            f"{place}: {quote(name)} counts several machines; {ONE_MACHINE}. "
+            "To plan it as one, take the count out of its name"
         )
 
 
@@ -29,23 +71,15 @@ def check_order(machines: Sequence[str], draft: Draft) -> None:
     """Report M1, M10, M2: a sort by name is likelier than such a route."""
     parts = [words(machine) for machine in machines]
     numbers = [int(part[-1]) for part in parts if part[:-1] == parts[0][:-1] and _is_numbered(part)]
-    if numbers != sorted(numbers):
-        draft.warn("the machines are not in the order of their numbers; jobs take the file's")
+    if numbers != sorted(numbers) and not draft.request.machines:
+        draft.warn(
+            "the machines are not in the order of their numbers; jobs take the file's, "
+            "and --machines gives another"
+        )
 
 
 def _is_numbered(parts: list[str]) -> bool:
     return bool(parts) and parts[-1].isascii() and parts[-1].isdigit()
-
-
-def report_left_out(table: Table, columns: Sequence[int], draft: Draft) -> None:
-    names = [
-        quote(table.head.text[column])
-        if table.head.text[column]
-        else table.head.column_name(column)
-        for column in columns[:10]
-    ]
-    if names:
-        draft.warn(f"left out the column{'s' * (len(names) > 1)} {', '.join(names)}")
 
 
 def repeated(names: Sequence[str]) -> str | None:

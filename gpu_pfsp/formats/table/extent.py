@@ -4,7 +4,8 @@ import numpy as np
 
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.model.headings import CONSTRAINTS, role
+from gpu_pfsp.formats.headings import CONSTRAINTS, ORDER_DATA, find_name, role
+from gpu_pfsp.formats.spelling import SKIPS
 
 
 def main_columns(cells: Cells, draft: Draft) -> Cells:
@@ -15,10 +16,12 @@ def main_columns(cells: Cells, draft: Draft) -> Cells:
     numbers, entries = numeric.sum(axis=0), filled.sum(axis=0)
     blocks: list[list[int]] = []
     tops: set[str] = set()
+    named = [*draft.request.machines, *(name for _, name in draft.request.column)]
     for run in np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1):
         block = run.tolist()
         top = _heading(cells, block[0], numeric)
-        continues = role(top) in (*CONSTRAINTS, "a machine") and top not in tops
+        is_known = role(top) in (*CONSTRAINTS, *ORDER_DATA, "a machine") or find_name(top, named)
+        continues = is_known and top not in tops
         names_only = blocks and len(blocks[-1]) <= 2 and _lacks_times(cells, blocks[-1], numeric)
         if blocks and (continues or names_only) and 2 * entries[blocks[-1][0]] >= numbers[block[0]]:
             blocks[-1] += block
@@ -40,9 +43,10 @@ def main_columns(cells: Cells, draft: Draft) -> Cells:
 
 
 def _heading(cells: Cells, column: int, numeric: np.ndarray) -> str:
-    """The last text above the column's first number."""
+    """The last text above the column's first number, or the first in a column of dates or words."""
     above = cells.text[: int(numeric[:, column].argmax()), column]
-    return next(filter(None, above[::-1]), "")
+    texts = above[::-1] if numeric[:, column].any() else cells.text[:, column]
+    return next((text for text in texts if text not in SKIPS), "")
 
 
 def _lacks_times(cells: Cells, block: list[int], numeric: np.ndarray) -> bool:

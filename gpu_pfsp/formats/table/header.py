@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, role
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import counts_up, is_number, whole
 from gpu_pfsp.formats.table.surroundings import MOST_TITLES
 from gpu_pfsp.formats.table.text_header import text_header
-from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role
 
 
 class Table(NamedTuple):
@@ -39,7 +39,10 @@ def split_header(cells: Cells, draft: Draft) -> Table:
         else:
             draft.warn(f"left out row {_summary(cells, end)} and any below: they hold no numbers")
     headed = start > 0 and not numbers[start - 1] and filled[start - 1] >= max(2, filled[start])
-    if not headed and start + 1 < end and _heads_by_number(cells[start:end], draft):
+    if start + 1 < end and (
+        _is_known_header(cells, start, draft)
+        or (not headed and _heads_by_number(cells[start:end], draft))
+    ):
         start += 1
         top, head = start - 1, cells[start - 1]
     else:
@@ -54,6 +57,14 @@ def split_header(cells: Cells, draft: Draft) -> Table:
     _refuse_second_table(body, numbers[start:end], filled[start:end])
     table = Table(head, body)
     return table.columns(np.flatnonzero((body.text != "").any(axis=0) | (head.text != "")).tolist())
+
+
+def _is_known_header(cells: Cells, row: int, draft: Draft) -> bool:
+    """Whether this row, which holds numbers, is a frame's header or has every machine's name."""
+    if draft.is_frame:
+        return cells.row[row, 0] == 1
+    names, texts = draft.request.machines, cells.text[row].tolist()
+    return bool(names) and not is_number(texts[0]) and row == 0 and all(n in texts for n in names)
 
 
 def _summary(cells: Cells, row: int) -> str:
@@ -116,5 +127,6 @@ def _refuse_second_table(body: Cells, numbers: NDArray[np.int_], filled: NDArray
     for row in np.flatnonzero((numbers == 0) & (filled > 1))[:1]:
         if row > 1 and body.row[row, 0] > body.row[row - 1, 0] + 1:
             raise InputError(
-                f"row {_summary(body, row)} begins a second table; give each its own file or sheet"
+                f"row {_summary(body, row)} begins a second table; give each its own file or "
+                "sheet, or title it Changeovers, Shifts or Closed if it is one of these"
             )

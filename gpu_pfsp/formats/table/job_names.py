@@ -3,15 +3,15 @@
 import re
 from itertools import pairwise
 
-import numpy as np
-
 from gpu_pfsp.errors import quote
 from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.headings import CORNERS, role, roles
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import counts_up, is_number, whole
-from gpu_pfsp.formats.table.columns import repeated
+from gpu_pfsp.formats.table.columns import column_advice, repeated, title
 from gpu_pfsp.formats.table.header import Table
-from gpu_pfsp.model.headings import CORNERS, role
+from gpu_pfsp.formats.table.roles import Orders
+from gpu_pfsp.formats.table.skipping import skip_advice
 
 
 def find_job_numbers(table: Table, kinds: list[str], uses: list[str], draft: Draft) -> None:
@@ -36,15 +36,15 @@ def find_job_numbers(table: Table, kinds: list[str], uses: list[str], draft: Dra
     ):
         uses[column] = "numbers"
         if not (counts and (odd_one or before_names)):
-            fix = 'add "machine" to its heading' if any(headings) else "add a header: M1, M2, ..."
+            fix = "list it in --machines" if any(headings) else "add a header: M1, M2, ..."
             draft.warn(
-                f"column {table.body.column_name(0, column)} ({texts[0]} to {texts[-1]}) was read "
+                f"{title(table, column)} ({texts[0]} to {texts[-1]}) was read "
                 f"as job numbers; if it holds times, {fix}"
             )
     elif column == 0 and distinct and "text" not in uses and _look_like_codes(texts):
         draft.warn(
-            f"column {table.body.column_name(0, 0)} ({texts[0]} to {texts[-1]}) was read as times; "
-            'if it numbers the jobs, head it "Job"'
+            f"{title(table, 0)} ({texts[0]} to {texts[-1]}) was read as times; "
+            f"if it numbers the jobs, give {column_advice('job', table, 0)}"
         )
 
 
@@ -56,25 +56,46 @@ def _look_like_codes(texts: list[str]) -> bool:
     return len(numbers) > 6 or numbers[-1] - numbers[0] < max(len(numbers), numbers[0] / 10)
 
 
-def name_jobs(table: Table, kinds: list[str], uses: list[str], draft: Draft) -> int | None:
-    """Name the jobs after the likeliest column, and return it."""
+def name_jobs(orders: Orders, draft: Draft) -> list[int]:
+    """Name the jobs after the likeliest column, or two that tell them apart. Return those."""
+    body, uses = orders.table.body, orders.roles
+    kinds = roles(orders.table.headings())
 
-    def rank(column: int) -> tuple[bool, bool]:
-        plain = kinds[column] in CORNERS or (column < 2 and kinds[column] != "note")
-        return not plain, uses[column] != "text"
+    def rank(column: int) -> tuple[bool, ...]:
+        texts = body.text[:, column].tolist()
+        headed = kinds[column] in CORNERS
+        plain = headed or (column < 2 and kinds[column] not in ("note", "family"))
+        is_order = kinds[column] == "job" and not counts_up(texts)
+        is_name = uses[column] == "text" and headed
+        return not plain, bool(repeated(texts)), not is_name, not is_order, uses[column] != "text"
 
-    columns = [c for c, use in enumerate(uses) if use in ("text", "numbers")]
-    columns = [c for c in columns if c == 0 or kinds[c] in CORNERS or all(table.body.text[:, c])]
-    column = min(columns, key=rank, default=None)
-    if column is None:
-        return None
-    names = [name_or_default(text, "J", i) for i, text in enumerate(table.body.text[:, column])]
-    for row in np.flatnonzero(table.body.text[:, column] == "")[:1]:
-        draft.warn(f"{table.body.place(row, column)}: a job without a name was named {names[row]}")
+    columns = [
+        c for c in orders.columns("text", "numbers", "family") if uses[c] != "family" or c < 1
+    ]
+    columns = [c for c in columns if c == 0 or kinds[c] in CORNERS or all(body.text[:, c])]
+    named = orders.columns("job") or sorted(columns, key=rank)[:1]
+    if not named:
+        return []
+
+    def labels(columns: list[int]) -> list[str]:
+        return [" ".join(filter(None, row)) for row in body.text[:, columns].tolist()]
+
+    if repeated(labels(named)) and not orders.columns("job"):
+        pairs = (sorted([*named, c]) for c in columns if kinds[c] in CORNERS and c not in named)
+        named = next((pair for pair in pairs if not repeated(labels(pair))), named)
+    names = [name_or_default(text, "J", i) for i, text in enumerate(labels(named))]
+    for row in [row for row, text in enumerate(labels(named)) if not text][:1]:
+        draft.warn(
+            f"{body.place(row, named[0])}: a job without a name was named {names[row]}; "
+            f"{skip_advice('', body.row[row, 0])} says that it is no job"
+        )
     if name := repeated(names):
-        draft.warn(f"several jobs are named {quote(name)}; each was read as a job of its own")
+        draft.warn(
+            f"several jobs are named {quote(name)}; each was read as a job of its own, "
+            "and --column job=HEADING takes the names from another column"
+        )
     draft.names["job_names"] = names
-    return column
+    return named
 
 
 def name_or_default(text: str, letter: str, index: int) -> str:

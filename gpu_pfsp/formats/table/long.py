@@ -1,63 +1,50 @@
-"""A table with a row for each operation: a job, a machine and a time."""
+"""A table with a row for each operation, turned into one with a row for each job."""
 
-from typing import NamedTuple
+import heapq
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.spelling import Spelling, counts_up, is_number, whole
-from gpu_pfsp.formats.table.columns import check_order, check_units, report_left_out
+from gpu_pfsp.formats.cells import Cells
+from gpu_pfsp.formats.draft import Draft, listing
+from gpu_pfsp.formats.headings import (
+    CONSTRAINTS,
+    TIME_UNITS,
+    find_name,
+    folded,
+    heading_unit,
+    role,
+    words,
+)
+from gpu_pfsp.formats.spelling import Spelling, is_number, whole
+from gpu_pfsp.formats.table.columns import (
+    ONE_MACHINE,
+    check_order,
+    column_advice,
+    heading_roles,
+    refuse_parallel,
+    stated_roles,
+    title,
+)
 from gpu_pfsp.formats.table.header import Table
+from gpu_pfsp.formats.table.long_columns import Columns
+from gpu_pfsp.formats.table.roles import Orders, column_role
 from gpu_pfsp.formats.table.totals import without_totals
-from gpu_pfsp.model.headings import CONSTRAINTS, role, roles, time_unit, words
 from gpu_pfsp.model.limits import check_size
 
-
-class Columns(NamedTuple):
-    job: int
-    machine: int
-    time: int
-    step: int | None = None
+_BY_OPERATION = ("setup", "lag", "max-wait")
+_BY_JOB = (*CONSTRAINTS, "quantity", "family", "after")
 
 
-def operation_columns(table: Table, draft: Draft) -> Columns | None:
-    """The columns of a long table: by their headings, or because they list every pair once."""
-    headings, body = table.headings(), table.body
-    kinds = roles(headings)
-    jobs, machines = ([c for c, k in enumerate(kinds) if k == kind] for kind in ("job", "machine"))
-    jobs = jobs or [c for c, kind in enumerate(kinds) if kind in ("name", "number")]
-    times = [c for c, kind in enumerate(kinds) if kind == "time"]
-    times = times or [c for c, h in enumerate(headings) if len(h) > 1 and time_unit(h)]
-    if jobs and machines and not times and kinds.count("") == 1:
-        times = [kinds.index("")]
-    if jobs and machines and len(times) == 1 and times[0] not in (*jobs, *machines):
-        # Beside a machine, an operation or a stage is the step in the job's route.
-        machines.sort(key=lambda c: words(headings[c])[0].startswith(("op", "stage")))
-        steps = [c for c, kind in enumerate(kinds) if kind == "step"] + machines[1:]
-        steps = [c for c in steps if is_number(body.text[0, c])]
-        return Columns(jobs[0], machines[0], times[0], next(iter(steps), None))
-    plain = [c for c, kind in enumerate(kinds) if kind not in CONSTRAINTS]
-    if len(plain) != 3 or "a machine" in kinds or "a job" in kinds or draft.request.jobs_in:
-        return None
-    first, second = (list(dict.fromkeys(body.text[:, column])) for column in plain[:2])
-    pairs = set(map(tuple, body.text[:, plain[:2]].tolist()))
-    names = all(counts_up(keys) or not any(map(is_number, keys)) for keys in (first, second))
-    full = len(body) == len(pairs) > 0.8 * len(first) * len(second)
-    if not (names and full and min(len(first), len(second)) > 1):
-        return None
-    if role(first[0]) == "a machine" or role(second[0]) == "a job" or kinds[plain[0]] == "machine":
-        plain[:2] = plain[1::-1]
-    draft.warn("the three columns were read as job, machine and time; --jobs-in rows overrides it")
-    return Columns(plain[0], plain[1], plain[2])
-
-
-def read_long(table: Table, columns: Columns, draft: Draft) -> str:
+def read_long(table: Table, columns: Columns, draft: Draft) -> Orders:
+    """A job without a row for a machine skips it."""
     if draft.request.jobs_in:
         draft.warn("--jobs-in does not apply to a table with a row for each operation")
     table = _without_total(table, columns, draft)
-    body, kinds = table.body, roles(table.headings())
+    uses = _roles(table, columns, draft)
+    table = _with_units(table, uses)
     jobs, job_of = _names(table, columns.job, "job")
     machines, machine_of = _names(table, columns.machine, "machine")
     check_size(len(jobs), len(machines))
@@ -65,38 +52,68 @@ def read_long(table: Table, columns: Columns, draft: Draft) -> str:
     for row, (job, machine) in enumerate(zip(job_of, machine_of, strict=True)):
         if rows[job, machine] >= 0:
             raise InputError(
-                f"row {body.row[row, 0]}: job {quote(jobs[job])} is on {quote(machines[machine])} "
-                f"in row {body.row[rows[job, machine], 0]} already"
+                f"row {table.body.row[row, 0]}: job {quote(jobs[job])} is on "
+                f"{quote(machines[machine])} in row {table.body.row[rows[job, machine], 0]} already"
             )
         rows[job, machine] = row
-    for job, machine in np.argwhere(rows < 0)[:1]:
-        raise InputError(
-            f"job {quote(jobs[job])} has no row for {quote(machines[machine])}; "
-            "add one with a time of 0 if there is no work"
-        )
-    route = _route(table, columns, rows, machines, draft)
-    draft.numbers["times"] = body[rows[:, route], columns.time]
-    draft.names.update(job_names=jobs, machine_names=[machines[i] for i in route])
-    rest = [column for column in range(body.width) if column not in columns]
-    for column in rest:
-        if kinds[column] in CONSTRAINTS:
-            chosen = _one_for_each_job(table, column, rows)
-            draft.add(kinds[column], body[chosen, column], table.head.place(column))
-        elif kinds[column] == "unclear" or (
-            kinds[column] == "foreign" and words(table.head.text[column])[0] not in ("start", "end")
-        ):
+    for machine, name in enumerate(machines):
+        refuse_parallel(name, table.body.place(machine_of.index(machine), columns.machine))
+    route = _chosen(machines, draft) or _route(table, columns, rows, machines, draft)
+    said = zip(("job", "machine", "time", "step"), columns, strict=True)
+    draft.say("Columns", ", ".join(f"{r} in {title(table, c)}" for r, c in said if c is not None))
+    return _pivoted(table, uses, rows[:, route], jobs, [machines[k] for k in route])
+
+
+def _roles(table: Table, columns: Columns, draft: Draft) -> list[str]:
+    stated = stated_roles(table, draft)
+    given = {columns.job: "job", columns.time: "times", columns.machine: "", columns.step: ""}
+    uses = []
+    for column, kind in enumerate(heading_roles(table, stated, draft)):
+        texts = set(filter(None, table.body.text[:, column]))
+        if column in given or column in stated:
+            uses.append(given.get(column, kind.replace("job", "note")))
+        elif texts and all(folded(text) in TIME_UNITS for text in texts) and kind != "family":
+            uses.append("unit")
+        elif kind == "machine count" and texts - {"1"}:
             raise InputError(
-                f"{table.head.place(column)}: {quote(table.head.text[column])} cannot be taken "
-                "into account; remove it, or name it release, due, deadline or weight"
+                f"{table.head.place(column)}: {title(table, column)} counts several machines; "
+                f"{ONE_MACHINE}. To plan each as one, give {column_advice('note', table, column)}"
             )
-    check_units(table, [columns.time, *(c for c in rest if kinds[c] in CONSTRAINTS[:3])])
-    report_left_out(table, [c for c in rest if kinds[c] not in CONSTRAINTS], draft)
-    return "a row is an operation"
+        elif kind in ("machine", "a machine", "step", "machine count"):
+            uses.append("note")
+        elif (use := column_role(table, column, kind, draft)) == "times":
+            uses.append(_unknown_numbers(table, column, kind, draft))
+        else:
+            uses.append(use)
+    return uses
+
+
+def _unknown_numbers(table: Table, column: int, kind: str, draft: Draft) -> str:
+    heading, fix = table.head.text[column], column_advice("note", table, column)
+    if kind == "unclear" or (kind == "foreign" and words(heading)[0] not in ("start", "end")):
+        raise InputError(
+            f"{table.head.place(column)}: {quote(heading)} cannot be taken into account; "
+            f"give its role, as in {fix}, or due, release, deadline or weight"
+        )
+    draft.warn(f"{title(table, column)} was carried as a note; give its role, as in {fix}")
+    return "note"
+
+
+def _with_units(table: Table, uses: list[str]) -> Table:
+    """A column of units is for the time to its left, and for other times that have none."""
+    units = [column for column, use in enumerate(uses) if use == "unit"]
+    text = table.body.text.copy() if units else table.body.text
+    for column, use in enumerate(uses):
+        if units and use in ("times", *_BY_OPERATION) and not heading_unit(table.head.text[column]):
+            own = text[:, next((unit for unit in units if unit > column), units[-1])]
+            pairs = zip(text[:, column], own, strict=True)
+            text[:, column] = [f"{t} {u.lower()}".strip() if is_number(t) else t for t, u in pairs]
+    return Table(table.head, table.body.with_text(text))
 
 
 def _without_total(table: Table, columns: Columns, draft: Draft) -> Table:
     job, machine = table.body.text[-1, [columns.job, columns.machine]]
-    if len(table.body) < 3 or (job and machine):
+    if len(table.body) < 3 or (job and machine and role(machine) != "total"):
         return table
     times = table.body[:, [columns.time]]
     labels = [""] * (len(times) - 1) + ["total"]
@@ -113,52 +130,125 @@ def _names(table: Table, column: int, what: str) -> tuple[list[str], list[int]]:
     """The column's names in order of appearance, and each row's index among them."""
     indices: dict[str, int] = {}
     found: list[int] = []
+    spellings: dict[str, str] = {}
     for row, text in enumerate(table.body.text[:, column]):
         if not text and found and what == "job":  # A merged cell, or a name written once.
             found.append(found[-1])
             continue
-        if not text:
+        if not text or role(text) == "total":
             raise InputError(
-                f"{table.body.place(row, column)}: expected a {what}, found an empty cell"
+                f"{table.body.place(row, column)}: expected a {what}, found "
+                f"{quote(text) if text else 'an empty cell'}; "
+                f"--skip-row 'row {table.body.row[row, column]}' leaves the row out"
             )
+        if what == "machine" and len(text) > 1:  # SAW is Saw, and not a machine that most skip.
+            text = spellings.setdefault(text.casefold(), text)
         found.append(indices.setdefault(text, len(indices)))
     return list(indices), found
+
+
+def _chosen(machines: list[str], draft: Draft) -> list[int]:
+    route = []
+    for name in draft.request.machines:
+        found = find_name(name, machines)
+        if not found or found[0] in route:
+            raise InputError(
+                f"--machines: {quote(name)} is given twice, or is none of {listing(machines, 20)}"
+            )
+        route.append(found[0])
+    if route and (others := [name for k, name in enumerate(machines) if k not in route]):
+        draft.say("Machines left out", listing(others, quoted=False))
+    return route
 
 
 def _route(
     table: Table, columns: Columns, rows: NDArray[np.int_], machines: list[str], draft: Draft
 ) -> list[int]:
-    """The order of the machines: that of the steps if there are any, else that of the rows."""
-    order = rows
-    if columns.step is not None:
-        steps = [whole(text) for text in table.body.text[:, columns.step]]
-        if None in steps:
-            place = table.body.place(steps.index(None), columns.step)
-            raise InputError(f"{place}: expected the number of a step")
-        order = np.unique(np.array(steps, object), return_inverse=True)[1][rows]
-    routes = np.argsort(order, axis=1, kind="stable")
-    for job, step in np.argwhere(routes != routes[0])[:1]:
+    """An order of the machines that every job follows: by its steps, or else by its rows."""
+    order = rows if columns.step is None else _steps(table, columns.step)[rows]
+    later: list[dict[int, int]] = [{} for _ in machines]  # with a row that shows it
+    for job, own in enumerate(np.argsort(order, axis=1, kind="stable").tolist()):
+        for a, b in pairwise(k for k in own if rows[job, k] >= 0):
+            if order[job, a] == order[job, b]:
+                raise InputError(
+                    f"{table.body.place(rows[job, b], columns.machine)}: {quote(machines[a])} and "
+                    f"{quote(machines[b])} are the same step; {ONE_MACHINE}"
+                )
+            later[a].setdefault(b, rows[job, b])
+    waiting = np.bincount([b for own in later for b in own], minlength=len(machines))
+    ready, route = np.flatnonzero(waiting == 0).tolist(), []
+    while ready:
+        route.append(heapq.heappop(ready))
+        for b in later[route[-1]]:
+            waiting[b] -= 1
+            if not waiting[b]:
+                heapq.heappush(ready, b)
+    if len(route) < len(machines):
+        rest = [(row, a, b) for a in np.flatnonzero(waiting) for b, row in later[a].items()]
+        row, a, b = min(link for link in rest if link[2] < link[1])
         raise InputError(
-            f"{table.body.place(rows[job, routes[job, step]], columns.machine)}: expected "
-            f"{quote(machines[routes[0, step]])} as for the first job; jobs that take different "
-            "routes are a job shop, and in a flow shop each job's rows go in the same order"
+            f"{table.body.place(row, columns.machine)}: {quote(machines[b])} follows "
+            f"{quote(machines[a])} here and not elsewhere; jobs that take different routes are a "
+            "job shop, and in a flow shop each job's rows go in the same order"
         )
-    route: list[int] = routes[0].tolist()
     if columns.step is None:
         check_order([machines[i] for i in route], draft)
+    if (rows >= 0).sum(axis=1).max() == 1 < len(machines):
+        draft.warn(
+            f"each job has one operation only; if {title(table, columns.job)} does not name the "
+            "jobs, give --column job=HEADING"
+        )
     return route
+
+
+def _steps(table: Table, column: int) -> NDArray[np.int_]:
+    steps = [whole(text) for text in table.body.text[:, column]]
+    if None in steps:
+        place = table.body.place(steps.index(None), column)
+        raise InputError(f"{place}: expected the number of a step")
+    return np.unique(np.array(steps, object), return_inverse=True)[1]
+
+
+def _pivoted(
+    table: Table, uses: list[str], rows: NDArray[np.int_], jobs: list[str], machines: list[str]
+) -> Orders:
+    """`rows[job][machine]` is the row of that operation, or -1."""
+    body, first = table.body, rows.max(axis=1)
+    parts: list[tuple[int, str, Cells]] = []
+    for column, use in enumerate(uses):
+        if use == "job":
+            parts.append((column, use, body[first, column].with_text(jobs)))
+        elif use in _BY_JOB:
+            parts.append((column, use, body[_one_for_each_job(table, column, rows), column]))
+        elif use in ("text", "numbers", "note"):
+            texts = [dict.fromkeys(body.text[own[own >= 0], column]) for own in rows]
+            joined = ["; ".join(filter(None, own)) for own in texts]
+            parts.append((column, use, body[first, column].with_text(joined)))
+    route, attached = {}, {}
+    for name, own in zip(machines, rows.T, strict=True):
+        route[len(parts)] = name
+        machine = len(parts)
+        for column in [uses.index("times"), *(c for c, u in enumerate(uses) if u in _BY_OPERATION)]:
+            cells = body[np.where(own < 0, first, own), column]
+            if uses[column] != "times":
+                attached[len(parts)] = machine
+            parts.append((column, uses[column], cells.with_text(np.where(own < 0, "", cells.text))))
+    head = table.head[[column for column, _, _ in parts]]
+    wide = Cells.stacked([cells[None, :] for _, _, cells in parts]).turned()
+    return Orders(Table(head, wide), [use for _, use, _ in parts], route, attached)
 
 
 def _one_for_each_job(table: Table, column: int, rows: NDArray[np.int_]) -> list[int]:
     """For each job, a row that holds its entry. Its other rows repeat that, or are empty."""
     texts, chosen = table.body.text[:, column], []
     for own in np.sort(rows, axis=1).tolist():
-        first, *others = [row for row in own if texts[row]] or own[:1]
+        first, *others = [row for row in own if row >= 0 and texts[row]] or own[-1:]
         for row in others:
             if texts[row] != texts[first]:
                 raise InputError(
                     f"{table.body.place(row, column)}: expected {quote(texts[first])} as in the "
-                    f"job's row {table.body.row[first, column]}, found {quote(texts[row])}"
+                    f"job's row {table.body.row[first, column]}, found {quote(texts[row])}; "
+                    f"{column_advice('note', table, column)} sets the column aside"
                 )
         chosen.append(first)
     return chosen

@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 
+import numpy as np
+
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.cells import Row
+from gpu_pfsp.formats.cells import Cells, Row
 from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.headings import CONSTRAINTS, role, roles
 from gpu_pfsp.formats.spelling import SHEET, counts_up, is_number
-from gpu_pfsp.model.headings import CONSTRAINTS, role, roles
 
 _COUNT = r"(?:(?:number|no\.?|nb) of |n_?|num_?)?(jobs|machines|n|m) ?[:=]? ?([0-9]{1,9})"
 _COUNTED = r"\b([0-9]{1,9}) (job|machine)s\b"
@@ -47,6 +49,24 @@ def _is_wordy(text: str) -> bool:
     return bool(re.search(r"(?i)jobs|machines|=", text))
 
 
+def check_short_rows(rows: list[Row], head: Cells, times: Cells, draft: Draft) -> None:
+    """An empty cell is a skip only where it is certain which cell is empty."""
+    lengths = {row.number: row.length for row in rows}
+    for job, machine in np.argwhere(times.text == "")[:1000]:
+        row, column = int(times.row[job, machine]), int(times.column[job, machine])
+        if draft.separator == " " or not any(head.text):
+            raise InputError(
+                f"{times.place(job, machine)}: expected a time as in the other rows, found none; "
+                "without a header and separators, a skip is written as -"
+            )
+        if (lengths.get(row) or column) < column:
+            draft.warn(
+                f"row {row} is shorter than the header, and was read as skipping the rest; "
+                "to be sure, write - for each skip"
+            )
+            return
+
+
 def check_stated_size(stated: dict[str, int], draft: Draft) -> None:
     for word, count in zip(("job", "machine"), draft.numbers["times"].text.shape, strict=True):
         if stated.get(word, count) != count:
@@ -55,7 +75,12 @@ def check_stated_size(stated: dict[str, int], draft: Draft) -> None:
 
 def _use_comments(rows: list[Row], comments: list[Row], width: int, draft: Draft) -> list[Row]:
     """Take a commented header as the header, and report commented rows of numbers."""
-    hidden = [row for row in comments if max(width - 3, len(row.cells) / 2) < row.numbers()]
+    hidden = [
+        row
+        for row in comments
+        if max(width - 3, len(row.cells) / 2) < row.numbers()
+        or (len(row.cells) == width and row.numbers() and row.number > rows[0].number)
+    ]
     if hidden:
         more = f", as were {len(hidden) - 1} more" if len(hidden) > 1 else ""
         draft.warn(f"row {hidden[0].number} is marked as a comment and was left out{more}")

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_pfsp.formats.cells import Cells
+from gpu_pfsp.formats.durations import SYMBOLS
+from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, role, time_unit, without_unit, words
 from gpu_pfsp.formats.spelling import is_number
-from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, role, time_unit, words
 
 _MOST_SPOILT_ROWS = 50
+_PARTS = ("setup", "lag", "max-wait")  # of an operation, beside its time
 
 
 class Header(NamedTuple):
@@ -34,7 +36,10 @@ def text_header(cells: Cells, start: int, timed: NDArray[np.bool_]) -> Header:
     headings, top = text[row].tolist(), row
     if row > 0 and (_filled(text[row - 1]) > 1 or not text[row - 1, 0]):
         top = row if any(map(is_number, text[row - 1])) else row - 1
-        headings = list(map(_under_group, text[top], headings)) if top < row else headings
+        if top < row and any(role(heading) in _PARTS for heading in headings):
+            headings = _under_machines(text[top].tolist(), headings)
+        elif top < row:
+            headings = list(map(_under_group, text[top], headings))
     if units:
         pairs = zip(headings, map(time_unit, text[row + 1]), strict=True)
         headings = [f"{name} ({unit})" if unit else name for name, unit in pairs]
@@ -77,9 +82,24 @@ def _is_units(row: NDArray[np.object_]) -> bool:
     return first and all(map(is_unit, row[1:]))
 
 
+def _under_machines(groups: list[str], headings: list[str]) -> list[str]:
+    """A machine's name spans its "Setup" and "Run", and stands above the first of them."""
+    joined, machine = [], ""
+    for group, heading in zip(groups, headings, strict=True):
+        is_part = role(heading) in (*_PARTS, "time")
+        machine = (group or machine) if is_part and role(group) != "time" else ""
+        if not machine:
+            joined.append(_under_group(group, heading))
+            continue
+        unit = time_unit(heading) or time_unit(machine)
+        name = without_unit(machine) + f" {without_unit(heading)}" * (role(heading) != "time")
+        joined.append(f"{name} ({SYMBOLS.get(unit, unit)})" if unit else name)
+    return joined
+
+
 def _under_group(group: str, heading: str) -> str:
     """A group's name matters only where it makes the column a constraint, or no machine."""
-    matters = role(group) in (*CONSTRAINTS, "foreign")
-    if heading and (not matters or role(heading) in (*CONSTRAINTS, *CORNERS)):
+    matters = role(group) in (*CONSTRAINTS, *_PARTS, "quantity", "foreign")
+    if heading and (not matters or role(heading) in (*CONSTRAINTS, *CORNERS, *_PARTS)):
         return heading
     return f"{group} {heading}".strip()

@@ -3,18 +3,31 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.spelling import Spelling
-from gpu_pfsp.model.headings import role, words
+from gpu_pfsp.formats.headings import role, words
+from gpu_pfsp.formats.spelling import SKIPS, Spelling
 
 
 def without_totals(
-    lines: Cells, labels: Sequence[str], what: str, spelling: Spelling, draft: Draft
+    lines: Cells,
+    labels: Sequence[str],
+    what: str,
+    spelling: Spelling,
+    draft: Draft,
+    *,
+    checked: bool = True,
 ) -> list[int]:
-    """The lines that are no totals or averages. Each line is one `what`: a job or a machine."""
+    """The lines that are no totals or averages. Each line is one `what`: a job or a machine.
+
+    Totals are not `checked` where they may count quantities, set-ups or waits as well.
+    """
     kinds = [role(label) for label in labels]
+    option = "--skip-row" if what == "job" else "--machines"
     for i in reversed(range(len(kinds) - 1)):  # Above other jobs, Max is a name.
         if kinds[i] == "statistic" and what == "job" and kinds[i + 1] not in ("total", "statistic"):
             kinds[i] = ""
@@ -24,13 +37,17 @@ def without_totals(
     for i, kind in enumerate(kinds):
         if kind == "statistic":
             draft.warn(f"{_name(lines, i, labels[i])} is a statistic, not a {what}: left out")
-        elif kind == "total" and isinstance(wrong := _check(lines, i, kept, spelling), str):
-            raise InputError(f"{wrong}; correct or remove {quote(labels[i])}")
-        elif kind == "total" and kinds.count("total") > 3:
+        elif kind != "total" or not checked:
+            continue
+        elif isinstance(wrong := _check(lines, i, kept, spelling), str):
+            raise InputError(f"{wrong}; correct {quote(labels[i])}, or leave it out with {option}")
+        elif kinds.count("total") > 3:
             raise InputError(f"{_name(lines, i, labels[i])}: expected one total, found many")
     *others, last = kept
     if what == "job" and kinds[last] in ("result", "foreign"):
-        draft.warn(f"{_name(lines, last, labels[last])} was read as a job")
+        draft.warn(
+            f"{_name(lines, last, labels[last])} was read as a job; --skip-row leaves it out"
+        )
     if len(others) < 2 or "total" in kinds or _is_like_others(labels, last):
         return kept
     agreeing = _check(lines, last, others, spelling)
@@ -38,12 +55,46 @@ def without_totals(
         return kept
     name = f"{_name(lines, last, labels[last])} is the sum of the other {what}s"
     if agreeing < (2 if labels[last] else 3):
-        draft.warn(f"{name}, but was read as a {what}; if it is a total, label it Total")
+        draft.warn(
+            f"{name}, but was read as a {what}; if it is a total, leave it out with {option}"
+        )
         return kept
     draft.warn(
-        f"{name}, and was left out as a total; if it is a {what}, label it '{what} {last + 1}'"
+        f"{name}, and was left out as a total; {option} says so, "
+        f"and if it is a {what}, label it '{what} {last + 1}'"
     )
     return others
+
+
+def subtotals(
+    values: NDArray[np.float64], marked: Sequence[bool], coded: Sequence[bool]
+) -> dict[int, int]:
+    """The rows that are the sum of a run of rows just above or below, each with the run's length.
+
+    A `coded` row is labelled like a job, and is no subtotal. A `marked` row is labelled unlike
+    one, and needs less proof: two columns that agree, or other subtotals beside it.
+    """
+    best: dict[int, int] = {}
+    for rows in (range(len(values)), range(len(values))[::-1]):
+        found: dict[int, int] = {}
+        running, count = np.zeros(values.shape[1]), 0
+        before = {_rounded(running): 0}
+        for row in rows:
+            length = count - before.get(_rounded(running - values[row]), count)
+            enough = marked[row] or (length > 1 and np.count_nonzero(values[row]) > 2)
+            if length and enough and not coded[row]:
+                found[row] = length
+            else:
+                running, count = running + values[row], count + 1
+                before.setdefault(_rounded(running), count)
+        proof = sum(np.count_nonzero(values[row]) for row in found if found[row] > 1)
+        if proof > 1 and len(found) > len(best):
+            best = dict(sorted(found.items()))
+    return best
+
+
+def _rounded(sums: NDArray[np.float64]) -> bytes:
+    return (sums.round(6) + 0.0).tobytes()
 
 
 def _is_like_others(labels: Sequence[str], last: int) -> bool:
@@ -61,7 +112,7 @@ def _check(lines: Cells, total: int, others: list[int], spelling: Spelling) -> i
         stated = spelling.value(text)
         if stated is None:
             continue
-        parts = [spelling.value(part) for part in lines.text[others, k]]
+        parts = [spelling.value(part) for part in lines.text[others, k] if part not in SKIPS]
         if None in parts:
             continue
         if not _is_sum(stated, list(filter(None, parts))):

@@ -1,109 +1,114 @@
-"""A table with a row for each job: its columns are names, machines and constraints."""
-
-import re
+"""A table with a row for each job: which of its rows are jobs, and which columns machines."""
 
 import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.draft import Draft, listing
+from gpu_pfsp.formats.headings import role
 from gpu_pfsp.formats.labels import series_of
-from gpu_pfsp.formats.spelling import Spelling, counts_up, is_number
-from gpu_pfsp.formats.table.columns import check_order, check_units, repeated, report_left_out
+from gpu_pfsp.formats.spelling import Spelling
+from gpu_pfsp.formats.table.attaching import attach, machine_name
+from gpu_pfsp.formats.table.columns import (
+    ONE_MACHINE,
+    check_order,
+    column_advice,
+    find_columns,
+    heading_roles,
+    refuse_parallel,
+    repeated,
+    stated_roles,
+)
 from gpu_pfsp.formats.table.header import Table
-from gpu_pfsp.formats.table.job_names import find_job_numbers, name_jobs, name_or_default
+from gpu_pfsp.formats.table.job_names import find_job_numbers, name_or_default
+from gpu_pfsp.formats.table.odd_columns import report_odd_columns
+from gpu_pfsp.formats.table.odd_rows import without_odd_rows, without_sum_rows
+from gpu_pfsp.formats.table.roles import Orders, column_role
 from gpu_pfsp.formats.table.totals import without_totals
-from gpu_pfsp.model.headings import CONSTRAINTS, CORNERS, not_a_machine, roles
 from gpu_pfsp.model.limits import MOST_JOBS, MOST_MACHINES, check_size
 
-# Text that was meant as a time: a number with a unit, a formula, or a spreadsheet's error.
-_SPOILT = re.compile(r"[0-9][0-9.,:]* ?[^\W\d]{0,8}\.?|=.*|#[A-Z/0]+[!?]?")
-_SPARE = 10
+_SPARE = 100
+_NO_MACHINES = ("foreign", "unclear", "result", "step", "machine", "machine count")
 
 
-def read_wide(table: Table, draft: Draft) -> None:
+def read_wide(table: Table, draft: Draft) -> Orders:
     if len(table.body) > MOST_JOBS + _SPARE or table.body.width > MOST_MACHINES + _SPARE:
         check_size(len(table.body), table.body.width)
     spelling = Spelling(table.body.text.flat, draft.separator)
-    table = _without_total_rows(table, spelling, draft)
-    headings = table.headings()
-    kinds = roles(headings)
-    uses = [_use(table, column, kind) for column, kind in enumerate(kinds)]
-    find_job_numbers(table, kinds, uses, draft)
-    machines = [column for column, use in enumerate(uses) if use == "times"]
-    if not machines:
-        raise InputError(f"row {table.body.row[0, 0]}: expected a column of times, found none")
-    lines, labels = table.body[:, machines].turned(), [headings[column] for column in machines]
-    machines = [machines[i] for i in without_totals(lines, labels, "machine", spelling, draft)]
-    _check_machines(table, machines, kinds, draft)
-    check_units(table, machines + [c for c, use in enumerate(uses) if use in CONSTRAINTS[:3]])
-    draft.numbers["times"] = table.body[:, machines]
-    draft.names["machine_names"] = [
-        name_or_default(headings[column], "M", i) for i, column in enumerate(machines)
-    ]
-    for column, use in enumerate(uses):
-        if use in CONSTRAINTS:
-            draft.add(use, table.body[:, column], table.head.place(column))
-    named = name_jobs(table, kinds, uses, draft)
-    idle = [c for c, use in enumerate(uses) if use in ("text", "unused") and c != named]
-    idle += [
-        column
-        for column, use in enumerate(uses)
-        if use == "numbers" and column not in (0, named)
-        if not counts_up(table.body.text[:, column].tolist())
-    ]
-    report_left_out(table, idle, draft)
+    stated = stated_roles(table, draft)
+    chosen = _chosen_machines(table, stated, draft)
+    kinds = heading_roles(table, stated | dict.fromkeys(chosen, "a machine"), draft)
+    table = without_sum_rows(table, kinds, chosen, spelling, draft)
+    uses = [stated.get(c) or column_role(table, c, kind, draft) for c, kind in enumerate(kinds)]
+    if chosen:
+        uses = [_beside_chosen(use, c) if c not in chosen else use for c, use in enumerate(uses)]
+    elif "job" not in uses:
+        find_job_numbers(table, kinds, uses, draft)
+    attached = attach(table, uses, stated, draft)
+    machines = chosen or _found_machines(table, kinds, uses, spelling, draft)
+    names = [machine_name(table, column, uses, attached) for column in machines]
+    for column, name in zip(machines, names, strict=True):
+        refuse_parallel(name, table.head.place(column))
+    route = {c: name_or_default(names[i], "M", i) for i, c in enumerate(machines)}
+    orders = without_odd_rows(Orders(table, uses, route, attached), spelling, draft)
+    if not chosen:
+        report_odd_columns(orders, spelling, draft)
+    return orders
 
 
-def _without_total_rows(table: Table, spelling: Spelling, draft: Draft) -> Table:
-    kinds = roles(table.headings())
-    summed = [
-        c for c, kind in enumerate(kinds) if kind not in (*CONSTRAINTS, *CORNERS, "statistic")
-    ]
-    if not summed:
-        return table
-    naming = [c for c, kind in enumerate(kinds) if kind in CORNERS]
-    labels = [
-        next((text for text in row[:2] if text and not is_number(text)), "")
-        or next(filter(None, (row[column] for column in naming)), "")
-        for row in table.body.text
-    ]
-    kept = without_totals(table.body[:, summed], labels, "job", spelling, draft)
-    return Table(table.head, table.body[kept])
+def _chosen_machines(table: Table, stated: dict[int, str], draft: Draft) -> list[int]:
+    for column, kind in stated.items():
+        if kind in ("machine", "time", "step"):
+            raise InputError(
+                f"{column_advice(kind, table, column)} is for a table with a row for each "
+                "operation, which needs a job, a machine and a time; --machines names the columns "
+                "that are machines"
+            )
+    chosen: list[int] = []
+    for name in draft.request.machines:
+        column, *others = find_columns(name, table, "--machines")
+        if others:
+            raise InputError(f"--machines: several columns are headed {quote(name)}")
+        if column in chosen or column in stated:
+            raise InputError(f"--machines: {quote(name)} is given twice, or with another role")
+        chosen.append(column)
+    return chosen
 
 
-def _use(table: Table, column: int, kind: str) -> str:
-    """A constraint, "times", "numbers" or "text" (either may name the jobs), or "unused"."""
-    if kind in CONSTRAINTS:
-        return kind
-    texts = list(filter(None, table.body.text[:, column]))
-    numbers = sum(map(is_number, texts))
-    if kind == "a machine":
-        return "times"
-    if kind == "machine" and column > 0 and not numbers:
+def _beside_chosen(use: str, column: int) -> str:
+    return use if use != "times" else "note" if column else "numbers"
+
+
+def _found_machines(
+    table: Table, kinds: list[str], uses: list[str], spelling: Spelling, draft: Draft
+) -> list[int]:
+    """The columns of times, apart from totals."""
+    columns = [column for column, use in enumerate(uses) if use == "times"]
+    if not columns:
         raise InputError(
-            f"{table.head.place(column)}: expected machines' names in the first column, or beside "
-            "one column of jobs and one of times"
+            f"row {table.body.row[0, 0]}: expected a column of times, found none; "
+            "--machines names the columns that are machines"
         )
-    if not texts or (kind == "note" and numbers):
-        return "unused"
-    if kind == "name" and column > 1 and numbers:
-        return "times"  # Labelling is work too.
-    if kind in CORNERS and (column == 0 or "machine" not in kind):
-        return "numbers" if numbers == len(texts) else "text"
-    if column == 0 and 2 * numbers < len(texts):
-        return "times" if all(map(_SPOILT.fullmatch, texts)) and numbers else "text"
-    if numbers or kind == "unclear" or all(map(_SPOILT.fullmatch, texts)):
-        return "times"
-    unheaded = column > 1 and not table.head.text[column]
-    return "times" if unheaded and any(text[0].isdigit() for text in texts) else "text"
+    lines, labels = table.body[:, columns].turned(), [table.head.text[c] for c in columns]
+    checked = not {"quantity", "setup", "lag"}.intersection(uses)
+    kept = without_totals(lines, labels, "machine", spelling, draft, checked=checked)
+    machines = [columns[i] for i in kept]
+    for column in sorted(set(columns) - set(machines)):
+        uses[column] = "unused"
+    _check_machines(table, machines, kinds, draft)
+    return machines
 
 
 def _check_machines(table: Table, machines: list[int], kinds: list[str], draft: Draft) -> None:
     headings = [table.head.text[column] for column in machines]
     filled = table.body.text[:, machines] != ""
     for i, column in enumerate(machines):
-        if kinds[column] in ("foreign", "unclear", "result", "step", "machine"):
-            raise InputError(f"{table.head.place(column)}: {not_a_machine(headings[i])}")
+        if kinds[column] in _NO_MACHINES:
+            why = ONE_MACHINE if kinds[column] == "machine count" else "--machines lists them all"
+            raise InputError(
+                f"{table.head.place(column)}: {quote(headings[i])} does not look like a machine "
+                f"({why}); give its role, as in {column_advice('note', table, column)}, "
+                "or due, release, deadline or weight"
+            )
         unheaded = not headings[i] and any(headings)
         if unheaded or (
             not headings[i] and i > 0 and 2 * filled[:, i:].any(axis=1).sum() < len(filled)
@@ -116,6 +121,9 @@ def _check_machines(table: Table, machines: list[int], kinds: list[str], draft: 
         place = table.head.place(machines[len(headings) - 1 - headings[::-1].index(name)])
         raise InputError(f"{place}: {quote(name)} is there twice; give each machine its own name")
     if series_of(headings) == "machine":
-        if odd := [h for h, c in zip(headings, machines, strict=True) if kinds[c] != "a machine"]:
-            draft.warn(f"{', '.join(map(quote, odd[:5]))}: read as times on a further machine")
+        if odd := [heading for heading in headings if role(heading) != "a machine"]:
+            draft.warn(
+                f"{listing(odd)}: read as times on a further machine; "
+                "--machines says which columns are machines"
+            )
         check_order(headings, draft)

@@ -1,0 +1,1 @@
+"""The sheets beside the orders, or the blocks below them: changeovers, calendars, settings."""

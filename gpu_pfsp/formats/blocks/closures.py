@@ -1,0 +1,78 @@
+"""Closed periods: a machine or all, from, to."""
+
+import numpy as np
+
+from gpu_pfsp.errors import InputError
+from gpu_pfsp.formats.blocks.grid import (
+    blocks_of,
+    grid,
+    leave_out,
+    machines_by_row,
+    name_of,
+    split_head,
+)
+from gpu_pfsp.formats.cells import Cells
+from gpu_pfsp.formats.dates import is_date, written_date
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.headings import role
+from gpu_pfsp.formats.spelling import is_number
+
+
+def read_closures(draft: Draft) -> None:
+    """A day without an end is closed all day. A period without a beginning runs from the start."""
+    periods, headings = [], ["From", "To"]
+    for block in blocks_of("closed", draft):
+        cells = grid(block, draft)
+        head, body = split_head(cells) if cells else (None, None)
+        if head is not None and not body:
+            continue  # A header alone: nothing is closed.
+        timed = [] if body is None else _timed_columns(head, body)
+        if body is None or not 1 <= len(timed) <= 2:
+            leave_out(block, "a machine or all, from and to in each row", draft)
+            continue
+        free = [column for column in range(body.width) if column not in timed]
+        draft.closures += machines_by_row(head, body, free, draft.names_of("machine"))
+        periods.append(_periods(body, timed))
+        if head is not None:
+            headings = [head.text[timed[0]] or "From", head.text[timed[-1]] or "To"]
+        draft.say("Closed", f"{len(body)} period{'s' * (len(body) > 1)} in {name_of(block)}")
+    if periods:
+        joined = Cells.stacked(periods)
+        for end, key in enumerate(("closed_from", "closed_to")):
+            draft.add(key, joined[:, end], key, [headings[end]])
+
+
+def _timed_columns(head: Cells | None, body: Cells) -> list[int]:
+    def is_moment(text: str) -> bool:
+        return is_number(text) or written_date(text) is not None
+
+    columns = [
+        column
+        for column, texts in enumerate(body.text.T.tolist())
+        if head is None or role(head.text[column]) not in ("machine", "note", "number")
+        if any(is_moment(text) for text in texts if any(map(str.isdigit, text)))
+    ]
+    before = columns[0] - 1 if len(columns) == 1 else 0
+    is_empty_from = before > 0 and not any(body.text[:, before])
+    return [before, *columns] if is_empty_from else columns
+
+
+def _periods(body: Cells, timed: list[int]) -> Cells:
+    periods = body[:, [timed[0], timed[-1]]]
+    begins, ends = periods.text.T
+    for row, (begin, end) in enumerate(periods.text.tolist()):
+        day = written_date(begin)
+        is_whole_day = day is not None and day.clock is None
+        if (not end or len(timed) == 1) and not is_whole_day:
+            raise InputError(f"{periods.place(row, 1)}: expected the end of the closed period")
+        if is_date(begin) and (last := written_date(end)) and last.clock and not is_date(end):
+            ends[row] = f"{_day_of(begin)} {end}"  # "2027-01-05 10:00" to "12:00"
+    return periods.with_text(np.stack([begins, np.where(ends == "", begins, ends)], axis=1))
+
+
+def _day_of(moment: str) -> str:
+    found = written_date(moment)
+    for cut in range(len(moment), 0, -1):
+        if found and written_date(moment[:cut].strip()) == found._replace(clock=None):
+            return moment[:cut].strip()
+    return moment

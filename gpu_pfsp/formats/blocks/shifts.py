@@ -1,0 +1,165 @@
+"""Weekly shifts: "Mon-Fri 06:00-14:00, Sat 06:00-10:00", or rows of machine, days, from, to."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime, time
+
+from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.formats.blocks.grid import blocks_of, grid, leave_out, machines_by_row, split_head
+from gpu_pfsp.formats.cells import Cells
+from gpu_pfsp.formats.dates import time_of_day, weekdays
+from gpu_pfsp.formats.draft import Draft, listing
+from gpu_pfsp.formats.headings import folded, role
+from gpu_pfsp.formats.vocabulary import DAYS, EVERY
+from gpu_pfsp.model.calendar import Shift
+
+_EXAMPLE = '"Mon-Fri 06:00-14:00, Sat 06:00-10:00"'
+_UNTIL = r"\s*(?:[-\u2010-\u2015~]|\.\.|\b(?:to|bis|au|a|al|t/m|through|thru)\b)\s*"
+_TIME = r"[0-9]{1,2}(?:[:.h][0-9]{2}(?::[0-9]{2})?)?(?: ?[ap]\.?m\b\.?| ?uhr|h)?"
+_HOURS = re.compile(rf"({_TIME}){_UNTIL}({_TIME})")
+_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_WEEK = tuple(range(7))
+_SPANS = {word: days for days, text in DAYS.items() for word in text.split()}
+_SPANS |= dict.fromkeys(EVERY.split(), _WEEK)
+
+
+def machine_shifts(machines: Sequence[str], draft: Draft) -> list[list[Shift]] | None:
+    """Each machine's shifts. The option takes the place of the file's."""
+    if draft.request.shifts:
+        try:
+            shifts = [_read_shifts(draft.request.shifts)] * len(machines)
+        except InputError as error:
+            raise InputError(f"--shifts: {error}") from None
+    else:
+        shifts = [[] for _ in machines]
+        for block in blocks_of("shifts", draft):
+            cells = grid(block, draft)
+            if cells is None or not _read_rows(cells, machines, shifts, draft):
+                leave_out(block, "a machine or all, days, from and to in each row", draft)
+    if not any(shifts):
+        return None
+    groups: dict[str, list[str]] = {}
+    for machine, own in zip(machines, shifts, strict=True):
+        groups.setdefault(", ".join(map(_text, own)) or "always open", []).append(machine)
+    lines = [f"{listing(names, quoted=False)}: {text}" for text, names in groups.items()]
+    draft.say("Shifts", "; ".join(lines if len(groups) > 1 else groups))
+    if blocks_of("shifts", draft) and draft.request.shifts:
+        draft.say("Shifts", "in place of the file's")
+    if idle := groups.get("always open"):
+        draft.warn(f"no shift names {listing(idle)}, so it is always open; give it a row")
+    return shifts
+
+
+def _read_shifts(text: str) -> list[Shift]:
+    """Hours without days are on the days named before them, or on every day."""
+    *parts, rest = _HOURS.split(folded(text))
+    if not parts or rest.strip(" ,;."):
+        raise InputError(f"expected days and hours such as {_EXAMPLE}, found {quote(text)}")
+    shifts, days = [], _WEEK
+    for named, begin, end in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+        named = re.sub(r"^\W*(?:(?:and|und|et|y)\b)?|\W+$", "", named).strip()
+        found = _days(named) if named else days
+        if found is None:
+            raise InputError(f"expected days such as Mon-Fri, found {quote(named)}")
+        days = found
+        shifts.append(Shift(days, _time(begin), _time(end)))
+    return shifts
+
+
+def _time(text: str) -> time:
+    since = time_of_day(re.sub(r"^1900-01-01$", "24:00", text))  # as a sheet stores 24:00
+    if since is None:
+        raise InputError(f"expected a time of day such as 06:00, found {quote(text)}")
+    return (datetime.min + since).time()
+
+
+def _days(text: str) -> tuple[int, ...] | None:
+    """The days in "Mon-Fri", "Mon, Wed", "Fri-Mon" or "daily", from Monday as 0."""
+    text = re.sub(r"-feira|\.(?!\.)(?<!\.\.)", "", folded(text))
+    if span := _SPANS.get(text.replace(" ", "")):
+        return span
+    runs = re.split(r"(?:[\s,;/+&]|\b(?:and|und|et|y)\b)+", re.sub(_UNTIL, "-", text).strip(",; "))
+    ends = [run.split("-") for run in runs]
+    numbers = weekdays([name for run in ends for name in run])
+    if numbers is None:
+        return None
+    days: set[int] = set()
+    for run in ends:
+        own, numbers = numbers[: len(run)], numbers[len(run) :]
+        through = ((own[0] + i) % 7 for i in range((own[-1] - own[0]) % 7 + 1))
+        days.update(through if len(run) == 2 else own)
+    return tuple(sorted(days))
+
+
+def _read_rows(
+    cells: Cells, machines: Sequence[str], shifts: list[list[Shift]], draft: Draft
+) -> bool:
+    head, body = split_head(cells)
+    columns = [c for c in range(body.width) if head is None or "machine" not in role(head.text[c])]
+    timed = [c for c in columns if any(map(_is_hours, body.text[:, c]))]
+    dated = [c for c in columns if c not in timed and any(t and _days(t) for t in body.text[:, c])]
+    if not len(body) or not timed:
+        return head is not None and not len(body)
+    free = [column for column in range(body.width) if column not in timed + dated[-1:]]
+    rows = []
+    for row, named in enumerate(machines_by_row(head, body, free, machines)):
+        days = body.text[row, dated[-1]] if dated else ""
+        unread = [text for text in body.text[row, free] if not dated and len(free) > 1 and text]
+        try:
+            own = _row_shifts(days or "".join(unread[-1:]), body.text[row, timed].tolist())
+        except InputError as error:
+            raise InputError(f"{body.row_word} {body.row[row, 0]}: {error}") from None
+        rows.append((named, own))
+        for machine in named:
+            shifts[machine] += own
+    _report_needless(rows, machines, draft)
+    return True
+
+
+def _is_hours(text: str) -> bool:
+    return time_of_day(text) is not None or _HOURS.search(folded(text)) is not None
+
+
+def _row_shifts(days: str, hours: list[str]) -> list[Shift]:
+    hours = list(filter(None, hours))
+    if hours and all(_HOURS.search(folded(text)) for text in hours):
+        return _read_shifts(f"{days} {', '.join(hours)}")
+    found = _days(days) if days else _WEEK
+    if found is None:
+        raise InputError(f"expected days such as Mon-Fri, found {quote(days)}")
+    if not hours or len(hours) % 2:
+        raise InputError("expected the two times of day between which the shift runs")
+    return [Shift(found, _time(a), _time(b)) for a, b in zip(hours[::2], hours[1::2], strict=True)]
+
+
+def _report_needless(
+    rows: list[tuple[list[int], list[Shift]]], machines: Sequence[str], draft: Draft
+) -> None:
+    """A machine's row adds to those for all. One that adds nothing was meant to replace them."""
+
+    def minutes(shifts: list[Shift]) -> set[int]:
+        spans = [(s.days, *(t.hour * 60 + t.minute for t in (s.start, s.end))) for s in shifts]
+        return {
+            (day * 1440 + minute) % (7 * 1440)
+            for days, begin, end in spans
+            for day in days
+            for minute in range(begin, end + 1440 * (end <= begin))
+        }
+
+    common = minutes([shift for named, own in rows if len(named) == len(machines) for shift in own])
+    for named, own in rows if common else ():
+        if len(named) < len(machines) and minutes(own) < common:
+            draft.warn(
+                f"the shifts for all machines hold for {quote(machines[named[0]])} too, so its own "
+                "adds nothing; to give it fewer hours, name the other machines in place of all"
+            )
+            return
+
+
+def _text(shift: Shift) -> str:
+    days = sorted(shift.days)
+    runs_on = len(days) > 2 and days[-1] - days[0] == len(days) - 1
+    named = (
+        f"{_NAMES[days[0]]}-{_NAMES[days[-1]]}" if runs_on else "+".join(_NAMES[d] for d in days)
+    )
+    return f"{named} {shift.start:%H:%M}-{shift.end:%H:%M}"

@@ -1,0 +1,44 @@
+"""The cells of an XLSX, XLS or ODS workbook as text."""
+
+import io
+import re
+import zipfile
+
+from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.formats.books.ods import ods_sheets
+from gpu_pfsp.formats.books.xls import xls_sheets
+from gpu_pfsp.formats.books.xlsx import xlsx_sheets
+from gpu_pfsp.formats.cells import Row
+from gpu_pfsp.formats.limits import MOST_UNPACKED_BYTES, check_count
+
+_MOST_PARTS = 5_000
+
+
+def sheet_rows(data: bytes) -> dict[str, list[Row]]:
+    """Each sheet's rows. A formula stands for its saved value or, lacking one, for its text.
+
+    An error such as #N/A stays that text: as an empty cell it would be a skip.
+    """
+    is_archive = data.startswith(b"PK")
+    try:
+        return _archived_sheets(data) if is_archive else xls_sheets(data)
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # Damage shows in zlib, in a parser, or as a panic in Rust.
+        what = "XLSX or ODS workbook" if is_archive else "XLS workbook, or one with a password"
+        fix = "" if is_archive else "; save it as plain XLSX or CSV"
+        raise InputError(f"not a readable {what}: {quote(str(error))}{fix}") from None
+
+
+def _archived_sheets(data: bytes) -> dict[str, list[Row]]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.infolist()
+        check_count(len(parts), _MOST_PARTS, "packed parts")
+        unpacked = sum(part.file_size for part in parts)
+        check_count(unpacked, MOST_UNPACKED_BYTES, "bytes when unpacked")
+        names = archive.namelist()
+        if any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in names):
+            return xlsx_sheets(data, archive)
+        if "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype"):
+            return ods_sheets(archive)
+    raise InputError("this archive is no XLSX workbook; unpack it, or save it as XLSX, ODS or CSV")

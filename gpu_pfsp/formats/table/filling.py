@@ -1,0 +1,150 @@
+"""From a table whose columns have roles to a draft, saying what each column was taken for."""
+
+import re
+
+import numpy as np
+
+from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.formats.dates import is_date
+from gpu_pfsp.formats.draft import Draft, listing
+from gpu_pfsp.formats.entries import TOPICS
+from gpu_pfsp.formats.headings import CONSTRAINTS, meanings, role
+from gpu_pfsp.formats.spelling import SHEET, SKIPS, counts_up, whole
+from gpu_pfsp.formats.table.columns import column_advice, key, title
+from gpu_pfsp.formats.table.job_names import name_jobs
+from gpu_pfsp.formats.table.predecessors import lists_jobs, read_predecessors
+from gpu_pfsp.formats.table.roles import Orders
+
+_ATTACHED = {"setup": "job_setups", "lag": "lags", "max-wait": "max_waits"}
+_MOST_NAMED = 30
+_HEAVY = 100  # Weights above this are sooner kilograms than priorities.
+
+
+def fill(orders: Orders, draft: Draft) -> None:
+    head, body = orders.table
+    times = orders.times()
+    draft.add("times", times, "", head.text[list(orders.machines)].tolist())
+    draft.names["machine_names"] = list(orders.machines.values())
+    draft.say("Machines", listing(orders.machines.values(), _MOST_NAMED, quoted=False))
+    named = name_jobs(orders, draft)
+    _say("Jobs", orders, named, draft)
+    for kind in (*CONSTRAINTS, "quantity", "family", "after"):
+        _say(TOPICS[kind], orders, orders.columns(kind), draft)
+    for column in orders.columns(*CONSTRAINTS):
+        draft.add(
+            orders.roles[column], body[:, column], head.place(column), [key(orders.table, column)]
+        )
+    _add_quantities(orders, draft)
+    for kind in _ATTACHED:
+        _add_attached(orders, kind, draft)
+    read_predecessors(orders, draft)
+    _add_notes(orders, named, draft)
+    _say("Left out", orders, orders.columns("unused"), draft)
+    if skips := sum(int((times.text == mark).sum()) for mark in SKIPS):
+        draft.say("Skips", f"{skips:,} operation{'s' * (skips > 1)} without a time")
+    _report_doubts(orders, named, draft)
+
+
+def _say(topic: str, orders: Orders, columns: list[int], draft: Draft) -> None:
+    if columns:
+        draft.say(topic, listing((_name(orders, c) for c in columns), _MOST_NAMED, quoted=False))
+
+
+def _name(orders: Orders, column: int) -> str:
+    head = orders.table.head
+    return " ".join(head.text[column].split()) or f"column {head.column_name(column)}"
+
+
+def _add_quantities(orders: Orders, draft: Draft) -> None:
+    head, body = orders.table
+    columns = orders.columns("quantity")
+    if columns and draft.request.times is None:
+        raise InputError(
+            f"{head.place(columns[0])}: {title(orders.table, columns[0])} holds quantities; give "
+            "--times per-piece if the times are to be multiplied by them, else --times per-order"
+        )
+    if columns:
+        draft.say(TOPICS["quantity"], f"times are {draft.request.times}".replace("-", " "))
+    plain = [column for column in columns if role(head.text[column]) != "lot size"] or columns
+    for column in plain if draft.request.times == "per-piece" else ():
+        counts = [_without_pieces(text) for text in body.text[:, column]]
+        cells = body[:, column].with_text(counts)
+        draft.add("quantity", cells, head.place(column), [key(orders.table, column)])
+
+
+def _without_pieces(text: str) -> str:
+    found = re.fullmatch(r"(.*[0-9]) ?([^\W\d]+)\.?", text)
+    return found[1] if found and meanings(found[2]) == ["quantity"] else text
+
+
+def _add_attached(orders: Orders, kind: str, draft: Draft) -> None:
+    head, body = orders.table
+    columns = {machine: machine for machine in orders.machines}
+    for column in orders.columns(kind):
+        machine = orders.attached[column]
+        name = quote(orders.machines.get(machine, head.text[machine]))
+        if columns.get(machine) != machine:
+            raise InputError(
+                f"{head.place(column)}: {name} has a {kind} already, or is no machine; "
+                f"{column_advice('note', orders.table, column)} sets this column aside"
+            )
+        columns[machine] = column
+        where = "on" if kind == "setup" else "after"
+        draft.say(
+            TOPICS[kind], f"{listing([_name(orders, column)], quoted=False)} {where} {name[1:-1]}"
+        )
+    if orders.columns(kind):
+        cells = body[:, list(columns.values())]
+        unused = np.array([machine == column for machine, column in columns.items()])
+        headings = head.text[list(columns.values())].tolist()
+        draft.add(_ATTACHED[kind], cells.with_text(np.where(unused, "", cells.text)), "", headings)
+
+
+def _add_notes(orders: Orders, named: list[int], draft: Draft) -> None:
+    """Every column that describes the jobs goes with them. A running number does not."""
+    body, said = orders.table.body, []
+    for column in orders.columns("job", "numbers", "text", "note", "family", "quantity"):
+        texts, kind = body.text[:, column].tolist(), orders.roles[column]
+        if kind != "family" and ([column] == named or (kind == "numbers" and counts_up(texts))):
+            continue
+        heading = _name(orders, column)
+        if heading in draft.notes:
+            heading += f" ({orders.table.head.column_name(column)})"
+        if draft.separator == SHEET:  # A sheet's 1.234 was given a fourth decimal.
+            texts = [re.sub(r"^(-?[0-9]+\.[0-9]{2}[1-9])0$", r"\1", text) for text in texts]
+        draft.notes[heading] = texts
+        if kind == "family":
+            draft.family = draft.family or heading
+        elif kind != "quantity":
+            said.append(column)
+    _say("Notes", orders, said, draft)
+
+
+def _report_doubts(orders: Orders, named: list[int], draft: Draft) -> None:
+    """Columns that are no machines, and whose values suggest another role than they were given."""
+    table = orders.table
+    stated = {kind for kind, _ in draft.request.column}
+    for column in orders.columns("text"):
+        texts = [text for text in table.body.text[:, column].tolist() if text not in SKIPS]
+        if column in named or not texts:
+            continue
+        if all(map(is_date, texts)) and not orders.columns("due", "deadline"):
+            draft.warn(
+                f"{title(table, column)} holds dates, and was carried as a note; give its role, "
+                f"as in {column_advice('due', table, column)}, or release, deadline or note"
+            )
+        elif lists_jobs(orders, column):
+            draft.warn(
+                f"{title(table, column)} names other jobs, and was carried as a note; if they must "
+                f"come first, give {column_advice('after', table, column)}"
+            )
+    for column in orders.columns("weights") if "weights" not in stated else ():
+        weights = [
+            whole(re.sub(r"[.,][0-9]{1,2}$", "", t)) or 0 for t in table.body.text[:, column]
+        ]
+        if max(weights) > _HEAVY:
+            draft.warn(
+                f"{title(table, column)} (up to {max(weights)}) was read as how much each job "
+                f"counts; if it is a mass, give {column_advice('note', table, column)}, "
+                f"and else {column_advice('weight', table, column)}"
+            )

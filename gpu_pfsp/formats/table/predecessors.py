@@ -1,0 +1,66 @@
+"""A column that names the jobs that must come first."""
+
+import re
+
+from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.headings import folded
+from gpu_pfsp.formats.spelling import SKIPS, whole
+from gpu_pfsp.formats.table.columns import column_advice, title
+from gpu_pfsp.formats.table.roles import Orders
+
+_NONE = {*SKIPS, "0", "none", "n/a", "na", "no"}
+
+
+def read_predecessors(orders: Orders, draft: Draft) -> None:
+    table = orders.table
+    for column in orders.columns("after"):
+        jobs = _jobs_by_label(orders, column)
+        for job, text in enumerate(table.body.text[:, column]):
+            named = _named(text, jobs)
+            if named is None or job in named:
+                problem = "the job itself" if named else "no job, or several of one name"
+                raise InputError(
+                    f"{table.body.place(job, column)}: {quote(text)} under {title(table, column)} "
+                    f"names {problem}; correct it, or set the column aside with "
+                    + column_advice("note", table, column)
+                )
+            draft.precedence += [(before, job) for before in named]
+
+
+def lists_jobs(orders: Orders, column: int) -> bool:
+    """Whether some cells name other jobs, and the rest name none."""
+    if not orders.columns("job", "numbers", "text"):
+        return False
+    jobs = _jobs_by_label(orders, column)
+    named = [_named(text, jobs) for text in orders.table.body.text[:, column]]
+    possible = all(own is not None and job not in own for job, own in enumerate(named))
+    return possible and any(named) and not all(named)
+
+
+def _plain(text: str) -> str:
+    return folded(text) if whole(text) is None else str(whole(text))
+
+
+def _jobs_by_label(orders: Orders, column: int) -> dict[str, int | None]:
+    """The labels in the other columns that tell jobs apart; without any, the jobs' numbers."""
+    body = orders.table.body
+    columns = [c for c in orders.columns("job") + orders.columns("numbers", "text") if c != column]
+    jobs: dict[str, int | None] = {}
+    for other in columns:
+        own: dict[str, int | None] = {}
+        for job, label in enumerate(map(_plain, body.text[:, other])):
+            own[label] = None if label in own else job
+        jobs = own | {label: job for label, job in jobs.items() if job is not None}
+    numbers = {f"{letter}{job + 1}": job for job in range(len(body)) for letter in ("", "j")}
+    return {label: job for label, job in (jobs or numbers).items() if label not in SKIPS}
+
+
+def _named(text: str, jobs: dict[str, int | None]) -> list[int] | None:
+    if _plain(text) in _NONE and _plain(text) not in jobs:
+        return []
+    for parts in ([text], re.split(r"[,;&+\n]| and ", text), re.split(r"[,;/\s]", text)):
+        named = [jobs.get(_plain(part)) for part in map(str.strip, parts) if part]
+        if None not in named:
+            return [job for job in named if job is not None]
+    return None
