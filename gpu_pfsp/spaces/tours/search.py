@@ -41,6 +41,8 @@ def tour_search_for(problem: Problem, incumbent: Incumbent, *seeds: int) -> "Tou
 class TourSearch:
     """An activity. It starts from an assignment, and goes on from any better schedule found."""
 
+    weight = 3.0  # beside 1 for the other heuristics, whose moves cost far more
+
     def __init__(
         self, shop: Shop, weights: np.ndarray | None, incumbent: Incumbent, chance: np.ndarray
     ) -> None:

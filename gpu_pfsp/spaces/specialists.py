@@ -1,0 +1,36 @@
+"""The activities that only some models have, with their weights beside the other heuristics' 1."""
+
+from gpu_pfsp.model.incumbent import Incumbent
+from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.spaces.floors.choice import floor_for
+from gpu_pfsp.spaces.floors.floor import Floor
+from gpu_pfsp.spaces.tours.search import TourSearch, tour_search_for
+
+_FLOOR_WEIGHT = 0.5
+
+
+class RisingFloor:
+    """Passes a floor's value on to the incumbent, until it has converged."""
+
+    def __init__(self, floor: Floor, incumbent: Incumbent) -> None:
+        self._floor, self._incumbent = floor, incumbent
+
+    @property
+    def weight(self) -> float:
+        return _FLOOR_WEIGHT * self._floor.useful
+
+    def step(self, work: int) -> int:
+        done = self._floor.step(work)
+        if work:
+            self._incumbent.raise_floor(self._floor.value)
+        return done
+
+
+def specialists_for(
+    problem: Problem, incumbent: Incumbent, seed: int, thread: int
+) -> list[RisingFloor | TourSearch]:
+    """Every thread searches tours of its own. The first also raises the floor."""
+    floor = None if thread else floor_for(problem)
+    rising = None if floor is None else RisingFloor(floor, incumbent)
+    tours = tour_search_for(problem, incumbent, seed, thread)
+    return [each for each in (rising, tours) if each is not None]
