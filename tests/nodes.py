@@ -54,7 +54,7 @@ def grows_at_back(branching, front, back, limit):
             Branching.MIN_GAP: sum(limit - bound for bound in survivors),
         }[branching]
 
-    return key(back) < key(front)
+    return branching == Branching.BACKWARD or key(back) < key(front)
 
 
 def children(backend, node, limit):

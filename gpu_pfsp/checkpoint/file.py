@@ -23,8 +23,10 @@ import numpy as np
 from gpu_pfsp.checkpoint.summary import Summary, rule_mark
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.rule import Rule
+from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import BACK_FLAG
 from gpu_pfsp.search.tree.portable import Rows, row_type
+from gpu_pfsp.spaces.choice import branching_of
 
 FORMAT = 1
 _MAGIC = b"gpu-pfsp checkpoint\n"
@@ -107,10 +109,10 @@ def _rows(path: Path, stream: BinaryIO, end: int, summary: Summary) -> Iterator[
     if (end - stream.tell()) % kind.itemsize:
         raise _damaged(path, "its last node is incomplete")
     step = max(1, _BLOCK_BYTES // kind.itemsize) * kind.itemsize
-    two_ended = summary.problem.plain and summary.options.bound != "paper"
+    rule = branching_of(summary.problem, summary.options.bound, summary.options.branching)
     for start in range(stream.tell(), end, step):
         rows = np.frombuffer(stream.read(min(step, end - start)), kind)
-        if not _are_nodes(rows, two_ended):
+        if not _are_nodes(rows, rule != Branching.FORWARD):
             raise _damaged(path, "it holds a node that no search could have made")
         yield rows
 

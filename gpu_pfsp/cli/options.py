@@ -60,7 +60,9 @@ Start = Annotated[
 Bound = Annotated[
     str, _option("--bound", "machine|paper", "paper is equation 8 with forward branching.")
 ]
-Branching = Annotated[str, _option("--branching", "RULE", "auto, forward, min-branch or min-min.")]
+Branching = Annotated[
+    str, _option("--branching", "RULE", "auto, forward, backward, min-branch, min-min.")
+]
 AllOptimal = Annotated[bool, _option("--all-optimal", None, "List every optimal order.")]
 MaxSolutions = Annotated[
     int | None, _option("--max-solutions", "N", "With --all-optimal, list at most N orders.")

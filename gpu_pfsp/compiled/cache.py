@@ -8,13 +8,14 @@ file, named by a digest of everything that went into its machine code.
 import contextlib
 import functools
 import hashlib
+import inspect
 import logging
 import os
 import pickle
 import re
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -61,13 +62,23 @@ def _announce() -> None:
     logging.getLogger("gpu_pfsp").info("Compiling for this processor. Later runs start at once.")
 
 
+def _parts_of(value: Any) -> Iterator[tuple[str, str]]:
+    """The module and name of a function and of all that it encloses, which may be constants."""
+    function = getattr(value, "py_func", value)
+    if not inspect.isfunction(function):
+        yield __name__, repr(value)
+        return
+    yield function.__module__, function.__qualname__
+    for cell in function.__closure__ or ():
+        yield from _parts_of(cell.cell_contents)
+
+
 class DiskCache(caching.NullCache):
     """The cache of one function. Any trouble with the disk only means compiling again."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        callees = [cell.cell_contents for cell in function.__closure__ or ()]
         self._name = function.__name__
-        self._parts = [(part.__module__, part.__qualname__) for part in (function, *callees)]
+        self._parts = list(_parts_of(function))
 
     def _path(self, signature: Any, context: Any) -> Path | None:
         sources = sources_behind(module for module, _ in self._parts)

@@ -4,6 +4,7 @@ import numpy as np
 from numba import int64, uint64
 
 from gpu_pfsp.compiled.jit import inline
+from gpu_pfsp.compiled.pointers import at
 
 
 def random_state(*seeds: int) -> np.ndarray:
@@ -27,3 +28,19 @@ def random_below(state: np.ndarray, stop: int) -> int:
 @inline
 def random_fraction(state: np.ndarray) -> float:
     return random_bits(state) / 2**32
+
+
+def shuffles_of(count: int) -> np.ndarray:
+    """The numbers below `count`, and then how many of them the current shuffle has given."""
+    return np.append(np.arange(count), 0)
+
+
+@inline
+def next_of_shuffles(shuffles: np.ndarray, state: np.ndarray) -> int:
+    """The next number of an endless series of shuffles."""
+    numbers, count = at(shuffles, 0), len(shuffles) - 1
+    given = numbers[count]
+    other = given + random_below(state, count - given)
+    numbers[given], numbers[other] = numbers[other], numbers[given]
+    numbers[count] = given + 1 if given + 1 < count else 0
+    return numbers[given]

@@ -41,6 +41,16 @@ def recast(_typing: Any, memory: Any, like: Any) -> Any:
 
 
 @intrinsic
+def put(_typing: Any, pointer: Any, value: Any) -> Any:
+    """Store a number with its own width, whatever the pointer points to."""
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        builder.store(args[1], builder.bitcast(args[0], args[1].type.as_pointer()))
+
+    return types.void(pointer, value), build
+
+
+@intrinsic
 def lowest_bit(_typing: Any, _word: Any) -> Any:
     """The position of the lowest set bit of a word that is not zero."""
 

@@ -17,9 +17,4 @@ def program_for(host: HostBackend) -> Program:
             1 if host.paper else 2,
             host.branching,
         )
-    from gpu_pfsp.gpu.general import general_program
-    from gpu_pfsp.spaces.general.backend import GeneralBackend
-
-    if isinstance(host, GeneralBackend):
-        return general_program(host.model)
     raise ResourceError("this model has no CUDA kernels")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from gpu_pfsp.nodes.record import Layout, Records
+from gpu_pfsp.nodes.scale import Scale
 
 DEFAULT_BATCH = 4096  # on the CPU
 
@@ -21,6 +22,7 @@ class Branching(IntEnum):
     MIN_BRANCH = 1  # fewer survivors; then the larger sum of all children's bounds
     MIN_MIN = 2  # the least bound of both ends occurs less often; then fewer survivors
     MIN_GAP = 3  # the smaller sum of `limit - bound` over the survivors
+    BACKWARD = 4  # always the back
 
 
 class Step(NamedTuple):
@@ -65,7 +67,7 @@ class HostBackend(Backend, Protocol):
     """A backend on the CPU. It answers at once, and it defines the tree for the others."""
 
     horizon: int  # no schedule costs more
-    offset: int  # a schedule's objective is its cost, as the records hold it, plus this
+    scale: Scale
 
     def root(self) -> Records:
         """The node with every job free."""

@@ -15,7 +15,7 @@ _CHOICES = {
     "backend": ("auto", "cpu", "gpu"),
     "heuristic": ("auto", "none"),
     "bound": ("machine", "paper"),
-    "branching": ("auto", "forward", "min-branch", "min-min"),
+    "branching": ("auto", "forward", "backward", "min-branch", "min-min"),
 }
 _WHOLE = {
     "batch": (1, MOST_BATCH),

@@ -5,7 +5,11 @@ import dataclasses
 import numpy as np
 
 import gpu_pfsp
+from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import HEAD
+from gpu_pfsp.spaces.backend import ShopBackend
+from gpu_pfsp.spaces.course import model_of
+from gpu_pfsp.spaces.tree import ShopTree
 from tests.oracles import MAINTENANCE, brute_force
 
 # The largest time of a random problem whose lanes have this many bytes.
@@ -34,6 +38,15 @@ def assert_solved(problem, result, truth=None):
     if orders:
         assert tuple(result.order) in orders
         assert result.lower_bound == best
+
+
+def backend_for(problem, branching=Branching.FORWARD, **options):
+    return ShopBackend(ShopTree(model_of(problem), branching), **options)
+
+
+def branchings_of(problem):
+    two_ended = [Branching.BACKWARD, Branching.MIN_GAP] * model_of(problem).has_mirror
+    return [Branching.FORWARD, *two_ended]
 
 
 def records_of(backend, prefixes):

@@ -7,20 +7,25 @@ import pytest
 
 from gpu_pfsp import Instance
 from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import STOP
 from gpu_pfsp.search.tree.walker import Walker
-from gpu_pfsp.spaces.general.backend import GeneralBackend, GeneralModel
+from gpu_pfsp.spaces.backend import ShopBackend
+from gpu_pfsp.spaces.course import model_of
+from gpu_pfsp.spaces.tree import ShopTree
 from tests.general.cases import children_of, records_of, solve
 from tests.oracles import MAINTENANCE, random_problem
+from tests.shops import random_shop
 
 
 class Walk:
     """Walkers that take turns, trade nodes, and share one table."""
 
     def __init__(self, problem, table_bytes, stack_bytes=1 << 22, batch=4096, walkers=1):
-        model = GeneralModel(problem)
-        model.remember(table_bytes, False)
-        self.walkers = [Walker(GeneralBackend(model, batch), stack_bytes) for _ in range(walkers)]
+        model = model_of(problem)
+        tree = ShopTree(model, Branching.MIN_GAP if model.has_mirror else Branching.FORWARD)
+        tree.remember(table_bytes, False)
+        self.walkers = [Walker(ShopBackend(tree, batch), stack_bytes) for _ in range(walkers)]
         self.backend, self.problem = self.walkers[0].backend, problem
         self.limit, self.nodes = self.backend.horizon + 1, 0
         self.walkers[0].push(self.backend.root())
@@ -29,7 +34,7 @@ class Walk:
         layout = self.backend.layout
         for cost, order in zip(layout.bounds(leaves).tolist(), layout.orders(leaves), strict=True):
             if cost < self.limit:
-                assert self.problem.value(order) == cost + self.backend.offset
+                assert self.problem.value(order) == self.backend.scale.objective(cost)
                 self.limit = cost
         return self.limit
 
@@ -47,7 +52,7 @@ class Walk:
 
 
 def problem_with_ties(seed, jobs=9):
-    return random_problem(seed, jobs, 1 + seed % 4, [1, 2, 4, 20][seed // 4 % 4])
+    return random_shop(seed, jobs, 1 + seed % 4, [1, 2, 4, 20][seed // 4 % 4])
 
 
 @functools.cache
@@ -101,12 +106,12 @@ def test_open_nodes_go_on_in_slices_with_new_tables():
 
 
 def test_expanding_outside_a_walker_leaves_the_table_empty():
-    walk = Walk(random_problem(0, 7, 3, 9, constraints=["blocking"]), 1 << 20)
+    walk = Walk(random_problem(0, 7, 3, 9, objective="flowtime", constraints=["blocking"]), 1 << 20)
     level = walk.backend.root()
     for size in (7, 42, 210):
         level = children_of(walk.backend, level, walk.limit)
         assert len(level) == size
-    assert not walk.backend.model.table.buckets.any()
+    assert not walk.backend.tree.dominance.buckets.any()
 
 
 def test_what_may_be_folded_or_has_been_is_never_cut():

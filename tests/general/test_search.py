@@ -12,13 +12,14 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.problem import Problem
 from tests.general.cases import HIGH, assert_solved, solve
 from tests.oracles import brute_force, random_problem
+from tests.shops import random_shop
 
 
 @pytest.mark.parametrize("lane", HIGH)
 def test_any_mix_of_constraints_agrees_with_brute_force(lane):
     statuses = set()
     for seed in range(150 if lane == 2 else 40):
-        problem = random_problem(seed, high=HIGH[lane])
+        problem = random_shop(seed, high=HIGH[lane])
         truth = brute_force(problem)
         result = solve(problem, heuristic="none", threads=1 + seed % 2)
         assert_solved(problem, result, truth)
@@ -30,7 +31,7 @@ def test_any_mix_of_constraints_agrees_with_brute_force(lane):
 
 def test_every_optimal_order_is_listed():
     for seed in range(120):
-        problem = random_problem(seed, high=1 + seed % 4)
+        problem = random_shop(seed, high=1 + seed % 4)
         result = solve(problem, all_optimal=True, heuristic=["auto", "none"][seed % 2])
         assert [tuple(order) for order in result.orders] == brute_force(problem)[1]
         assert result.orders_complete
@@ -76,11 +77,11 @@ def test_an_easy_large_instance_needs_hardly_a_node():
 
 
 @pytest.mark.parametrize(
-    "option", [{"bound": "paper"}, {"branching": "min-min"}, {"branching": "min-branch"}], ids=str
+    "option", [{"bound": "paper"}, {"branching": "backward"}, {"branching": "min-branch"}], ids=str
 )
-def test_options_of_plain_makespan_are_refused_by_name(option):
+def test_options_that_a_model_lacks_are_refused_by_name(option):
     with pytest.raises(InputError, match="^{} {} ".format(*next(iter(option.items())))):
-        gpu_pfsp.solve([[1, 2], [2, 1]], blocking=True, **option)
+        gpu_pfsp.solve([[1, 2], [2, 1]], objective="flowtime", **option)
 
 
 def test_times_that_would_overflow_the_bounds_are_refused():
@@ -98,7 +99,7 @@ def test_plain_makespan_does_not_import_the_general_code():
     code = (
         "import sys, gpu_pfsp, gpu_pfsp.gpu.models;"
         "gpu_pfsp.solve([[1, 2], [2, 1]], heuristic='none', backend='cpu');"
-        "print([name for name in sys.modules if 'gpu_pfsp' in name and 'general' in name])"
+        "print([name for name in sys.modules if 'gpu_pfsp' in name and 'spaces.step' in name])"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[]"

@@ -5,12 +5,12 @@ import re
 
 import numpy as np
 import pytest
+from gpu_pfsp.spaces.general.backend import GeneralBackend, GeneralModel
 
 from bench.resources import ARCHITECTURES, usage
 from gpu_pfsp.gpu.models import program_for
 from gpu_pfsp.gpu.program import kernels_folder, whole_source
 from gpu_pfsp.gpu.slot import BLOCK_THREADS
-from gpu_pfsp.spaces.general.backend import GeneralBackend, GeneralModel
 from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 from tests import nodes as plain
 from tests.emulator import stand_in

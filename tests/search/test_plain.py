@@ -5,12 +5,12 @@ import pytest
 
 import gpu_pfsp
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.search.run import plain
+from gpu_pfsp.search.run import strategy
 from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend, longest_makespan
 from tests import nodes
 from tests.oracles import brute_force, random_times
 
-RULES = ["auto", "forward", "min-branch", "min-min"]
+RULES = ["auto", "forward", "backward", "min-branch", "min-min"]
 METHODS = [{"branching": rule} for rule in RULES] + [{"bound": "paper"}]
 
 
@@ -47,7 +47,7 @@ def test_sums_on_either_side_of_a_lane_limit(limit, lanes):
     assert seen == lanes
 
 
-@pytest.mark.parametrize("rule", RULES[2:] + RULES[:1])
+@pytest.mark.parametrize("rule", RULES[3:] + RULES[:1])
 def test_the_node_count_under_a_cutoff_depends_on_nothing_else(rule):
     counts = set()
     for options in [
@@ -66,8 +66,8 @@ def test_the_node_count_under_a_cutoff_depends_on_nothing_else(rule):
 
 def test_side_searches_alone_never_pass_the_optimum(monkeypatch):
     """With the tree held back, beams and probes must finish the proof, and rightly."""
-    monkeypatch.setattr(plain, "_FEWEST_BEAM_JOBS", 1)
-    monkeypatch.setattr(plain.TreeShare, "side", lambda _: 1)
+    monkeypatch.setattr(strategy, "_FEWEST_BEAM_JOBS", 1)
+    monkeypatch.setattr(strategy.TreeShare, "side", lambda _: 1)
     for seed in range(40):
         times = random_times(seed, jobs=5 + seed % 8, machines=2 + seed % 7, high=99)
         expected = solve(times, heuristic="none", all_optimal=True)

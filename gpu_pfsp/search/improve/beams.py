@@ -2,13 +2,15 @@
 
 A tight limit makes a beam far stronger, because the bound then weeds out nodes that the guide
 cannot tell apart. So each width first aims halfway down to the floor, and settles for less after
-each miss. When even the smallest improvement is missed, the width doubles.
+each miss. When even the smallest improvement is missed, the width doubles. Where the bound is
+loose, every pass aims at the best schedule, and is twice as wide as the last.
 """
 
 import numpy as np
 
-from gpu_pfsp.heuristics.beam import Beam
+from gpu_pfsp.search.improve.beam import Beam
 from gpu_pfsp.search.tree.shared import Tree
+from gpu_pfsp.spaces.protocol import Space
 
 _FIRST_WIDTH = 2
 _START_WORK = 300_000
@@ -17,8 +19,9 @@ _START_WORK = 300_000
 class Beams:
     """An activity."""
 
-    def __init__(self, tree: Tree, beam: Beam, *seeds: int) -> None:
+    def __init__(self, tree: Tree, space: Space, beam: Beam, *seeds: int) -> None:
         self._tree, self._beam, self._rng = tree, beam, np.random.default_rng(seeds)
+        self._space = space
         self._width, self._limit = _FIRST_WIDTH, 0
         self._missed = 0  # the highest limit that this width has missed
         self._running = False
@@ -28,7 +31,7 @@ class Beams:
         if not work:
             return beam.advance(0, 0)
         while spent < work and not tree.incumbent.proved:
-            if not self._running or self._limit <= tree.incumbent.floor:
+            if not self._running or self._limit <= tree.floor:
                 self._begin()
                 spent += _START_WORK
             self._limit = min(self._limit, tree.limit)
@@ -38,16 +41,18 @@ class Beams:
                 tree.report(leaves, beam.layout)
                 if not beam.overflowed:
                     tree.exhausted(self._limit, beam.nodes)
-                if not len(leaves) or tree.limit >= self._limit:
+                if not len(leaves) or tree.limit >= self._limit or not self._space.effort.aims:
                     self._missed = self._limit
         return spent
 
     def _begin(self) -> None:
-        floor, limit = self._tree.incumbent.floor, self._tree.limit
+        floor, limit = self._tree.floor, self._tree.limit
         if self._missed >= limit:
             self._width, self._missed = min(2 * self._width, self._beam.capacity), 0
         reach = (limit - floor) // 2
         if self._missed > floor:
             reach = (limit - self._missed) // 3
-        self._limit, self._running = limit - reach, True
-        self._beam.begin(self._width, self._rng)
+        self._limit, self._running = limit - reach * self._space.effort.aims, True
+        best = self._tree.incumbent.best
+        weights = self._space.guide_weights(self._rng, np.array(best[1]) if best else None)
+        self._beam.begin(self._width, weights)

@@ -19,7 +19,7 @@ class Probes:
 
     @property
     def _floor(self) -> int:
-        return self._tree.incumbent.floor - self._tree.model.offset
+        return self._tree.floor
 
     @property
     def useful(self) -> bool:

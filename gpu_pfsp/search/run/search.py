@@ -20,7 +20,7 @@ from gpu_pfsp.search.run.history import History, add_milestone
 from gpu_pfsp.search.run.memory import plan_memory
 from gpu_pfsp.search.run.progress import ProgressEstimator
 from gpu_pfsp.search.run.snapshot import Snapshot
-from gpu_pfsp.search.run.strategy import strategy_for
+from gpu_pfsp.search.run.strategy import Strategy
 from gpu_pfsp.search.run.threads import ThreadGroup
 from gpu_pfsp.search.tree.backlog import Backlog
 from gpu_pfsp.search.tree.portable import Rows, to_records, to_rows
@@ -62,9 +62,9 @@ class Search:
     def _build(self, callback: Listener | None, earlier: Snapshot | None) -> None:
         problem, options = self.problem, self.options
         with self.group.compiling():
-            self.strategy = strategy_for(problem, options)
+            self.strategy = Strategy(problem, options)
         self.model = model = self.strategy.backend()
-        limit = model.horizon + model.offset + 1
+        limit = model.scale.objective(model.horizon + 1)
         limit = limit if options.cutoff is None else min(options.cutoff, limit)
         keep = (options.max_solutions or DEFAULT_SOLUTIONS) if options.all_optimal else 0
         self.incumbent = Incumbent(self.strategy.floor(), limit, keep, self._changed)

@@ -1,37 +1,88 @@
-"""What a kind of problem gives to the search: its backend, its first bound, and its heuristics."""
+"""Which activities each thread has, and their shares of its time. One serves every model."""
 
-from typing import Protocol
+import functools
 
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.nodes.protocol import HostBackend
+from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, HostBackend
+from gpu_pfsp.search.improve.beam import Beam, beam_capacity, beam_layout
+from gpu_pfsp.search.improve.beams import Beams
+from gpu_pfsp.search.improve.greedy import IteratedGreedy
+from gpu_pfsp.search.improve.probes import Probes
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.activity import Shares
-from gpu_pfsp.search.tree.shared import TreeWalk
+from gpu_pfsp.search.run.tree_share import Counted, TreeShare
+from gpu_pfsp.search.tree.shared import Tree, TreeWalk
+from gpu_pfsp.search.tree.walker import Walker, dive_records
+from gpu_pfsp.spaces.choice import space_for
+
+_FEWEST_BEAM_JOBS = 25  # with fewer, iterated greedy finds the optimum at once
+_MOST_SIDE_MEMORY = 256 << 20
 
 
-class Strategy(Protocol):
-    def backend(self) -> HostBackend:
+class Strategy:
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.space, self.options = space_for(problem, options.bound, options.branching), options
+        self._chains: list[IteratedGreedy] = []
+        self._side_memory = 0  # for each thread's beam, and as much again for the probes
+
+    def backend(self, in_tree: bool = True) -> HostBackend:
         """A new CPU backend, for one thread."""
+        return self.space.backend(self.options.batch or DEFAULT_BATCH, in_tree)
 
     def floor(self) -> int:
         """No schedule's objective is lower."""
+        return self.space.scale.objective(self.space.floor())
 
     def reserve(self, spare: int, threads: int) -> int:
         """Claim memory for other things than the stacks, out of what the cap leaves spare."""
-
-    def shares(self, thread: int, walk: TreeWalk) -> Shares:
-        """This thread's activities, the walk among them, each with its weight at the moment."""
+        tables = self.space.reserve(spare, self.options.all_optimal)
+        if self.options.heuristic != "none":
+            self._side_memory = min((spare - tables) // 2 // (threads + 1), _MOST_SIDE_MEMORY)
+        return tables + self._side_memory * (threads + 1)
 
     @property
     def opened(self) -> bool:
         """Whether the first heuristic is through. The walkers and a node limit wait for that."""
+        return not self._chains or any(chain.opened for chain in self._chains)
 
+    def shares(self, thread: int, walk: TreeWalk) -> Shares:
+        """This thread's activities, the walk among them, each with its weight at the moment."""
+        if self.options.heuristic == "none":
+            return [(walk, lambda: 1)]
+        space, tree, seeds = self.space, walk.tree, (self.options.seed, thread)
+        chain = IteratedGreedy(space, tree.incumbent, *seeds)
+        self._chains.append(chain)
+        division = TreeShare(walk, self.backend(in_tree=False), space.machines, *seeds)
 
-def strategy_for(problem: Problem, options: Options) -> Strategy:
-    if problem.plain:
-        from gpu_pfsp.search.run.plain import PlainStrategy
+        def share(part: float) -> float:
+            return part * division.side() * self.opened
 
-        return PlainStrategy(problem, options)
-    from gpu_pfsp.search.run.general import GeneralStrategy
+        beams, probes = self._beams(tree, seeds), None if thread else self._probes(tree)
+        greedy = space.effort.greedy if beams else 1
+        shares: Shares = [
+            (chain, lambda: greedy * division.side()),
+            (walk, lambda: (1 - division.side()) * self.opened),
+        ]
+        if beams:
+            shares.append((beams, lambda: share(1 - greedy)))
+        if probes:
+            shares.append((probes, lambda: share(space.effort.probes * probes.useful)))
+        for each in space.specialists(tree.incumbent, *seeds):
+            shares.append((each, functools.partial(lambda own: share(own.weight), each)))
+        return [(Counted(activity, division), weight) for activity, weight in shares]
 
-    return GeneralStrategy(problem, options)
+    def _beams(self, tree: Tree, seeds: tuple[int, int]) -> Beams | None:
+        space = self.space
+        capacity = beam_capacity(beam_layout(space), self._side_memory)
+        if space.layout.jobs < _FEWEST_BEAM_JOBS or capacity < 1 or space.effort.greedy == 1:
+            return None
+        return Beams(tree, space, Beam(space, capacity), *seeds)
+
+    def _probes(self, tree: Tree) -> Probes | None:
+        layout = self.space.layout
+        if (
+            self._side_memory <= dive_records(layout.jobs) * layout.size
+            or not self.space.effort.probes
+        ):
+            return None
+        return Probes(tree, Walker(self.backend(in_tree=False), self._side_memory))

@@ -18,16 +18,17 @@ _LEAST_SHARE, _MOST_SHARE = 0.02, 0.92
 _NEAR, _FAR = 30, 10_000  # the tree's remaining work, in multiples of the work done
 _SHALLOW, _MOST_DOUBT = 40, 0.75
 _FIRST_ESTIMATE = 2 * 10**7
-_PATIENCE = 10**11  # about a minute
+_MOST_PATIENCE = 10**11  # about a minute; small instances reach their optimum much sooner
 
 
 class TreeShare:
-    def __init__(self, walk: TreeWalk, model: HostBackend, *seeds: int) -> None:
+    def __init__(self, walk: TreeWalk, model: HostBackend, machines: int, *seeds: int) -> None:
         """`model` is a backend that no other thread uses."""
         self.done = 0
         self._walk, self._model, self._rng = walk, model, np.random.default_rng(seeds)
         self._side, self._due = 0.5, _FIRST_ESTIMATE
         self._limit = self._improved = 0
+        self._patience = min(_MOST_PATIENCE, 1000 * model.layout.jobs**4 * machines)
 
     def side(self) -> float:
         """The share of everything but the tree."""
@@ -48,7 +49,7 @@ class TreeShare:
         # A sample misses the rare branches that make up most of a deep tree, so doubt it there.
         doubt = min(_MOST_DOUBT, (model.layout.jobs - _SHALLOW) / 100)
         distance = max(math.log(max(left / _NEAR, 1), _FAR / _NEAR), doubt)
-        fresh = (_PATIENCE + 2 * self._improved) / self.done
+        fresh = (self._patience + 2 * self._improved) / self.done
         self._side = max(_LEAST_SHARE, _MOST_SHARE * min(distance, 1) * min(fresh, 1))
         self._due = self.done + min(self.done, 300 * cost) + 5 * cost
 

@@ -83,7 +83,7 @@ class Backlog:
         return self._floors[-1][1] if self._floors else self._empty
 
     def _least(self, rows: Rows) -> int:
-        cost = max(0, int(rows["bound"].min()) - self._tree.model.offset)
+        cost = self._tree.model.scale.cost(int(rows["bound"].min()))
         return cost if cost < self._tree.nothing else self._empty
 
     def _read(self, start: int, stop: int) -> Rows:

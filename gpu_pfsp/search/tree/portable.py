@@ -24,12 +24,12 @@ def to_rows(model: HostBackend, records: Records) -> Rows:
     layout = model.layout
     rows = np.empty(len(records), row_type(layout.jobs))
     rows["header"], rows["order"] = layout.headers(records), layout.orders(records)
-    rows["bound"] = layout.bounds(records).astype(np.int64) + model.offset
+    rows["bound"] = model.scale.objectives(layout.bounds(records))
     return rows
 
 
 def to_records(model: HostBackend, rows: Rows) -> Records:
-    bounds = np.clip(rows["bound"], model.offset, model.offset + model.horizon + 1) - model.offset
+    bounds = model.scale.costs(rows["bound"], model.horizon + 1)
     return model.restore(rows["header"], bounds, rows["order"])
 
 

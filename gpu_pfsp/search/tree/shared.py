@@ -49,7 +49,12 @@ class Tree:
     @property
     def limit(self) -> int:
         """The incumbent's limit, as a cost that fits in a lane."""
-        return max(0, min(self.incumbent.limit - self.model.offset, self.nothing))
+        return min(self.model.scale.cost(self.incumbent.limit), self.nothing)
+
+    @property
+    def floor(self) -> int:
+        """The incumbent's floor, as a cost."""
+        return self.model.scale.cost(self.incumbent.floor)
 
     @property
     def wanted(self) -> bool:
@@ -63,7 +68,9 @@ class Tree:
         for index in costs.argsort(kind="stable"):
             if int(costs[index]) >= self.limit:
                 break
-            self.incumbent.offer(int(costs[index]) + self.model.offset, orders[index].tolist())
+            self.incumbent.offer(
+                self.model.scale.objective(int(costs[index])), orders[index].tolist()
+            )
         return self.limit
 
     def give(self, records: Records) -> None:
@@ -105,7 +112,7 @@ class Tree:
             floor = min([self.nothing, *bounds, *(member.bound for member in self.members)])
             if floor == self.nothing:
                 self.lock.notify_all()
-        self.incumbent.raise_floor(floor + self.model.offset)
+        self.incumbent.raise_floor(self.model.scale.objective(floor))
 
     @property
     def side_limit(self) -> int:
@@ -121,7 +128,7 @@ class Tree:
         limit = min(limit, self.side_limit)
         if limit >= self.limit and not self.incumbent.proved:
             self.count(nodes, 0)
-        self.incumbent.raise_floor(limit + self.model.offset)
+        self.incumbent.raise_floor(self.model.scale.objective(limit))
 
     def open_nodes(self) -> Iterator[Records]:
         """Every open node, in blocks. No member may be in a step."""

@@ -1,78 +1,35 @@
-"""Bounds of the children of one block of nodes, at both ends.
-
-Each lane holds another node, so every step below is the scalar recursion. Neighbours on the stack
-are close relatives with nearly the same free jobs, and only jobs that are free in one of them are
-tried. A lane in which the job is not free holds a meaningless bound, which is masked later.
-"""
-
-from numba import uint64
+"""The steps of plain makespan: the bare recursion, and the one-machine bound."""
 
 from gpu_pfsp.compiled.jit import inline
-from gpu_pfsp.compiled.pointers import Pointer, at, lowest_bit, recast, without_lowest_bit
-from gpu_pfsp.compiled.shuffles import transpose
+from gpu_pfsp.compiled.pointers import Pointer, at, recast
+from gpu_pfsp.compiled.reals import Reals, larger
+from gpu_pfsp.compiled.shuffles import last_lane, running_maximum
 from gpu_pfsp.compiled.vectors import (
-    VECTOR_BYTES,
     Vector,
     add,
-    both,
+    excess,
     lane_count,
-    less,
     load,
-    mask_bits,
     maximum,
+    select,
     splat,
     store,
+    subtract,
     tile,
-    union_of_lanes,
 )
-from gpu_pfsp.nodes.protocol import Branching
-from gpu_pfsp.nodes.record import BOUND_AT
-from gpu_pfsp.spaces.longest_path.tables import JOBS_AT_ONCE, Tables
-
-FORWARD = int(Branching.FORWARD)
-
-
-@inline
-def load_block(tables: Tables, block: Pointer, limit: Vector) -> int:
-    """Transpose the records into `fields`. Returns a bit for each node below the limit."""
-    fields, width = at(tables.fields, 0), lane_count(limit)
-    source = recast(at(block, BOUND_AT), fields)
-    stride = tables.layout.size // (VECTOR_BYTES // width)
-    for field in range(0, len(tables.fields), width // 2):
-        transpose(at(source, field), stride, at(fields, field * width))
-    live = less(load(fields, 0), limit)
-    for word in range(1, 1 + tables.words):
-        store(fields, word * width, both(load(fields, word * width), live))
-    return mask_bits(live)
+from gpu_pfsp.nodes.block import JOBS_AT_ONCE, Block, list_free_jobs, state_of
+from gpu_pfsp.nodes.branching import FORWARD, choose_end
+from gpu_pfsp.nodes.expansion import Place, Steps
+from gpu_pfsp.nodes.record import Layout
+from gpu_pfsp.spaces.longest_path.tables import BEFORE, THROUGH, TIME, Tables
 
 
 @inline
-def list_free_jobs(tables: Tables) -> int:
-    """Fill `jobs`, padded to a whole group, and return how many there are."""
-    fields, jobs, width = at(tables.fields, 0), at(tables.jobs, 0), lane_count(tables.fields)
-    count = 0
-    for word in range(tables.words):
-        free = uint64(union_of_lanes(load(fields, (1 + word) * width)))
-        while free:
-            jobs[count] = word * (8 * VECTOR_BYTES // width) + lowest_bit(free)
-            free = without_lowest_bit(free)
-            count += 1
-    for spare in range(JOBS_AT_ONCE):
-        jobs[count + spare] = jobs[0]
-    return count
-
-
-@inline
-def end_times(tables: Tables, end: int) -> Pointer:
-    """`front` or `back` of the block; 2 gives `rest`."""
-    return at(tables.fields, (1 + tables.words + end * tables.machines) * lane_count(tables.fields))
-
-
-@inline
-def sum_beyond(tables: Tables) -> None:
+def sum_beyond(tables: Tables, block: Block) -> None:
     """`rest + back` for children at the front, and `rest + front` for those at the back."""
-    machines, width, beyond = tables.machines, lane_count(tables.fields), at(tables.beyond, 0)
-    front, back, rest = end_times(tables, 0), end_times(tables, 1), end_times(tables, 2)
+    machines, width, beyond = tables.machines, lane_count(block.fields), at(tables.beyond, 0)
+    front = state_of(block)
+    back, rest = at(front, machines * width), at(front, 2 * machines * width)
     for k in range(machines):
         here, mirrored = k * width, (machines - 1 - k) * width
         work = load(rest, here)
@@ -93,14 +50,17 @@ def next_machine(
 
 
 @inline
-def bound_end(tables: Tables, end: int, count: int) -> None:
+def bound_end(tables: Tables, block: Block, end: int, count: int) -> None:
     """Fill `bounds[job, end]`, four jobs at a time so that they share their loads."""
-    machines, width = tables.machines, lane_count(tables.fields)
-    free_from, beyond = end_times(tables, end), at(tables.beyond, end * machines * width)
-    times = at(tables.tiled, end * tables.layout.jobs * machines)
-    bounds = at(tables.bounds, end * width)
+    machines, width = tables.machines, lane_count(block.fields)
+    free_from, beyond = (
+        at(state_of(block), end * machines * width),
+        at(tables.beyond, end * machines * width),
+    )
+    times = at(tables.tiled, end * block.layout.jobs * machines)
+    bounds = at(block.bounds, end * width)
     for group in range(0, count, JOBS_AT_ONCE):
-        jobs = at(tables.jobs, group)
+        jobs = at(block.jobs, group)
         p0, p1 = at(times, jobs[0] * machines), at(times, jobs[1] * machines)
         p2, p3 = at(times, jobs[2] * machines), at(times, jobs[3] * machines)
         start = load(free_from, 0)
@@ -120,10 +80,51 @@ def bound_end(tables: Tables, end: int, count: int) -> None:
 
 
 @inline
-def bound_children(tables: Tables) -> int:
-    """Bound the loaded block at the ends that its rule can choose. Returns the count of `jobs`."""
-    count = list_free_jobs(tables)
-    sum_beyond(tables)
-    for end in range(1 if tables.branching == FORWARD else 2):
-        bound_end(tables, end, count)
+def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
+    count = list_free_jobs(block)
+    sum_beyond(tables, block)
+    for end in range(1 if block.branching == FORWARD else 2):
+        bound_end(tables, block, end, count)
+    choose_end(block, count, limit)
     return count
+
+
+@inline
+def write_state(
+    tables: Tables, layout: Layout, child: Pointer, parent: Pointer, place: Place, bound: int
+) -> None:
+    """Lanes are machines here. With P(k) the job's time on machines up to k, the recursion unrolls
+    to C(j,k) = P(k) + the largest C(j-1,i) - P(i-1) over i <= k.
+    """
+    (_, job, end), machines, width = place, tables.machines, lane_count(tables.sums)
+    old = recast(at(parent, layout.state_at), tables.sums)
+    new = recast(at(child, layout.state_at), tables.sums)
+    padded = len(tables.inside)
+    sums = at(tables.sums, (end * layout.jobs + job) * 3 * padded)
+    delay = splat(old, 0)
+    k = 0
+    while k < machines:
+        before = load(old, end * machines + k)
+        waits = excess(before, load(sums, 3 * k + BEFORE * width))
+        delay = maximum(delay, running_maximum(waits))
+        after = add(delay, load(sums, 3 * k + THROUGH * width))
+        store(new, end * machines + k, select(load(at(tables.inside, 0), k), after, before))
+        delay = last_lane(delay)
+        k += width
+    sums = at(tables.sums, job * 3 * padded)
+    k = 0
+    while k < machines:
+        rest = subtract(load(old, 2 * machines + k), load(sums, 3 * k + TIME * width))
+        store(new, 2 * machines + k, rest)
+        k += width
+
+
+@inline
+def leaving_time(
+    tables: Tables, at_back: Vector, job: int, k: int, times: tuple[Reals, Reals, Reals, Reals]
+) -> Reals:
+    earlier, free_from, time, _ = times
+    return larger(earlier, free_from) + time
+
+
+STEPS = Steps(bound_children, write_state, write_state, leaving_time)

@@ -1,17 +1,13 @@
 """The CPU backend for plain makespan."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
-from gpu_pfsp.nodes.expansion import expand_makespan
-from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching, Step
+from gpu_pfsp.nodes.backend import CpuBackend
+from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching
 from gpu_pfsp.nodes.record import HEAD, TAIL, Records, lane_bytes
+from gpu_pfsp.nodes.scale import Scale
+from gpu_pfsp.spaces.longest_path.bounding import STEPS
 from gpu_pfsp.spaces.longest_path.tables import makespan_layout, makespan_tables
-
-# A step stops when its children fill this much, so that it works inside the second-level cache.
-_STEP_BYTES = 96 * 1024
 
 
 def longest_makespan(times: np.ndarray) -> int:
@@ -24,11 +20,8 @@ def longest_makespan(times: np.ndarray) -> int:
     return min(by_path, int(times.sum()))
 
 
-class MakespanBackend:
+class MakespanBackend(CpuBackend):
     """Two-ended branching with the one-machine bound, or the paper's bound at the front."""
-
-    name = "cpu"
-    offset = 0
 
     def __init__(
         self,
@@ -37,25 +30,16 @@ class MakespanBackend:
         paper: bool = False,
         batch: int = DEFAULT_BATCH,
         most_room: int | None = None,
+        scale: Scale | None = None,
     ) -> None:
         jobs, machines = times.shape
-        self.times, self.paper, self.batch = times, paper, batch
-        self.branching = Branching.FORWARD if paper else branching
+        self.times, self.paper, self.scale = times, paper, scale or Scale()
         self.horizon = longest_makespan(times)
-        self.layout = makespan_layout(jobs, machines, lane_bytes(self.horizon))
-        self.node_work = 60 + jobs * machines * self.layout.lane // 16
-        self.most_room = max(jobs, most_room or max(_STEP_BYTES // self.layout.size, 256))
-        self.tables = makespan_tables(times, self.layout, self.branching, paper, self.most_room)
-
-    @property
-    def compiled(self) -> tuple[Callable[..., Any], Any]:
-        return expand_makespan, self.tables
-
-    def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Step:
-        return Step(*expand_makespan(self.tables, stack, top, count, room, limit))
-
-    def root(self) -> Records:
-        return self.restore(*self.layout.root_fields())
+        layout = makespan_layout(jobs, machines, lane_bytes(self.horizon))
+        self.node_work = 60 + jobs * machines * layout.lane // 16
+        tables = makespan_tables(times, layout.lane, paper)
+        branching = Branching.FORWARD if paper else branching
+        super().__init__(STEPS, tables, layout, branching, batch, most_room)
 
     def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
         records = self.layout.records(headers, bounds, orders)

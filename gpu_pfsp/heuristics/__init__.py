@@ -1,1 +1,0 @@
-"""Ways to find good schedules. They prove nothing, except a beam that never overflows."""

@@ -1,1 +1,0 @@
-"""Schedules for any mix of constraints and objectives, from the general step."""

@@ -1,0 +1,51 @@
+"""One thread's means of expanding nodes on the CPU, for any space."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpu_pfsp.compiled.vectors import aligned
+from gpu_pfsp.nodes.block import block_for
+from gpu_pfsp.nodes.expansion import Engine, Steps, expansion_with
+from gpu_pfsp.nodes.protocol import Branching, Step
+from gpu_pfsp.nodes.record import Layout, Records
+
+# A step stops when its children fill this much, so that it works inside the second-level cache.
+_STEP_BYTES = 96 * 1024
+
+
+class CpuBackend(ABC):
+    """`expand` depends on its arguments alone, so an estimate may throw its children away."""
+
+    name = "cpu"
+
+    def __init__(
+        self,
+        steps: Steps,
+        tables: Any,
+        layout: Layout,
+        branching: Branching,
+        batch: int,
+        most_room: int | None,
+    ) -> None:
+        self.layout, self.branching, self.batch = layout, branching, batch
+        self.most_room = max(layout.jobs, most_room or max(_STEP_BYTES // layout.size, 256))
+        children = aligned((self.most_room, layout.size), np.uint8)
+        self._kernel = expansion_with(steps)
+        self._engine = Engine(tables, block_for(layout, branching), children)
+
+    @property
+    def compiled(self) -> tuple[Callable[..., Any], Any]:
+        return self._kernel, self._engine
+
+    def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Step:
+        return Step(*self._kernel(self._engine, stack, top, count, room, limit))
+
+    def root(self) -> Records:
+        return self.restore(*self.layout.root_fields())
+
+    @abstractmethod
+    def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
+        """As `HostBackend.restore`."""

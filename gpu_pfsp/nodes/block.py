@@ -1,0 +1,118 @@
+"""A *block*: as many nodes as a vector has lanes, one node in each lane.
+
+Every step on a block is therefore the scalar recursion. Neighbours on the stack are close relatives
+with nearly the same free jobs, and only jobs that are free in one of them are tried. `end` is 0 for
+the front and 1 for the back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64, uint64
+
+from gpu_pfsp.compiled.jit import inline
+from gpu_pfsp.compiled.pointers import Pointer, at, lowest_bit, recast, without_lowest_bit
+from gpu_pfsp.compiled.shuffles import transpose
+from gpu_pfsp.compiled.vectors import (
+    VECTOR_BYTES,
+    Vector,
+    aligned,
+    both,
+    lane_count,
+    less,
+    load,
+    mask_bits,
+    store,
+    tiled,
+    union_of_lanes,
+)
+from gpu_pfsp.nodes.fields import copy_bytes
+from gpu_pfsp.nodes.protocol import Branching
+from gpu_pfsp.nodes.record import BOUND_AT, Layout, round_up
+
+JOBS_AT_ONCE = 4
+
+
+class Block(NamedTuple):
+    """One thread's scratch space. The last axis of a vector is the node."""
+
+    layout: Layout
+    words: int  # lanes in the mask of free jobs
+    branching: int
+    bit: np.ndarray  # [job]: the job's bit in its word, repeated to fill 64 bits
+    short: np.ndarray  # a copy of records that are too few for a block
+    fields: np.ndarray  # the records, transposed: bound, free, state
+    jobs: np.ndarray  # the jobs that are free in any node
+    bounds: np.ndarray  # [job, end]: the children's bounds; meaningless where the job is not free
+    alive: np.ndarray  # [word, end]: the surviving children, as bits
+    ends: np.ndarray  # the mask of the nodes that grow at the back
+    families: np.ndarray  # [node and word with survivors]: their bits, and where they belong
+
+
+def block_for(layout: Layout, branching: Branching) -> Block:
+    jobs, kind = layout.jobs, layout.lane_type
+    width, bits = VECTOR_BYTES // layout.lane, 8 * layout.lane
+    words = round_up(jobs, bits) // bits
+    fields = round_up((layout.order_at - BOUND_AT) // layout.lane, width // 2)
+    return Block(
+        layout=layout,
+        words=words,
+        branching=int(branching),
+        bit=tiled(np.uint64(1) << (np.arange(jobs) % bits).astype(np.uint64), layout.lane),
+        short=aligned((width + 1, layout.size), np.uint8),
+        fields=aligned((fields, width), kind),
+        jobs=np.zeros(jobs + JOBS_AT_ONCE, np.int64),
+        bounds=aligned((jobs, 2, width), kind),
+        alive=aligned((words, 2, width), kind),
+        ends=aligned(width, kind),
+        families=np.zeros((words * width + 1, 2), np.uint64),
+    )
+
+
+@inline
+def full_block(block: Block, records: Pointer, nodes: int) -> Pointer:
+    """The records themselves, or a copy of too few whose spare lanes are past any limit."""
+    size, width = block.layout.size, lane_count(block.fields)
+    if nodes == width:
+        return records
+    copy = at(block.short, 0)
+    copy_bytes(copy, records, nodes * size)
+    for spare in range(nodes, width):
+        recast(at(copy, spare * size), uint64)[0] = 0
+        recast(at(copy, spare * size + BOUND_AT), int64)[0] = -1
+    return copy
+
+
+@inline
+def load_block(block: Block, records: Pointer, limit: Vector) -> int:
+    """Transpose the records into `fields`. Returns a bit for each node below the limit."""
+    fields, width = at(block.fields, 0), lane_count(limit)
+    source = recast(at(records, BOUND_AT), fields)
+    stride = block.layout.size // (VECTOR_BYTES // width)
+    for field in range(0, len(block.fields), width // 2):
+        transpose(at(source, field), stride, at(fields, field * width))
+    live = less(load(fields, 0), limit)
+    for word in range(1, 1 + block.words):
+        store(fields, word * width, both(load(fields, word * width), live))
+    return mask_bits(live)
+
+
+@inline
+def state_of(block: Block) -> Pointer:
+    return at(block.fields, (1 + block.words) * lane_count(block.fields))
+
+
+@inline
+def list_free_jobs(block: Block) -> int:
+    """Fill `jobs`, padded to a whole group, and return how many there are."""
+    fields, jobs, width = at(block.fields, 0), at(block.jobs, 0), lane_count(block.fields)
+    count = 0
+    for word in range(block.words):
+        free = uint64(union_of_lanes(load(fields, (1 + word) * width)))
+        while free:
+            jobs[count] = word * (8 * VECTOR_BYTES // width) + lowest_bit(free)
+            free = without_lowest_bit(free)
+            count += 1
+    for spare in range(JOBS_AT_ONCE):
+        jobs[count + spare] = jobs[0]
+    return count

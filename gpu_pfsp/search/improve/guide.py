@@ -1,0 +1,176 @@
+"""The guide by which a beam ranks children: lower is better. The space gives its weights.
+
+Like the guides of Libralesso, Focke, Secardin and Jost (2022) it mixes the bound with idle time,
+and shifts from one to the other with depth. Beside the bound, each machine adds at each end:
+
+    idle time        dearer on the machines that come first, seen from that end
+    work done        so that an end takes jobs that are short at first and long later
+    idle share       idle time over completion time, which counts most for a short end
+    lack of a queue  the square of how far a machine is from a safe distance behind the last one
+
+Each free job may add a price. Times are in units of the mean time.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import float32
+
+from gpu_pfsp.compiled.jit import inline
+from gpu_pfsp.compiled.pointers import Pointer, at
+from gpu_pfsp.compiled.reals import Reals, larger, load_reals, spread, store_reals, to_reals
+from gpu_pfsp.compiled.vectors import (
+    VECTOR_BYTES,
+    Vector,
+    aligned,
+    lane_count,
+    less,
+    load,
+    select,
+    splat,
+)
+from gpu_pfsp.nodes.block import Block, state_of
+from gpu_pfsp.nodes.branching import children_of
+from gpu_pfsp.spaces.protocol import (
+    BOUND,
+    QUEUE,
+    SAFE_DISTANCE,
+    SHARE,
+    TERMS,
+    WORK_SLOPE,
+    BeamView,
+    Weights,
+)
+
+_TINY = 1e-3  # keeps the idle share finite at an empty end
+
+
+class Guide(NamedTuple):
+    scale: float
+    front_at: int
+    back_at: int
+    rest_at: int
+    work_at: int  # the beam's own row of the state: the work that the prefix has done
+    times: np.ndarray  # [end, job, machine]
+    totals: np.ndarray  # [machine]
+    slopes: np.ndarray  # [machine]: from 1 down to -1
+    job_slopes: np.ndarray  # [job]: its times, weighted by `slopes`
+    growing: np.ndarray  # [machine, completion | work, node]: the chosen end of a block
+    weights: Weights
+
+
+def guide_for(view: BeamView, lane: int, work_at: int) -> Guide:
+    times, machines = view.times, view.times.shape[1]
+    scale = 1 / max(float(times.mean()), 1e-9)
+    scaled = (times * scale).astype("f4", order="C")
+    slopes = np.linspace(1, -1, machines, dtype="f4")
+    return Guide(
+        scale=scale,
+        front_at=view.front_at,
+        back_at=view.back_at,
+        rest_at=view.rest_at,
+        work_at=work_at,
+        times=np.stack([scaled, scaled[:, ::-1]]),
+        totals=(times.sum(axis=0) * scale).astype("f4"),
+        slopes=slopes,
+        job_slopes=(scaled * slopes).sum(axis=1),
+        growing=aligned((machines, 2, VECTOR_BYTES // lane), "f4"),
+        weights=Weights(*[np.zeros((0, 0), "f4")] * 3),
+    )
+
+
+def weighted(guide: Guide, weights: Weights) -> Guide:
+    return guide._replace(weights=Weights(*(each.astype("f4", order="C") for each in weights)))
+
+
+@inline
+def machine_terms(
+    terms: Pointer, idle_weight: float, earlier: Reals, done: Reals, idle: Reals
+) -> Reals:
+    """All but the work term of a machine whose predecessor completes at `earlier`."""
+    lack = larger(earlier + spread(done, SAFE_DISTANCE) - done, spread(done, 0))
+    dearness = spread(done, idle_weight) + spread(done, terms[SHARE]) / done
+    return idle * dearness + lack * lack * spread(done, terms[QUEUE])
+
+
+@inline
+def prices_at(guide: Guide, depth: int) -> Pointer:
+    stages, jobs = guide.weights.prices.shape
+    return at(guide.weights.prices, min(depth + 1, jobs - 1) * stages // jobs * jobs)
+
+
+@inline
+def open_block(guide: Guide, block: Block, depth: int, count: int) -> Reals:
+    """Fill `growing`, and return the terms that all children of a node share."""
+    machines, at_back = len(guide.totals), load(at(block.ends, 0), 0)
+    width, terms, state = (
+        lane_count(at_back),
+        at(guide.weights.terms, depth * TERMS),
+        state_of(block),
+    )
+    scale, tiny = spread(at_back, guide.scale), spread(at_back, _TINY)
+    front, back = at(state, guide.front_at * width), at(state, guide.back_at * width)
+    rest, work = at(state, guide.rest_at * width), at(state, guide.work_at * width)
+    shared = zero = spread(at_back, 0)
+    earlier, idle_weights = (
+        spread(at_back, -SAFE_DISTANCE),
+        at(guide.weights.idle, depth * machines),
+    )
+    for k in range(machines):
+        here, mirrored = k * width, machines - 1 - k
+        front_done = to_reals(load(front, here)) * scale + tiny
+        front_work = to_reals(load(work, here)) * scale
+        back_done, back_work = tiny, zero
+        if guide.back_at:
+            back_done = to_reals(load(back, here)) * scale + tiny
+            others = to_reals(load(rest, mirrored * width)) + to_reals(load(work, mirrored * width))
+            back_work = spread(at_back, at(guide.totals, mirrored)[0]) - others * scale
+        growing = at(guide.growing, 2 * here)
+        store_reals(growing, 0, select(at_back, back_done, front_done))
+        store_reals(growing, width, select(at_back, back_work, front_work))
+        done = select(at_back, front_done, back_done)
+        idle = done - select(at_back, front_work, back_work)
+        shared = shared + machine_terms(terms, idle_weights[k], earlier, done, idle)
+        slope = at(guide.slopes, k)[0] * terms[WORK_SLOPE]
+        shared = shared + (front_work + back_work) * spread(done, slope)
+        earlier = done
+    for index in range(count if len(guide.weights.prices) else 0):
+        price = spread(zero, prices_at(guide, depth)[at(block.jobs, 0)[index]])
+        shared = shared + select(less(splat(at_back, 0), children_of(block, index)[2]), price, zero)
+    return shared
+
+
+def child_terms_with(leaving_time: Callable[..., Reals]) -> Callable[..., Reals]:
+    @inline
+    def child_terms(
+        tables: Any, guide: Guide, depth: int, at_back: Vector, job: int, bound: Vector
+    ) -> Reals:
+        """The terms that depend on the job that each node of the open block takes."""
+        (_, jobs, machines), width = guide.times.shape, lane_count(at_back)
+        terms, idle_weights = (
+            at(guide.weights.terms, depth * TERMS),
+            at(guide.weights.idle, depth * machines),
+        )
+        forward, mirrored = (
+            at(guide.times, job * machines),
+            at(guide.times, (jobs + job) * machines),
+        )
+        slope = float32(at(guide.job_slopes, job)[0] * terms[WORK_SLOPE])
+        total = select(at_back, spread(at_back, -slope), spread(at_back, slope))
+        total = total + to_reals(bound) * spread(total, terms[BOUND] * guide.scale)
+        if len(guide.weights.prices):
+            total = total - spread(total, prices_at(guide, depth)[job])
+        earlier, unit = spread(total, -SAFE_DISTANCE), spread(total, guide.scale)
+        for k in range(machines):
+            growing = at(guide.growing, 2 * k * width)
+            time = select(at_back, spread(total, mirrored[k]), spread(total, forward[k]))
+            done = leaving_time(
+                tables, at_back, job, k, (earlier, load_reals(total, growing, 0), time, unit)
+            )
+            idle = done - time - load_reals(total, growing, width)
+            total = total + machine_terms(terms, idle_weights[k], earlier, done, idle)
+            earlier = done
+        return total
+
+    return child_terms

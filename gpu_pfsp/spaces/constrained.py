@@ -1,0 +1,89 @@
+"""The space of any model but plain makespan."""
+
+import numpy as np
+
+from gpu_pfsp.model.incumbent import Incumbent
+from gpu_pfsp.nodes.protocol import DEFAULT_BATCH
+from gpu_pfsp.spaces import replay
+from gpu_pfsp.spaces.backend import ShopBackend
+from gpu_pfsp.spaces.bounding import STEPS
+from gpu_pfsp.spaces.longest_path import moves
+from gpu_pfsp.spaces.longest_path.weights import BLOCKING, SETUPS, PathGuide, path_weights
+from gpu_pfsp.spaces.precedence import allowed_order
+from gpu_pfsp.spaces.protocol import BeamView, Effort, Moves, Rounds, Specialist, Weights
+from gpu_pfsp.spaces.shop import FRONT, ROWS
+from gpu_pfsp.spaces.sums.weights import SumGuide, sum_weights
+from gpu_pfsp.spaces.tree import ShopTree
+
+
+class ConstrainedSpace:
+    def __init__(self, tree: ShopTree) -> None:
+        self.tree, self.layout, self.scale = tree, tree.layout, tree.scale
+        self.machines, self.horizon = tree.shop.machines, tree.model.horizon
+        course = tree.model.forward
+        held_up = course.blocking or bool((course.waits == course.gaps)[course.visits].any())
+        self._paired = held_up or course.setups is not None  # neighbours delay each other
+        self.path_guide = BLOCKING if held_up else SETUPS if self._paired else PathGuide()
+        self.sum_guide = SumGuide()
+        tight = tree.model.has_mirror and not self._paired
+        self.effort = Effort(greedy=0.3, probes=0.5 if tight else 0.05, aims=tight)
+
+    def floor(self) -> int:
+        return self.tree.least_cost
+
+    def reserve(self, spare: int, keep_ties: bool) -> int:
+        return self.tree.remember(spare // 2, keep_ties)
+
+    def backend(self, batch: int = DEFAULT_BATCH, in_tree: bool = True) -> ShopBackend:
+        return ShopBackend(self.tree, batch, in_tree=in_tree)
+
+    def moves(self) -> Moves:
+        tree, model, jobs = self.tree, self.tree.model, self.layout.jobs
+        parts = tree.shop, jobs, model.horizon, tree.cell_work, tree.precedence
+        time = max(float(model.forward.times.mean()), 1e-9)
+        if model.has_mirror:
+            rounds = Rounds(
+                0.07 * time, 2, 8 if self._paired else 3, 0.3 * self._paired, not self._paired
+            )
+            return Moves(moves.best_move, moves.insertion_for(*parts), self._first_order(), rounds)
+        scale = max(float(model.weights.mean()), 1) * min(jobs / 2, 10) if model.summed else 1
+        rounds = Rounds(0.16 * time * scale, 2, 8, 0.3, False)
+        return Moves(replay.best_move, replay.replay_for(*parts), self._first_order(), rounds)
+
+    def _first_order(self) -> np.ndarray:
+        """Urgent jobs first. Among equals, short ones for a sum and long ones for a maximum."""
+        model, course = self.tree.model, self.tree.model.forward
+        totals = course.gaps.sum(axis=1)
+        length = totals / np.maximum(model.weights, 0.01) if model.summed else -totals
+        start, urgency = course.earliest[:, -1] - totals, course.sinks.max(axis=1)
+        if model.problem.objective == "flowtime":
+            return allowed_order(course.precedence, np.lexsort((start + length, -urgency)))
+        due = model.dates if model.summed else -model.dates
+        return allowed_order(course.precedence, np.lexsort((length, start, due, -urgency)))
+
+    def beam_view(self) -> BeamView:
+        tree, shop = self.tree, self.tree.shop
+        kept = [] if shop.summed else [each for each in tree.relaxations if not each.priced]
+        return BeamView(
+            steps=STEPS,
+            tables=tree.tables(kept, alone=not shop.summed),
+            branching=tree.branching,
+            times=tree.holds if tree.rows > 1 else tree.model.forward.times,
+            front_at=ROWS + FRONT,
+            back_at=(ROWS + shop.fields + FRONT) * (tree.rows > 1),
+            rest_at=ROWS + tree.rows * shop.fields,
+            cell_work=(tree.cell_work + 2 * (tree.rows > 1)) * tree.rows
+            + 12 * len(kept) // shop.machines,
+        )
+
+    def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
+        model = self.tree.model
+        if not model.summed:
+            return path_weights(model.forward.times, self.path_guide, rng)
+        order = self._first_order() if best is None else best
+        ends = np.zeros(len(order))
+        ends[order] = [row.end for row in model.problem.recursion.rows(order.tolist())]
+        return sum_weights(model, ends, self.sum_guide, rng)
+
+    def specialists(self, incumbent: Incumbent, seed: int, thread: int) -> list[Specialist]:
+        return []

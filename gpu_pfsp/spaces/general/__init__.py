@@ -1,1 +1,0 @@
-"""The CPU backend for every constraint and objective: one step, and a bound for each objective."""

@@ -1,0 +1,60 @@
+"""The space of plain makespan: a longest path with nothing switched on."""
+
+import numpy as np
+
+from gpu_pfsp.model.incumbent import Incumbent
+from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching
+from gpu_pfsp.nodes.record import lane_bytes
+from gpu_pfsp.nodes.scale import Scale
+from gpu_pfsp.spaces.longest_path.bounding import STEPS
+from gpu_pfsp.spaces.longest_path.insertion import best_move, insertion_tables
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend, longest_makespan
+from gpu_pfsp.spaces.longest_path.tables import makespan_layout, makespan_tables
+from gpu_pfsp.spaces.longest_path.weights import PathGuide, path_weights
+from gpu_pfsp.spaces.protocol import BeamView, Effort, Moves, Rounds, Specialist, Weights
+
+
+class PlainSpace:
+    def __init__(
+        self,
+        times: np.ndarray,
+        branching: Branching = Branching.MIN_GAP,
+        paper: bool = False,
+        scale: Scale | None = None,
+    ) -> None:
+        self.times, self.branching, self.paper = times, branching, paper
+        jobs, self.machines = times.shape
+        self.horizon, self.scale = longest_makespan(times), scale or Scale()
+        self.layout = makespan_layout(jobs, self.machines, lane_bytes(self.horizon))
+        self.path_guide = PathGuide()
+        greedy = 1 if paper else 0.3 if jobs < 4 * self.machines else 0.05
+        self.effort = Effort(greedy, probes=0 if paper else 0.4, aims=True)
+
+    def floor(self) -> int:
+        through = self.times.cumsum(axis=1)
+        heads, tails = through - self.times, through[:, -1:] - through
+        by_machine = heads.min(axis=0) + self.times.sum(axis=0) + tails.min(axis=0)
+        return int(np.max([*by_machine, through.max()]))
+
+    def reserve(self, spare: int, keep_ties: bool) -> int:
+        return 0
+
+    def backend(self, batch: int = DEFAULT_BATCH, in_tree: bool = True) -> MakespanBackend:
+        return MakespanBackend(self.times, self.branching, self.paper, batch, scale=self.scale)
+
+    def moves(self) -> Moves:
+        longest_first = np.argsort(-self.times.sum(axis=1), kind="stable")
+        rounds = Rounds(max(0.07 * float(self.times.mean()), 1e-9), 2, 2, 0.0, True)
+        return Moves(
+            best_move, insertion_tables(self.times, self.layout.lane), longest_first, rounds
+        )
+
+    def beam_view(self) -> BeamView:
+        tables, machines = makespan_tables(self.times, self.layout.lane), self.machines
+        return BeamView(STEPS, tables, Branching.MIN_GAP, self.times, 0, machines, 2 * machines, 4)
+
+    def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
+        return path_weights(self.times, self.path_guide, rng)
+
+    def specialists(self, incumbent: Incumbent, seed: int, thread: int) -> list[Specialist]:
+        return []

@@ -1,0 +1,1 @@
+"""Flow time and tardiness, whose value is a weighted sum over the jobs."""
