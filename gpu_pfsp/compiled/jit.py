@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from gpu_pfsp.compiled.cache import DiskCache
+from gpu_pfsp.compiled.unlinked import Unlinked
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,4 +27,4 @@ def kernel(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile a function into its compiled callers. Python must not call it."""
     options = {"forceinline": True, "no_cpython_wrapper": True, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(pipeline_class=Unlinked, **options)(function))
