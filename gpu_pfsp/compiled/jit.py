@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from gpu_pfsp.compiled.cache import DiskCache
-from gpu_pfsp.compiled.unlinked import Unlinked
+from gpu_pfsp.compiled.pipeline import InlineCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,7 +19,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It runs without the GIL and is cached on disk."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)(function)
     dispatcher._cache = DiskCache(function)
     return cast(Function, dispatcher)
 
@@ -27,4 +27,4 @@ def kernel(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile a function into its compiled callers. Python must not call it."""
     options = {"forceinline": True, "no_cpython_wrapper": True, **_OPTIONS}
-    return cast(Function, numba.njit(pipeline_class=Unlinked, **options)(function))
+    return cast(Function, numba.njit(pipeline_class=InlineCompiler, **options)(function))

@@ -1,12 +1,12 @@
 """The walker: a depth-first stack of node records, expanded in batches by any backend."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from gpu_pfsp.compiled.jit import kernel
+from gpu_pfsp.compiled.calls import address_of, call_kernel
+from gpu_pfsp.compiled.jit import inline, kernel
 from gpu_pfsp.compiled.pointers import at
 from gpu_pfsp.compiled.vectors import aligned
 from gpu_pfsp.nodes.fields import depth_of
@@ -83,9 +83,15 @@ def _walk_with(expand: Callable[..., Any]) -> Callable[..., Any]:
     return walk
 
 
-@functools.cache
-def _compiled_walk(expand: Callable[..., Any]) -> Callable[..., Any]:
-    return kernel(_walk_with(expand))
+@inline
+def _expand_at(
+    compiled: tuple[int, Any], stack: Records, top: int, count: int, room: int, limit: int
+) -> tuple[int, int, int, int, int]:
+    address, engine = compiled
+    return call_kernel(address, (top, top, top, top, top), (engine, stack, top, count, room, limit))
+
+
+_compiled_walk = kernel(_walk_with(_expand_at))
 
 
 class Walker:
@@ -103,8 +109,8 @@ class Walker:
         self.top = 0
         self._calm = 0  # nodes since the last better schedule
         if backend.compiled:
-            expand, self._engine = backend.compiled
-            self._walk = _compiled_walk(expand)
+            self._expand, engine = backend.compiled
+            self._engine, self._walk = (0, engine), _compiled_walk
         else:
             self._engine, self._walk = backend, _walk_with(type(backend).expand)
 
@@ -140,6 +146,9 @@ class Walker:
         batches in flight can pass the quota by one batch.
         """
         backend = self.backend
+        if self._walk is _compiled_walk and not self._engine[0]:
+            engine = self._engine[1]
+            self._engine = address_of(self._expand, engine, self.stack, 0, 0, 0, 0), engine
         sizes = (self.capacity, backend.batch, backend.most_room, backend.node_work)
         held, quota_left, work_left = 0, quota, work
         while True:

@@ -1,13 +1,26 @@
-"""A Numba pipeline for functions that only ever run inside a kernel.
+"""Numba's compiler, without the work that this package's code has no use for.
 
 Numba optimises each function with a copy of all its callees, and turns that into machine code. A
 function five calls deep is therefore optimised six times. Here it stays as it was lowered, and
 only the kernel is optimised.
 """
 
+import gc
 from typing import Any
 
 from numba.core import codegen, compiler
+
+# They serve `with`, inner functions, literal unrolling, inlining in Numba's IR, and array syntax.
+_IDLE_PASSES = {
+    "WithLifting",
+    "InlineClosureLikes",
+    "MakeFunctionToJitFunction",
+    "InlineInlinables",
+    "FindLiterallyCalls",
+    "LiteralUnroll",
+    "LiteralPropagationSubPipelinePass",
+    "NopythonRewrites",
+}
 
 
 class _NoEngine:
@@ -42,7 +55,27 @@ class _Library(codegen.JITCodeLibrary):
         return 0
 
 
-class Unlinked(compiler.Compiler):
+class KernelCompiler(compiler.CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [each for each in pipeline.passes if each[0].__name__ not in _IDLE_PASSES]
+        pipeline.finalize()
+        return [pipeline]
+
+    def compile_extra(self, function: Any) -> Any:
+        """The collector would scan the compiler's growing graphs again and again, and free little."""
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if collecting:
+                gc.enable()
+
+
+class InlineCompiler(KernelCompiler):
+    """For a function that only ever runs inside a kernel."""
+
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
