@@ -63,7 +63,7 @@ class KernelCompiler(compiler.CompilerBase):
         return [pipeline]
 
     def compile_extra(self, function: Any) -> Any:
-        """The collector would scan the compiler's growing graphs again and again, and free little."""
+        """The collector would scan the growing graphs again and again, and free little."""
         collecting = gc.isenabled()
         gc.disable()
         try:
