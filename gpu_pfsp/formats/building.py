@@ -113,7 +113,9 @@ def _setups(draft: Draft, scale: Scale) -> NDArray[np.object_]:
     jobs, machines = draft.numbers["times"].text.shape
     setups = np.zeros((machines, jobs, jobs), object)
     for table in draft.changeovers:
-        setups[table.machines] = _or_zero(scale.exact(table.key))[np.ix_(table.rows, table.columns)]
+        setups[table.machines] = _or_zero(scale.exact(table.key))[
+            np.ix_(table.places, table.places)
+        ]
     if "job_setups" in draft.numbers:
         setups += _or_zero(scale.exact("job_setups")).T[:, None, :]
     if "setups" in draft.numbers:

@@ -89,6 +89,7 @@ def weekdays(names: list[str]) -> list[int] | None:
     return readings[0] if readings and all(days == readings[0] for days in readings) else None
 
 
+@lru_cache(maxsize=2**10)
 def _month(name: str) -> int | None:
     months = {i for year in _YEARS for i, month in enumerate(year, 1) if month.startswith(name)}
     return months.pop() if len(months) == 1 and len(name) > 2 else None

@@ -16,6 +16,7 @@ _MARKS = (
 _LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257")
 _OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950")
 _SAMPLE = 20_000
+_STRAY = re.compile(r"[\udc80-\udcff]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 
 
@@ -29,8 +30,9 @@ def decode(data: bytes) -> tuple[str, list[str]]:
         if encoding != "utf-8" or data.startswith(codecs.BOM_UTF8):
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             raise InputError(f"line {line}: not valid {encoding.upper()} text") from None
-        encoding = _code_page(data)
-        text = data.decode(encoding, "replace")
+        text = _mostly_utf8(data) or ""
+        encoding = "UTF-8 with some cp1252" if text else _code_page(data)
+        text = text or data.decode(encoding, "replace")
         warnings.append(
             f"the file is not UTF-8 and was read as {encoding}; "
             "if names look wrong, save it as UTF-8"
@@ -40,6 +42,15 @@ def decode(data: bytes) -> tuple[str, list[str]]:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {line}: a zero byte; expected text or a workbook")
     return text, warnings
+
+
+def _mostly_utf8(data: bytes) -> str | None:
+    """The text, if a few bytes from a Western code page have strayed into UTF-8."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text, 0, _SAMPLE))
+    if len(re.findall("[\xc0-\u017f]", text[:_SAMPLE])) <= 2 * strays:
+        return None
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) % 256]).decode("cp1252", "replace"), text)
 
 
 def _unicode_form(data: bytes) -> str:

@@ -32,12 +32,11 @@ class Choice(NamedTuple):
 
 
 class Changeovers(NamedTuple):
-    """The key of a from-by-to table, its machines, and each job's row and column in it."""
+    """The key of a from-by-to table, its machines, and the row and column of each job."""
 
     key: str
     machines: list[int]
-    rows: list[int]
-    columns: list[int]
+    places: list[int]
 
 
 @dataclass

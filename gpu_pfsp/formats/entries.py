@@ -61,7 +61,9 @@ class Entries:
             chain.from_iterable(group.entries for group in self.groups), draft.separator
         )
         dated = [group.entries for group in self.groups if group.key in MOMENTS]
-        texts = chain([request.start_date or ""], *dated, *draft.notes.values())
+        # In a note, 5/16 is sooner a size than a date.
+        noted = (t for t in chain(*draft.notes.values()) if (d := written_date(t)) and d.year)
+        texts = chain([request.start_date or ""], *dated, noted)
         self._dates = Dates(texts, request.date_order)
         self.start = start_date(request.start_date, self._dates)
         for group in self.groups:

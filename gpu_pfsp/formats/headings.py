@@ -14,19 +14,26 @@ CORNERS = ("job", "machine", "job by machine", "machine by job", "name", "number
 ORDER_DATA = ("quantity", "family", "after", "lag", "max-wait")
 _LETTERS = {"r": "release", "d": "due", "w": "weights"}
 _LONGEST = 120
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_WORD = re.compile(r"[^\W\d_]+|[0-9]+")
 
 
 def words(text: str) -> list[str]:
     """Runs of letters and of digits, without case or accents; camelCase is split."""
-    text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:_LONGEST]))
-    text = "".join(letter for letter in text if not unicodedata.combining(letter))
-    return re.findall(r"[^\W\d_]+|[0-9]+", text.casefold().replace("set-up", "setup"))
+    text = _without_accents(_CAMEL.sub(" ", text[:_LONGEST]))
+    return _WORD.findall(text.casefold().replace("set-up", "setup"))
+
+
+def _without_accents(text: str) -> str:
+    if text.isascii():
+        return text
+    text = unicodedata.normalize("NFKD", text)
+    return "".join(letter for letter in text if not unicodedata.combining(letter))
 
 
 def folded(text: str) -> str:
     """A name as it is compared: without case, accents or extra spaces."""
-    text = unicodedata.normalize("NFKD", " ".join(text.split()).removesuffix(":").casefold())
-    return "".join(letter for letter in text if not unicodedata.combining(letter))
+    return _without_accents(" ".join(text.split()).removesuffix(":").casefold())
 
 
 def index(table: dict[str, str]) -> dict[str, str]:
@@ -50,6 +57,7 @@ def _tail(heading: str) -> str:
     return unicodedata.normalize("NFKC", heading[-_LONGEST:])
 
 
+@lru_cache(maxsize=2**14)
 def time_unit(heading: str) -> str | None:
     """The unit of time in "Cut (min)", "cut_min", "Cut (min/pc)" or "min"."""
     heading = _PER_PIECE.sub("", _tail(heading))
@@ -66,7 +74,7 @@ def heading_unit(heading: str) -> str:
 def without_unit(heading: str) -> str:
     if not heading_unit(heading):
         return heading
-    plain = _PER_PIECE.sub("", heading)
+    plain = _PER_PIECE.sub("", heading.replace("\uff08", "(").replace("\uff09", ")"))
     bare = _BRACKETED.sub("", plain)
     return (bare if bare != plain else re.sub(r"(?:,| in)?[ _]+[^\W_]+\.?$", "", plain)) or heading
 
@@ -80,7 +88,8 @@ def is_measure(heading: str) -> bool:
     return _PLAIN_MEASURE.search(heading) is not None
 
 
-def _terms(heading: str) -> list[str]:
+@lru_cache(maxsize=2**14)
+def _terms(heading: str) -> tuple[str, ...]:
     """The heading's words without its unit of time, and with known phrases as one word."""
     found = words(_PER_PIECE.sub("", heading) if time_unit(heading) else heading)
     if len(found) > 1 and time_unit(heading):
@@ -92,9 +101,10 @@ def _terms(heading: str) -> list[str]:
                 found[i : i + size] = [phrase]
                 break
         i += 1
-    return found
+    return tuple(found)
 
 
+@lru_cache(maxsize=2**14)
 def _meaning(word: str) -> str:
     endings = (kind for ending, kind in _ENDINGS.items() if word.endswith(ending))
     return MEANINGS.get(word) or next(endings, "")
@@ -102,7 +112,12 @@ def _meaning(word: str) -> str:
 
 def meanings(heading: str) -> list[str]:
     """What each of the heading's words means; "" if it is not known."""
-    return list(map(_meaning, _terms(heading)))
+    return [meant.replace("doubtful", "") for meant in map(_meaning, _terms(heading))]
+
+
+def is_doubtful(heading: str) -> bool:
+    """Whether it has a word that seldom names a machine."""
+    return "doubtful" in map(_meaning, _terms(heading))
 
 
 def subject(heading: str) -> list[str]:
@@ -110,7 +125,9 @@ def subject(heading: str) -> list[str]:
     general = ("setup", "time", "lag", "statistic", "after")
     terms = _terms(heading)
     own = [term for term in terms if _meaning(term) not in general]
-    return own if own == terms else [t for t in own if len(t) < 2 or _meaning(t) != "filler"]
+    return (
+        own if len(own) == len(terms) else [t for t in own if len(t) < 2 or _meaning(t) != "filler"]
+    )
 
 
 def find_name(name: str, names: Sequence[str]) -> list[int]:
@@ -146,14 +163,14 @@ def parallel_machines(heading: str) -> bool:
     )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**14)
 def role(heading: str) -> str:
     """A key of the vocabulary, one of CORNERS or ORDER_DATA, or one of these.
 
     "a job" and "a machine" name one, "codes" may head job numbers, "machine count" says how many
     there are, "unclear" may be a constraint, and "" is not known.
     """
-    found = _terms(heading)
+    found = list(_terms(heading))
     if heading.strip() in ("#", "№"):
         return "number"
     if len(found) == 2 and "".join(found) in ("rj", "dj", "wj", "ri", "di", "wi"):
@@ -161,7 +178,8 @@ def role(heading: str) -> str:
     if found[:1] == ["unnamed"]:
         return "number"
     meant = meanings(heading)
-    kinds = set(meant) - {"filler", "date"}
+    kinds = {kind for word, kind in zip(found, meant, strict=True) if word != "count"}
+    kinds -= {"filler", "date"}
     if is_measure(heading) and "quantity" not in kinds:
         return "attribute"
     if special := _order_role(found, meant, kinds):

@@ -9,6 +9,7 @@ from sys import intern
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.cells import Row
+from gpu_pfsp.formats.dates import is_date
 from gpu_pfsp.formats.headings import CONSTRAINTS, MEANINGS, role, time_unit
 from gpu_pfsp.formats.limits import MOST_CELLS, check_count
 from gpu_pfsp.formats.spelling import is_number
@@ -19,6 +20,8 @@ _SAMPLED_LENGTH = 2000
 _COMMENT = re.compile(r"#|//|%")
 _LABEL = re.compile(r"\s*+([^\W\d][^:]{0,60}):(?![0-5][0-9]\b(?<=[0-9]:..))")
 _LETTER = re.compile(r"[0-9] +[a-zA-Z]")
+_ROW_END = re.compile(r"(?m)(?<=[0-9]) ?;[ \t]*$")  # as in a program's matrix
+_ROW = re.compile(r"[0-9][ \t]++[0-9]|,[0-9.]++,")
 _RULE = re.compile(r"[-=+_*~:| ]*")
 
 
@@ -30,6 +33,8 @@ def without_fences(text: str) -> str:
 def split_rows(text: str) -> tuple[list[Row], list[Row], str]:
     """The rows, the comments without their marks, and the separator: " " for any white space."""
     check_count(sum(map(text.count, _SEPARATORS)), MOST_CELLS, "cells")
+    if ";" in text and text.count(";") == len(_ROW_END.findall(text)) and _ROW.search(text):
+        text = _ROW_END.sub("", text)
     if declared := re.match(r'(?i)"?sep=(.)"?[ \t,;]*\n', text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
@@ -73,7 +78,7 @@ def _separator(text: str) -> str:
         if parted and 2 * len(parted) >= len(lines) - _size_lines(lines):
             cells = [cell.strip() for line in parted for cell in line if re.search(r"\d", cell)]
             if not _is_spaced(separator, lines, cells):
-                scores[separator] = sum(1 if is_number(cell) else -1 for cell in cells)
+                scores[separator] = sum(1 if is_number(c) or is_date(c) else -1 for c in cells)
     return max(scores, key=scores.__getitem__, default=" ")
 
 

@@ -13,7 +13,8 @@ WORDS = {
         siparis работа работы задача задание заказ деталь детали изделие 工件 作业 任务 订单
         ジョブ 仕事 작업""",
     "machine": """machine machines mach stage stages station stations workstation workcenter
-        workcentre operation operations op resource resources processor maschine maschinen stufe
+        workcentre operation operations op oper
+        resource resources processor maschine maschinen stufe
         arbeitsgang etape poste maquina maquinas etapa estacion operacion operacao macchina macchine
         fase maszyna maszyny stanowisko operacja stroj mesin makine станок станки машина машины
         arbeitsplatz postedetravail centrodetrabajo centrodetrabalho centrodilavoro werkplek
@@ -74,7 +75,7 @@ WORDS = {
         urgent urgency flag status done length width height depth thickness diameter area volume
         mass density temperature temp speed rate yield scrap efficiency stock inventory capacity
         pallets boxes cartons workers operators staff crew headcount week wk day days month year
-        quarter shift age rank ranking score rating revision version level category class grade type
+        quarter rank ranking rating revision version category class
         zip postcode phone distance percent percentage leadtime netweight grossweight
         kosten preis wert umsatz eilig dringend lange laenge breite hohe hoehe dicke durchmesser
         flache volumen masse temperatur ausschuss bestand kapazitat paletten mitarbeiter personal
@@ -87,9 +88,17 @@ WORDS = {
         capaciteit cena koszt dlugosc szerokosc tydzien pilne
         цена стоимость длина ширина высота толщина неделя смена срочно мощность
         价格 单价 长度 宽度""",
+    # Seldom a machine, but a few are named so.
+    "doubtful": """type grade level score age shift plant site location zone region route truck dock
+        bin rack lane department team operator planner supplier vendor tool material drawing article
+        project recipe format pressure humidity voltage gauge oee progress utilisation utilization
+        output throughput ordered produced remaining backlog open left late sheets copies panels
+        coils coats layers colours colors cavities people metres meters litres liters tonnage gross
+        net moq count points effort estimate actual budget overtime idle sales target takt period
+        risk complexity express vip confirmed cutoff""",
     # A due date, or a stage of the work.
     "delivery": "delivery livraison entrega consegna teslim",
-    "filler": "of the for in at by per on hard grand nb count j i de del da du la d l",
+    "filler": "of the for in at by per on hard grand nb j i de del da du la d l",
     "date": "date dates datum fecha data tarihi дата",
 }
 
@@ -106,7 +115,9 @@ ENDINGS = {
 WORK = """assembl bak bend blast blend bor brush build cast check clean cnc coat cook cut deburr
     drill finish fill fold form furnace galvan glu grind heat hon inspect kiln label laminat laser
     lathe mill mix mold mould oven pack paint plan plat polish prep press prim print punch qa qc
-    rins saw sand seal sew solder sort spray stamp test trim turn varnish wash weld wrap
+    rins saw sand seal sew solder sort spray stamp test trim turn varnish
+    anodi broach dye edg embroid emboss extru forg hob iron knit
+    lacquer pick quench ream rivet rout shear slit sinter spin temper tumbl weav wash weld wrap
     sage bohr fras dreh schleif schweiss lackier montage montier pruf verpack schneid zuschn stanz
     bieg kant misch abfull wasch ofen hart decoup coupe sciage percage frais tourn soud peint
     emball control four lavage corte cort taladr fresa torne torno pintur ensambl embal empa horno

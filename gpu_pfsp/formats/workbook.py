@@ -21,7 +21,8 @@ def workbook_instances(data: bytes, request: Request) -> list[Choice]:
         raise InputError("the workbook has no sheets")
     counts = {title: sum(map(Row.numbers, rows)) for title, rows in sheets.items()}
     blocks = {title: sheet_blocks(title, rows) for title, rows in sheets.items()}
-    if not any(counts[title] for title in sheets if blocks[title] is None):
+    lines = (row for title, rows in sheets.items() if blocks[title] is None for row in rows)
+    if not any(len(row.cells) > 2 or row.numbers() for row in lines):
         blocks[max(counts, key=counts.__getitem__)] = None
     choices = {}
     for title, rows in sheets.items():

@@ -152,27 +152,32 @@ def _add(block: Block, table: _Matrix, draft: Draft) -> bool:
     for job, text in enumerate(texts):
         if folded(text) not in known:
             raise InputError(
-                f"{name_of(block)} needs a row and a column for {quote(text)}, the "
-                f"{quote(heading)} of job {quote(draft.names_of('job')[job])}"
+                f"{name_of(block)} needs a row and a column for {quote(text)}, which stands for "
+                f"job {quote(draft.names_of('job')[job])}"
             )
     key = f"changeovers {len(draft.changeovers)}"
-    places = [[axis[folded(text)] for text in texts] for axis in (rows, columns)]
+    used = {label: i for i, label in enumerate(dict.fromkeys(map(folded, texts)))}
+    times = table.times[np.ix_(*([axis[label] for label in used] for axis in (rows, columns)))]
     names = draft.names_of("machine")
-    draft.add(key, table.times, name_of(block), [table.heading or "Changeovers"])
-    draft.changeovers.append(Changeovers(key, table.machines or list(range(len(names))), *places))
+    draft.add(key, times, name_of(block), [table.heading or "Changeovers"])
+    draft.changeovers.append(
+        Changeovers(
+            key, table.machines or list(range(len(names))), [used[folded(text)] for text in texts]
+        )
+    )
     on = listing((names[k] for k in table.machines), quoted=False) or "all machines"
     draft.say("Changeovers", f"{name_of(block)} by {listing([heading], quoted=False)} on {on}")
     if not kind_of(block.title) and not {*words(block.title)} & _FROM:
         draft.warn(f"{name_of(block)} was read as changeovers; to be sure, title it Changeovers")
-    _report_gaps(block, table, dict(zip(*places, strict=True)), draft)
+    _report_gaps(block, times, [table.before[rows[label]] for label in used], draft)
     return True
 
 
-def _report_gaps(block: Block, table: _Matrix, used: dict[int, int], draft: Draft) -> None:
-    empty = table.times.text[np.ix_(list(used), list(used.values()))] == ""
+def _report_gaps(block: Block, times: Cells, labels: list[str], draft: Draft) -> None:
+    empty = times.text == ""
     np.fill_diagonal(empty, False)
     for old, new in np.argwhere(empty)[:1]:
-        ends = (quote(table.before[list(used)[end]]) for end in (old, new))
+        ends = (quote(labels[end]) for end in (old, new))
         draft.warn(
             f"{name_of(block)} has no time from {' to '.join(ends)}; "
             f"{empty.sum()} such changeover{' was' if empty.sum() == 1 else 's were'} read as 0"

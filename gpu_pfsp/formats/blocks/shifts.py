@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from datetime import datetime, time
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.blocks.grid import blocks_of, grid, leave_out, machines_by_row, split_head
+from gpu_pfsp.formats.blocks.grid import (
+    blocks_of,
+    grid,
+    leave_out,
+    machines_by_row,
+    named_machines,
+    split_head,
+)
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.dates import time_of_day, weekdays
 from gpu_pfsp.formats.draft import Draft, listing
@@ -97,16 +104,16 @@ def _read_rows(
     head, body = split_head(cells)
     columns = [c for c in range(body.width) if head is None or "machine" not in role(head.text[c])]
     timed = [c for c in columns if any(map(_is_hours, body.text[:, c]))]
-    dated = [c for c in columns if c not in timed and any(t and _days(t) for t in body.text[:, c])]
     if not len(body) or not timed:
         return head is not None and not len(body)
-    free = [column for column in range(body.width) if column not in timed + dated[-1:]]
+    worded = [column for column in columns if column not in timed]
+    dated = _days_column(body, worded, timed[0], machines)
+    free = [column for column in range(body.width) if column not in (*timed, dated)]
     rows = []
     for row, named in enumerate(machines_by_row(head, body, free, machines)):
-        days = body.text[row, dated[-1]] if dated else ""
-        unread = [text for text in body.text[row, free] if not dated and len(free) > 1 and text]
+        days = "" if dated is None else body.text[row, dated]
         try:
-            own = _row_shifts(days or "".join(unread[-1:]), body.text[row, timed].tolist())
+            own = _row_shifts(days, body.text[row, timed].tolist())
         except InputError as error:
             raise InputError(f"{body.row_word} {body.row[row, 0]}: {error}") from None
         rows.append((named, own))
@@ -114,6 +121,13 @@ def _read_rows(
             shifts[machine] += own
     _report_needless(rows, machines, draft)
     return True
+
+
+def _days_column(body: Cells, worded: list[int], hours: int, machines: Sequence[str]) -> int | None:
+    """The column that holds days, or else the one before the hours, whose words are reported."""
+    others = [c for c in worded if not all(named_machines(t, machines) for t in body.text[:, c])]
+    dated = [column for column in others if any(map(_days, filter(None, body.text[:, column])))]
+    return next(iter(dated + [column for column in others if 0 < column == hours - 1]), None)
 
 
 def _is_hours(text: str) -> bool:

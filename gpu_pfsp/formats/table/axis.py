@@ -76,8 +76,9 @@ def _axis(table: Table, column: int | None, stated: dict[str, int], draft: Draft
                 raise InputError(f"{quote(corner)} and the labels disagree; {ask}")
             draft.warn(f"the labels, not {quote(corner)}, decided the axis; --jobs-in overrides it")
         return axes[0]
-    size = stated.get("machine"), stated.get("job")
-    if size[0] != size[1] and size == (len(table.body), len(headings)):
+    shape = len(table.body), len(headings)
+    size = stated.get("machine", shape[0]), stated.get("job", shape[1])
+    if stated and size[0] != size[1] and size == shape and (len(stated) > 1 or not by_corner):
         return "columns"
     if by_corner and " by " in role(corner):
         draft.warn(f"{quote(corner)} was read as rows first, then columns; --jobs-in overrides it")
@@ -126,6 +127,6 @@ def _turned(table: Table, column: int | None, draft: Draft) -> Table:
     labels = body[:, 0].with_text([""] * len(body)) if column is None else body[:, column]
     if not any(head.text):
         return Table(labels, body[:, start:].turned())
-    corner = head[:1].with_text(["job"])
+    corner = head[:1].with_text(["Job"])
     turned = Cells.stacked([head[None, start:], body[:, start:]]).turned()
     return Table(Cells.stacked([corner, labels]), turned)

@@ -80,6 +80,7 @@ def _without_pieces(text: str) -> str:
 def _add_attached(orders: Orders, kind: str, draft: Draft) -> None:
     head, body = orders.table
     columns = {machine: machine for machine in orders.machines}
+    said: dict[str, list[str]] = {}
     for column in orders.columns(kind):
         machine = orders.attached[column]
         name = quote(orders.machines.get(machine, head.text[machine]))
@@ -89,10 +90,10 @@ def _add_attached(orders: Orders, kind: str, draft: Draft) -> None:
                 f"{column_advice('note', orders.table, column)} sets this column aside"
             )
         columns[machine] = column
-        where = "on" if kind == "setup" else "after"
-        draft.say(
-            TOPICS[kind], f"{listing([_name(orders, column)], quoted=False)} {where} {name[1:-1]}"
-        )
+        said.setdefault(_name(orders, column), []).append(orders.machines[machine])
+    for heading, machines in said.items():
+        where = f"{'on' if kind == 'setup' else 'after'} {listing(machines, quoted=False)}"
+        draft.say(TOPICS[kind], f"{listing([heading], quoted=False)} {where}")
     if orders.columns(kind):
         cells = body[:, list(columns.values())]
         unused = np.array([machine == column for machine, column in columns.items()])

@@ -77,6 +77,8 @@ def _first_row(cells: Cells, numbers: NDArray[np.int_], filled: NDArray[np.int_]
     usual = np.median(filled[numbers > 0])
     for row in range(first + 1, min(len(cells) - 1, first + MOST_TITLES)):
         is_header = not numbers[row] or role(cells.text[row, 0]) in CORNERS
+        if row - first > 1 and first and (numbers[first:row] > 1).all() and filled[first - 1] > 2:
+            break  # A header with rows of times is no title.
         if is_header and filled[row] > 1 and filled[row] >= usual - 1:
             widest = filled[:row][numbers[:row] > 0].max()
             if widest < max(filled[row], usual) and numbers[:row].sum() < numbers[row + 1 :].sum():

@@ -56,8 +56,8 @@ def _look_like_codes(texts: list[str]) -> bool:
     return len(numbers) > 6 or numbers[-1] - numbers[0] < max(len(numbers), numbers[0] / 10)
 
 
-def name_jobs(orders: Orders, draft: Draft) -> list[int]:
-    """Name the jobs after the likeliest column, or two that tell them apart. Return those."""
+def naming_columns(orders: Orders) -> list[int]:
+    """The likeliest column of the jobs' names, or two that tell them apart only together."""
     body, uses = orders.table.body, orders.roles
     kinds = roles(orders.table.headings())
 
@@ -74,17 +74,24 @@ def name_jobs(orders: Orders, draft: Draft) -> list[int]:
     ]
     columns = [c for c in columns if c == 0 or kinds[c] in CORNERS or all(body.text[:, c])]
     named = orders.columns("job") or sorted(columns, key=rank)[:1]
+    if orders.columns("job") or not repeated(_labels(orders, named)):
+        return named
+    pairs = (sorted([*named, c]) for c in columns if kinds[c] in CORNERS and c not in named)
+    return next((pair for pair in pairs if not repeated(_labels(orders, pair))), named)
+
+
+def _labels(orders: Orders, columns: list[int]) -> list[str]:
+    return [" ".join(filter(None, row)) for row in orders.table.body.text[:, columns].tolist()]
+
+
+def name_jobs(orders: Orders, draft: Draft) -> list[int]:
+    """Name the jobs, and return the columns that do."""
+    body, named = orders.table.body, naming_columns(orders)
     if not named:
         return []
-
-    def labels(columns: list[int]) -> list[str]:
-        return [" ".join(filter(None, row)) for row in body.text[:, columns].tolist()]
-
-    if repeated(labels(named)) and not orders.columns("job"):
-        pairs = (sorted([*named, c]) for c in columns if kinds[c] in CORNERS and c not in named)
-        named = next((pair for pair in pairs if not repeated(labels(pair))), named)
-    names = [name_or_default(text, "J", i) for i, text in enumerate(labels(named))]
-    for row in [row for row, text in enumerate(labels(named)) if not text][:1]:
+    labels = _labels(orders, named)
+    names = [name_or_default(text, "J", i) for i, text in enumerate(labels)]
+    for row in [row for row, text in enumerate(labels) if not text][:1]:
         draft.warn(
             f"{body.place(row, named[0])}: a job without a name was named {names[row]}; "
             f"{skip_advice('', body.row[row, 0])} says that it is no job"

@@ -1,7 +1,10 @@
 """A table with a row for each operation, turned into one with a row for each job."""
 
+import difflib
 import heapq
-from itertools import pairwise
+import re
+import unicodedata
+from itertools import combinations, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,9 +61,12 @@ def read_long(table: Table, columns: Columns, draft: Draft) -> Orders:
         rows[job, machine] = row
     for machine, name in enumerate(machines):
         refuse_parallel(name, table.body.place(machine_of.index(machine), columns.machine))
+    _report_misspelt(machines, rows >= 0, draft)
     route = _chosen(machines, draft) or _route(table, columns, rows, machines, draft)
-    said = zip(("job", "machine", "time", "step"), columns, strict=True)
-    draft.say("Columns", ", ".join(f"{r} in {title(table, c)}" for r, c in said if c is not None))
+    said = zip(("machine", "time", "step"), columns[1:], strict=True)
+    draft.say(
+        "Operations", ", ".join(f"{r} in {title(table, c)}" for r, c in said if c is not None)
+    )
     return _pivoted(table, uses, rows[:, route], jobs, [machines[k] for k in route])
 
 
@@ -141,10 +147,28 @@ def _names(table: Table, column: int, what: str) -> tuple[list[str], list[int]]:
                 f"{quote(text) if text else 'an empty cell'}; "
                 f"--skip-row 'row {table.body.row[row, column]}' leaves the row out"
             )
-        if what == "machine" and len(text) > 1:  # SAW is Saw, and not a machine that most skip.
-            text = spellings.setdefault(text.casefold(), text)
+        # "SAW." is Saw, and not a machine that most jobs skip.
+        plain = folded(text).rstrip(".") if what == "machine" and len(text) > 1 else text
+        text = spellings.setdefault(unicodedata.normalize("NFKC", plain), text)
         found.append(indices.setdefault(text, len(indices)))
     return list(indices), found
+
+
+def _report_misspelt(machines: list[str], visits: NDArray[np.bool_], draft: Draft) -> None:
+    """A slip in a machine's name makes a second machine, which other jobs seem to skip."""
+    rare = np.flatnonzero(~visits.all(axis=0))[:100].tolist()
+    for a, b in combinations(rare, 2):
+        one, other = (re.sub(r"\d+|\b\w$", "", folded(machines[k])) for k in (a, b))
+        is_like = (
+            one in other or other in one or difflib.get_close_matches(one, [other], cutoff=0.75)
+        )
+        if min(len(one), len(other)) < 3 or one == other or draft.request.machines:
+            continue
+        if is_like and not (visits[:, a] & visits[:, b]).any():
+            draft.warn(
+                f"{quote(machines[a])} and {quote(machines[b])} were read as two machines; "
+                "if they are one, spell them alike, and else list both in --machines"
+            )
 
 
 def _chosen(machines: list[str], draft: Draft) -> list[int]:

@@ -10,6 +10,7 @@ from gpu_pfsp.formats.headings import (
     find_name,
     heading_unit,
     meanings,
+    names_work,
     role,
     words,
 )
@@ -54,7 +55,9 @@ def _by_headings(table: Table, kinds: list[str], stated: dict[int, str]) -> Colu
     jobs = having("job") or having("name") + having("number")
     free = [c for c, kind in enumerate(kinds) if kind in ("", "a machine") and c not in stated]
     machines = having("machine") or [c for c in free if kinds[c] and not numeric[c]]
-    times = having("time") or [c for c in free if heading_unit(headings[c]) and numeric[c]]
+    machines = machines or [c for c in having("step") + having("time") if _repeats_words(table, c)]
+    times = [column for column in having("time") if column not in machines]
+    times = times or [c for c in free if heading_unit(headings[c]) and numeric[c]]
     times = times or [c for c in free if numeric[c] and "time" in meanings(headings[c])]
     if jobs and machines and not times:
         times = [column for column in free if not kinds[column] and numeric[column]]
@@ -66,6 +69,11 @@ def _by_headings(table: Table, kinds: list[str], stated: dict[int, str]) -> Colu
     steps = [c for c in having("step") + machines[1:] if is_number(body.text[0, c])]
     job = next((column for column in jobs if _are_distinct(table, column, machines[0])), jobs[0])
     return Columns(job, machines[0], times[0], next(iter(steps), None))
+
+
+def _repeats_words(table: Table, column: int) -> bool:
+    texts = table.body.text[:1000, column].tolist()
+    return all(text and not is_number(text) for text in texts) and len(set(texts)) < len(texts)
 
 
 def _are_distinct(table: Table, job: int, machine: int) -> bool:
@@ -83,12 +91,16 @@ def _by_values(table: Table, kinds: list[str], draft: Draft) -> Columns | None:
         return None
     distinct = {column: list(dict.fromkeys(body.text[:, column])) for column in plain}
     first, *others = plain
-    worded = [column for column in others if not any(map(is_number, distinct[column]))]
-    numeric = [column for column in others if column not in worded]
+    numeric = [column for column in others if any(map(is_number, distinct[column]))]
+    worded = [column for column in others if column not in numeric]
+    if numeric and names_work(table.head.text[numeric[-1]]):
+        return None
     steps = [column for column in numeric[:-1] if _rises_within(table, first, column)]
     if not numeric or len(numeric) - len(steps[:1]) > 1 + (len(plain) == 3 and not steps):
         return None
-    for second in worded or numeric[:1] * (len(plain) == 3 and counts_up(distinct[plain[1]])):
+    headed = any(table.head.text)
+    is_coded = len(plain) == 3 and (headed or counts_up(distinct[plain[1]]))
+    for second in worded or numeric[:1] * is_coded:
         if second != numeric[-1] and _is_crossed(table, first, second, bool(worded)):
             swapped = (
                 role(distinct[first][0]) == "a machine" or role(distinct[second][0]) == "a job"
@@ -108,9 +120,9 @@ def _by_values(table: Table, kinds: list[str], draft: Draft) -> Columns | None:
 def _is_crossed(table: Table, first: int, second: int, worded: bool) -> bool:
     text = table.body.text
     rows, columns = (list(dict.fromkeys(text[:, column])) for column in (first, second))
-    if not worded and any(map(is_number, rows)) and not counts_up(rows):
+    if not (worded or any(table.head.text)) and any(map(is_number, rows)) and not counts_up(rows):
         return False
-    share = 0.4 if worded and len(text) >= 1.5 * max(len(rows), len(columns)) else 0.8
+    share = 0.4 if worded and len(text) >= max(1.5 * len(rows), len(columns) + 1) else 0.8
     full = len(text) > share * len(rows) * len(columns) and _are_distinct(table, first, second)
     return full and min(len(rows), len(columns)) > 1
 

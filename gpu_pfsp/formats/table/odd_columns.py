@@ -13,6 +13,7 @@ from gpu_pfsp.formats.dates import is_date, sheet_date
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.headings import (
     heading_unit,
+    is_doubtful,
     meanings,
     names_pause,
     names_work,
@@ -67,6 +68,11 @@ class _Judge:
         self._works = np.array([names_work(h) or role(h) == "a machine" for h in self._headings])
         self._has_unit = np.array([self._is_timed(k) for k in range(len(self._columns))])
         self._whole = np.all(np.nan_to_num(values) % 1 == 0, axis=0)
+        self._names_time = [
+            k
+            for k, heading in enumerate(self._headings)
+            if "time" in meanings(heading) or heading.endswith(("zeit", "tijd"))
+        ]
         stems = [re.sub(r"\d+", "1", heading) for heading in self._headings]
         self._in_series = ["1" in stem and stems.count(stem) > 1 for stem in stems]
 
@@ -79,7 +85,7 @@ class _Judge:
         if np.isnan(self._typical[others]).all():
             return
         yield from self._by_heading(k, others)
-        if not self._works[k]:
+        if not self._has_unit[k]:
             yield from self._by_pattern(k, others)
         yield from self._by_magnitude(k, others)
 
@@ -90,13 +96,12 @@ class _Judge:
     def _by_heading(self, k: int, others: NDArray[np.bool_]) -> Iterator[tuple[str, str]]:
         heading, meant = self._headings[k], meanings(self._headings[k])
         ends_in_work = names_work(heading.split(" ")[-1]) and "setup" not in meant
-        if _OTHER_WORDS.intersection(meant) and not ends_in_work:
+        if (_OTHER_WORDS.intersection(meant) or is_doubtful(heading)) and not ends_in_work:
             yield "its heading speaks of something else", ""
         most_have_units = self._has_unit.sum() >= max(2, len(others) / 2)
         if most_have_units and not self._has_unit[k] and not self._works[k]:
             yield "the others have a unit of time, and it has none", ""
-        timed = ["time" in meanings(h) or h.endswith(("zeit", "tijd")) for h in self._headings]
-        if timed[k] and sum(timed) == 1 and not self._works[k] and self._works[others].all():
+        if self._names_time == [k] and not self._works[k] and self._works[others].all():
             yield "it names a time where the others name work", "lag" * names_pause(heading)
 
     def _by_pattern(self, k: int, others: NDArray[np.bool_]) -> Iterator[tuple[str, str]]:
@@ -104,21 +109,19 @@ class _Judge:
         texts = self._orders.table.body.text[:, column].tolist()
         own, jobs = values[~np.isnan(values)], len(values)
         typical = np.nanmedian(self._typical[others])
-        if self._has_unit[k]:
-            return
-        if set(own) <= {0, 1} and typical >= 4 and jobs > 1:
+        if set(own) <= {0, 1} and typical >= 4 and (0 in own or jobs > 2):
             yield "it holds only 0 and 1, like a flag", ""
         if all(map(is_date, texts)) or (typical < 5000 and all(map(sheet_date, own))):
             yield "its numbers look like dates", "due"
-        if (
-            jobs > 2
-            and lists_jobs(self._orders, column)
-            and (typical > own.max() or own.max() > 99)
-        ):
+        if self._works[k]:
+            return
+        is_sparse = jobs > 2 and len(self._positive[k]) < jobs
+        is_unlike = not typical / 2 <= np.median(self._positive[k]) <= 2 * typical
+        if is_sparse and is_unlike and lists_jobs(self._orders, column):
             yield "its numbers are those of other jobs", "after"
         if jobs > 2 and self._whole[k] and len(set(own)) == jobs and _is_serial(own, typical):
             yield "its numbers look like serial numbers", ""
-        if any(re.fullmatch(r"0[0-9]{2,}", text) for text in texts):
+        if any(re.fullmatch(r"0[0-9]{2,}", text) for text in texts if text[:1] == "0"):
             yield "its numbers begin with 0, like codes", ""
         cents = all(re.search(r"[.,][0-9]{2}$", text) for text in texts) and not self._whole[k]
         if jobs > 2 and self._whole[others].all() and (cents or own.max() < 1 <= typical / 5):
@@ -147,6 +150,10 @@ class _Judge:
                 f"its numbers are far {'larger' if ratio > 1 else 'smaller'} than the others",
                 pause,
             )
+        peak = self._most[k] / np.median(self._most[others])
+        mean = self._positive[k].mean() / np.nanmedian(self._typical[others])
+        if k in (0, len(others) - 1) and factor < 5 and min(peak, mean) > 0.65 * factor + 0.2:
+            yield "its numbers reach far above the others", pause
         rest = self._sums - np.nan_to_num(values)
         if jobs > 2 and len(others) > 2 and above and (values > rest).all() and not self._works[k]:
             yield "it exceeds the rest of each job's work, like a due date", pause or "due"
@@ -185,7 +192,8 @@ def _is_serial(numbers: NDArray[np.float64], typical: float) -> bool:
     """Consecutive in some order, rising in equal steps, or large and close together."""
     steps, spread = np.diff(numbers), numbers.max() - numbers.min()
     if spread == len(numbers) - 1:
-        return len(numbers) > 3 or (typical > 9 and (steps == 1).all())
+        in_order = (steps == 1).all()
+        return len(numbers) > 6 or (typical > 9 and (len(numbers) > 3 or in_order))
     if len(numbers) > 4 and (steps == steps[0]).all():
         return True
     return numbers.min() > max(3 * typical, 100) and spread < numbers.min() / 10

@@ -14,6 +14,7 @@ from gpu_pfsp.formats.headings import CORNERS, meanings, role
 from gpu_pfsp.formats.spelling import SKIPS, Spelling, is_number
 from gpu_pfsp.formats.table.columns import ONE_MACHINE
 from gpu_pfsp.formats.table.header import Table
+from gpu_pfsp.formats.table.job_names import naming_columns
 from gpu_pfsp.formats.table.magnitudes import magnitudes
 from gpu_pfsp.formats.table.roles import Orders
 from gpu_pfsp.formats.table.skipping import skip_advice
@@ -22,6 +23,10 @@ from gpu_pfsp.formats.table.totals import subtotals, without_totals
 _MOST_REPORTED = 8
 _SUMMED = ("", "a machine", "a job", "time", "total", "delivery")
 _NO_JOBS = {"attribute", "quantity", "lot size", "setup", "lag", "statistic", "total", "time"}
+_COUNTS = "counts machines"
+_SETUPS = "holds set-ups, which need a column for each machine or a Changeovers table"
+_OTHER = "has neither a job's label nor a job's times"
+_CERTAIN = (_COUNTS, _SETUPS, _OTHER)
 
 
 class _Labels:
@@ -43,12 +48,14 @@ class _Labels:
                 self.coded = [own == shape for own in shapes]
                 break
         self._has_pattern = any(self.coded)
+        days = [not is_number(text) and written_date(text) is not None for text in self.texts]
+        self.is_day = days if 2 * sum(days) <= len(days) else [False] * len(days)
 
     def is_odd(self, row: int) -> bool:
         text = self.texts[row]
         if self.coded[row] or not any(self.texts):
             return False
-        return self._has_pattern or not text or written_date(text) is not None
+        return self._has_pattern or not text or self.is_day[row]
 
     def name(self, row: int) -> str:
         body = self._table.body
@@ -111,9 +118,9 @@ def _total_label(table: Table, row: int) -> str:
 def without_odd_rows(orders: Orders, spelling: Spelling, draft: Draft) -> Orders:
     """A row is left out only if it has no time, or if its label is a word for something else."""
     table, times = orders.table, orders.times()
-    labels = _Labels(table, orders.columns("job") or orders.columns("numbers", "text"))
+    labels = _Labels(table, naming_columns(orders))
     values = magnitudes(times, table.head.text[list(orders.machines)].tolist(), spelling)
-    idle = np.frompyfunc(SKIPS.__contains__, 1, 1)(times.text).all(axis=1)
+    idle = np.array([all(text in SKIPS for text in row) for row in times.text])
     jobs = len(values)
     kept, doubts = [], []
     for row in range(jobs):
@@ -122,8 +129,8 @@ def without_odd_rows(orders: Orders, spelling: Spelling, draft: Draft) -> Orders
             continue
         at_edge = row < 3 or row >= jobs - 3
         is_suspect = jobs > 2 and not labels.coded[row] and (at_edge or labels.is_odd(row))
-        why = _doubt(row, labels, values, ~idle.astype(bool)) if is_suspect else ""
-        if why and role(labels.texts[row]) in _NO_JOBS:
+        why = _doubt(row, labels, values, ~idle) if is_suspect else ""
+        if why in _CERTAIN:
             doubts.append((row, f"{why}, and was left out"))
         else:
             doubts += [(row, f"was read as a job, but {why}")] * bool(why)
@@ -151,14 +158,18 @@ def _doubt(row: int, labels: _Labels, values: NDArray[np.float64], used: NDArray
                 f"{labels.name(row)} counts up to {own.max():.0f} machines; {ONE_MACHINE}. "
                 f"To plan each as one, give {labels.advice(row)}"
             )
-        return "counts machines"
+        return _COUNTS
     least, most = np.nanmin(others, axis=0), np.nanmax(others, axis=0)
     at_end = row in (0, len(values) - 1)
     is_outside = (own > most).all() or (own < least).all()
     if role(label) == "setup":
-        return "holds set-ups, which need a column for each machine or a Changeovers table"
+        return _SETUPS
+    if role(label) in _NO_JOBS and is_outside and len(own) > 1:
+        return _OTHER
     if meant & _NO_JOBS and (labels.is_odd(row) or (is_outside and len(own) > 1)):
-        return "is labelled as something else"
+        return "its label speaks of something else"
+    if labels.is_day[row]:
+        return "is labelled as a day"
     if len(own) > 1 and (most > least).all() and (label or (own % 1).any()):
         near = np.where(own % 1 == 0, 0.5, 0.05) * (most - least > 4) + 1e-6
         is_mean = (abs(own - np.nanmean(others, axis=0)) <= near).all()

@@ -10,6 +10,8 @@ from gpu_pfsp.formats.spelling import SKIPS, whole
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.table.long_columns import Columns
 
+_SAMPLE = 50  # rows that show which columns hold numbers
+
 
 def holds_bare_pairs(table: Table, draft: Draft) -> bool:
     """Machine and time pairs that have lost their size line."""
@@ -56,8 +58,8 @@ def unpaired(table: Table, draft: Draft) -> tuple[Table, Columns] | None:
 def _pair_columns(table: Table, draft: Draft) -> list[int] | None:
     body = table.body
     meant = [set(meanings(heading)) - {"", "number", "name"} for heading in table.headings()]
-    numeric = body.are_numbers()
-    worded = ~numeric.any(axis=0) & (body.text != "").any(axis=0)
+    numeric = body[:_SAMPLE].are_numbers()
+    worded = ~numeric.any(axis=0) & (body.text[:_SAMPLE] != "").any(axis=0)
     headed = [
         column
         for column in range(body.width - 1)

@@ -59,7 +59,8 @@ def _jobs_by_label(orders: Orders, column: int) -> dict[str, int | None]:
 def _named(text: str, jobs: dict[str, int | None]) -> list[int] | None:
     if _plain(text) in _NONE and _plain(text) not in jobs:
         return []
-    for parts in ([text], re.split(r"[,;&+\n]| and ", text), re.split(r"[,;/\s]", text)):
+    lists = (re.split(marks, text) for marks in (r"[,;&+\n]| and ", r"[,;/\s]"))
+    for parts in ([text], *lists, [re.sub(r"(?<=\d)[,.'\s](?=\d{3}\b)", "", text)]):
         named = [jobs.get(_plain(part)) for part in map(str.strip, parts) if part]
         if None not in named:
             return [job for job in named if job is not None]

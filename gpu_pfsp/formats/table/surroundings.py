@@ -9,7 +9,7 @@ from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells, Row
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.headings import CONSTRAINTS, role, roles
-from gpu_pfsp.formats.spelling import SHEET, counts_up, is_number
+from gpu_pfsp.formats.spelling import SHEET, counts_up, is_number, whole
 
 _COUNT = r"(?:(?:number|no\.?|nb) of |n_?|num_?)?(jobs|machines|n|m) ?[:=]? ?([0-9]{1,9})"
 _COUNTED = r"\b([0-9]{1,9}) (job|machine)s\b"
@@ -35,6 +35,8 @@ def prepare_rows(
             for count, word in re.findall(_COUNTED, row.text()[:200].lower()):
                 stated[word] = int(count)
     rows = kept + rows[MOST_TITLES:]
+    if (count := _leading_count(rows)) is not None:
+        stated["job"], rows = count, rows[1:]
     if not rows:
         return rows, stated
     width = Counter(len(row.cells) for row in rows if row.numbers()).most_common(1)
@@ -42,6 +44,14 @@ def prepare_rows(
     if width and draft.separator != SHEET:
         _align_text_rows(rows, width[0][0], draft)
     return rows, stated
+
+
+def _leading_count(rows: list[Row]) -> int | None:
+    """A number alone above a matrix, if it is the matrix's height or width."""
+    if len(rows) < 3 or len(rows[0].cells) > 1 or rows[1].numbers() < 2:
+        return None
+    count = whole(rows[0].cells[0])
+    return count if count in (len(rows) - 1, rows[1].numbers()) else None
 
 
 def _is_wordy(text: str) -> bool:
@@ -57,7 +67,7 @@ def check_short_rows(rows: list[Row], head: Cells, times: Cells, draft: Draft) -
         if draft.separator == " " or not any(head.text):
             raise InputError(
                 f"{times.place(job, machine)}: expected a time as in the other rows, found none; "
-                "without a header and separators, a skip is written as -"
+                "if this is a table and the job skips the machine, write - there"
             )
         if (lengths.get(row) or column) < column:
             draft.warn(

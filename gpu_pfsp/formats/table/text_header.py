@@ -8,7 +8,15 @@ from numpy.typing import NDArray
 
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.durations import SYMBOLS
-from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, role, time_unit, without_unit, words
+from gpu_pfsp.formats.headings import (
+    CONSTRAINTS,
+    CORNERS,
+    heading_unit,
+    role,
+    time_unit,
+    without_unit,
+    words,
+)
 from gpu_pfsp.formats.spelling import is_number
 
 _MOST_SPOILT_ROWS = 50
@@ -42,7 +50,10 @@ def text_header(cells: Cells, start: int, timed: NDArray[np.bool_]) -> Header:
             headings = list(map(_under_group, text[top], headings))
     if units:
         pairs = zip(headings, map(time_unit, text[row + 1]), strict=True)
-        headings = [f"{name} ({unit})" if unit else name for name, unit in pairs]
+        headings = [
+            f"{name} ({unit})" if unit not in (None, heading_unit(name)) else name
+            for name, unit in pairs
+        ]
     return Header(top, start, cells[row].with_text(headings))
 
 
@@ -52,6 +63,8 @@ def _filled(row: Iterable[str]) -> int:
 
 def _is_under_header(text: NDArray[np.object_], row: int, timed: NDArray[np.bool_]) -> bool:
     """Whether a row further up makes a better header: complete, and with as many known words."""
+    if _is_units(text[row]) and any(role(heading) in _PARTS for heading in text[row - 1]):
+        return True
     for above in text[max(0, row - _MOST_SPOILT_ROWS) : row][::-1]:
         headings = above[timed].tolist()
         complete = all(headings[1:]) and len(set(headings)) == len(headings) and _filled(above) > 1

@@ -79,7 +79,7 @@ def subtotals(
         found: dict[int, int] = {}
         running, count = np.zeros(values.shape[1]), 0
         before = {_rounded(running): 0}
-        for row in rows:
+        for row in rows if not all(coded) else ():
             length = count - before.get(_rounded(running - values[row]), count)
             enough = marked[row] or (length > 1 and np.count_nonzero(values[row]) > 2)
             if length and enough and not coded[row]:
