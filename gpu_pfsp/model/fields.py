@@ -27,7 +27,6 @@ AXES = {
     "max_waits": ("job", "machine"),
     "closed": ("machine", "period", "end"),
 }
-REQUIRE_EVERY_ENTRY = ("times", "setups")
 _MAY_BE_NEGATIVE = ("due", "closed")
 _MISSING = {
     "setups": "the time is missing; write 0 where there is no work",

@@ -16,6 +16,8 @@ from gpu_pfsp.search.tree.walker import Walker
 from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 from tests.long_runs import OPTIMA, command, contents, proof, proof_nodes
 from tests.oracles import MAINTENANCE, brute_force, random_problem, random_times
+from tests.report.examples import dated
+from tests.shops import random_shop
 
 
 @pytest.fixture
@@ -55,9 +57,16 @@ def test_the_node_count_survives_any_change_of_settings(path, branching):
     assert runs > 8
 
 
+def test_a_resumed_plan_keeps_its_dates_and_notes(path):
+    instance = dated(lags=[[1, 0]] * 3, precedence=[[1, 0]])._problem.instance
+    result, runs = in_pieces(path, 0, instance, 1, objective="tardiness", all_optimal=True)
+    assert (result._problem.instance, runs > 1) == (instance, True)
+    assert result.objective == brute_force(result._problem)[0]
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_every_model_keeps_its_optimum_and_its_list(path, seed):
-    problem = random_problem(seed, 6, high=9, constraints=None if seed % 4 else ())
+    problem = random_shop(seed, 6, high=9, constraints=None if seed % 4 else ())
     model = {key: getattr(problem, key) for key in ("objective", "no_wait", "blocking")}
     listing = seed % 3 == 0
     result, _ = in_pieces(

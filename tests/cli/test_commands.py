@@ -1,3 +1,4 @@
+import json
 import re
 from pathlib import Path
 
@@ -43,6 +44,14 @@ def test_a_result_of_format_1_opens_in_every_release(run):
     assert "not the proof" in out
     instance = gpu_pfsp.read(FORMAT_1 / "instance.json")
     assert gpu_pfsp.load_result(FORMAT_1 / "result.json", instance).status == "optimal"
+
+
+def test_a_dated_result_of_format_1_opens_in_every_release(run):
+    """Never regenerate these two either."""
+    week, plan = FORMAT_1 / "week.json", FORMAT_1 / "week-result.json"
+    assert run(f"show {week} --json").json == json.loads(week.read_text())
+    found, saved = gpu_pfsp.load_result(plan, gpu_pfsp.read(week)), json.loads(plan.read_text())
+    assert {key: found.to_dict()[key] for key in saved} == saved
 
 
 def test_verify_exits_1_when_the_instance_has_changed(run):

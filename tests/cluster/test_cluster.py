@@ -30,6 +30,7 @@ from tests.long_runs import (
     wait_until,
 )
 from tests.oracles import brute_force, random_problem
+from tests.shops import random_shop
 
 
 @pytest.fixture(scope="module")
@@ -78,8 +79,10 @@ def test_a_checkpoint_holds_the_nodes_that_are_lent(client, tasks, tmp_path):
 
 def test_lists_under_constraints_equal_enumeration(client, tasks, monkeypatch):
     monkeypatch.setattr(coordinator.Coordinator, "_quota", lambda search: search.tree.promise(25))
-    for seed in range(6):
-        problem, sent = random_problem(seed, 6, 3, 5), len(tasks.to)
+    mixes = ("skips", "lags", "closed", "precedence", "setups"), ("skips", "lags", "max_waits")
+    shops = [random_shop(seed, 6, 3, 5, constraints=mixes[seed % 2]) for seed in range(3)]
+    for problem in [random_problem(seed, 6, 3, 5) for seed in range(4)] + shops:
+        sent = len(tasks.to)
         model = {key: getattr(problem, key) for key in ("objective", "no_wait", "blocking")}
         options = {"cluster": client, "heuristic": "none", "backend": "cpu", "all_optimal": True}
         result = gpu_pfsp.solve(problem.instance, **model, **options)
