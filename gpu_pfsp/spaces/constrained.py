@@ -12,6 +12,7 @@ from gpu_pfsp.spaces.longest_path.weights import BLOCKING, SETUPS, PathGuide, pa
 from gpu_pfsp.spaces.precedence import allowed_order
 from gpu_pfsp.spaces.protocol import BeamView, Effort, Moves, Rounds, Specialist, Weights
 from gpu_pfsp.spaces.shop import FRONT, ROWS
+from gpu_pfsp.spaces.specialists import specialists_for
 from gpu_pfsp.spaces.sums.weights import SumGuide, sum_weights
 from gpu_pfsp.spaces.tree import ShopTree
 
@@ -86,4 +87,4 @@ class ConstrainedSpace:
         return sum_weights(model, ends, self.sum_guide, rng)
 
     def specialists(self, incumbent: Incumbent, seed: int, thread: int) -> list[Specialist]:
-        return []
+        return [*specialists_for(self.tree.model.problem, incumbent, seed, thread)]
