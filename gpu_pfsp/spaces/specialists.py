@@ -30,7 +30,8 @@ def specialists_for(
     problem: Problem, incumbent: Incumbent, seed: int, thread: int
 ) -> list[RisingFloor | TourSearch]:
     """Every thread searches tours of its own. The first also raises the floor."""
-    floor = None if thread else floor_for(problem)
-    rising = None if floor is None else RisingFloor(floor, incumbent)
     tours = tour_search_for(problem, incumbent, seed, thread)
+    covered = tours is not None and not problem.summed  # They start from the floor's assignment.
+    floor = None if thread or covered else floor_for(problem)
+    rising = None if floor is None else RisingFloor(floor, incumbent)
     return [each for each in (rising, tours) if each is not None]

@@ -64,11 +64,12 @@ class TourSearch:
     def _search(self) -> Iterator[int]:
         tour, offset = yield from self._first_tour()
         while True:
+            work = iterate(tour, self._wanted)
             value = offset + int(tour.state[BEST_COST])
             self._incumbent.offer(value, tour.lines[BEST, 1:-1].tolist())
             if (best := self._incumbent.best) and best[0] < value:
                 restart(tour, np.array(best[1]))
-            yield ROUND_WORK // 4 + iterate(tour, self._wanted)
+            yield ROUND_WORK // 4 + work
 
     def _first_tour(self) -> Generator[int, None, tuple[Tour, int]]:
         """The tour, and what its cost lacks of the objective."""
@@ -90,6 +91,7 @@ class TourSearch:
         )
         if weights is None:
             arcs, offset = reduced, shop.origin + assignment.total
+            self._incumbent.raise_floor(offset)  # No reduced cost is negative.
         else:
             arcs, offset = delays, int(weights @ lengths)
             temperature *= max(float(weights.sum()), 1) / 3

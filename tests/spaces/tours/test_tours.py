@@ -24,6 +24,11 @@ class Checked(Incumbent):
         assert self.problem.value(order) == value
         super().offer(value, order)
 
+    def raise_floor(self, floor):
+        if self.problem.instance.jobs < 6:
+            assert floor <= brute_force(self.problem)[0]
+        super().raise_floor(floor)
+
 
 def searched(problem, steps, work=SLICE // 16):
     incumbent = Checked(problem)
