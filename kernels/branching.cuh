@@ -2,17 +2,10 @@
 #pragma once
 #include "warp.cuh"
 
-enum Branching : u32 { FORWARD, MIN_BRANCH, MIN_MIN, MIN_GAP };
+constexpr int FORWARD = 0, MIN_BRANCH = 1, MIN_MIN = 2, MIN_GAP = 3;
 
-// The end with the smaller score is chosen. Members compare in order.
-struct Score {
-    u64 first, second, third;
-
-    __device__ bool operator<(const Score& other) const {
-        if (first != other.first) return first < other.first;
-        return second != other.second ? second < other.second : third < other.third;
-    }
-};
+// The bounds of the two children that have one job next.
+struct Bounds { Value at[2]; };
 
 // An exact sum of one value for each job. Only 64-bit lanes need the high half.
 struct WideSum {
@@ -21,35 +14,52 @@ struct WideSum {
 
     __device__ void add(Value value) {
         low += u32(value);
-        if constexpr (LANE_BYTES == 8) high += u64(value) >> 32;
+        if constexpr (LANE_BYTES == 8) high += (u64(value) >> 32) + (u64(low) >> 32), low = u32(low);
     }
-    __device__ WideSum over_warp() const {
-        const Part lows = warp_sum(low);
-        if constexpr (LANE_BYTES == 8) return {Part(warp_sum(high) + (u64(lows) >> 32)), u32(lows)};
-        return {0, lows};
+    __device__ void join_lanes() {
+        low = warp_sum(low);
+        if constexpr (LANE_BYTES == 8) high = warp_sum(high), add(0);
+    }
+    __device__ bool operator<(const WideSum& other) const {
+        return high != other.high ? high < other.high : low < other.low;
     }
 };
 
-// One lane's share of what the rules ask about the children at one end.
+// What the rule asks about the children at one end.
 struct Tally {
     WideSum sum;
     Value least = ~Value(0);
-    u32 least_count = 0;
+    u32 least_count = 0, survivors = 0;
 
-    __device__ void add(u32 rule, Value bound, Value limit) {
-        sum.add(rule == MIN_GAP ? limit - min(bound, limit) : bound);
-        least_count = bound < least ? 1 : least_count + (bound == least);
+    __device__ void add(Value bound, Value limit) {
+        if (BRANCHING == MIN_GAP) sum.add(limit - min(bound, limit));
+        if (BRANCHING == MIN_BRANCH) sum.add(bound);
+        if (BRANCHING == MIN_MIN) least_count = bound < least ? 1 : least_count + (bound == least);
         least = min(least, bound);
+        survivors += bound < limit;
     }
 
-    // Every lane must call this, and all get the same score.
-    __device__ Score score(u32 rule, u32 survivors) const {
-        if (rule == MIN_MIN) {  // the least bound of both ends never occurs at an end with a larger one
-            const Value lowest = warp_min(least);
-            return {~u64(lowest), warp_sum(least == lowest ? least_count : 0), survivors};
+    // Every lane of a warp gets the tally of them all.
+    __device__ void join_lanes() {
+        const Value lowest = warp_min(least);
+        if (BRANCHING == MIN_MIN) least_count = warp_sum(least == lowest ? least_count : 0);
+        if (BRANCHING == MIN_GAP || BRANCHING == MIN_BRANCH) sum.join_lanes();
+        least = lowest, survivors = warp_sum(survivors);
+    }
+
+    __device__ bool beats(const Tally& other) const {
+        if (BRANCHING == MIN_GAP) return sum < other.sum;
+        if (BRANCHING == MIN_MIN) {  // the least bound of both ends occurs at the lower end only
+            if (least != other.least) return least > other.least;
+            if (least_count != other.least_count) return least_count < other.least_count;
         }
-        const WideSum total = sum.over_warp();
-        if (rule == MIN_BRANCH) return {survivors, ~u64(total.high), ~u64(total.low)};
-        return {total.high, total.low, 0};
+        if (survivors != other.survivors) return survivors < other.survivors;
+        return BRANCHING == MIN_BRANCH && other.sum < sum;
     }
 };
+
+__device__ inline int choose_end(const Node& node, const Tally& front, const Tally& back) {
+    if (ENDS == 1) return FRONT;
+    if (node.folded()) return node.folded_end();
+    return BRANCHING != FORWARD && back.beats(front) ? BACK : FRONT;
+}

@@ -1,50 +1,53 @@
 // Plain makespan. The state is front[m], back[m] and rest[m]. `back` starts at the last machine,
 // so the two ends are the same computation on mirrored machines.
-#include "record.cuh"
-
-#ifndef MACHINES
-#define MACHINES 20
-#define PAPER 0  // 1 for the paper's LB(j,k), which looks at the last machine alone
-#endif
+#include "branching.cuh"
+#include "pair.cuh"
 
 struct Model {
-    static constexpr int ENDS = PAPER ? 1 : 2;
+    static constexpr int LAST = MACHINES - 1, UNROLLED = NODE_PER_LANE ? MACHINES : 20;
 
-    struct Tables {
-        Lane times[MACHINES][JOBS];  // neighbouring lanes read neighbouring jobs
+    struct alignas(16) Tables {
+        struct alignas(16) { StoredPair times[MACHINES]; } jobs[JOBS];
     };
 
-    __device__ static int machine_at(int k, int end) { return end == FRONT ? k : MACHINES - 1 - k; }
+    struct Basis {
+        Pair ready[MACHINES];   // when the machine is free
+        Pair beyond[MACHINES];  // the work that follows a child's start on it
+    };
 
-    __device__ static Value bound_child(const Tables& tables, const Node& parent, int job, int end,
-                                        Value) {
-        const Lane* own = parent.state() + end * MACHINES;
-        const Lane* opposite = parent.state() + (1 - end) * MACHINES;
-        const Lane* rest = parent.state() + 2 * MACHINES;
-        Value completion = 0, bound = 0;
-#pragma unroll 10
+    __device__ static void append_job(const Tables& tables, Node& node, u32 job, int end) {
+        Lane *own = node.state + end * MACHINES, *rest = node.state + 2 * MACHINES;
+        Value completion = 0;
+#pragma unroll UNROLLED
         for (int k = 0; k < MACHINES; ++k) {
-            const int machine = machine_at(k, end);
-            const Value start = max(completion, Value(own[k]));
-            completion = start + tables.times[machine][job];
-            if (!PAPER || k == MACHINES - 1)
-                bound = max(bound, start + rest[machine] + opposite[MACHINES - 1 - k]);
+            const Pair time = tables.jobs[job].times[k].widened();
+            own[k] = completion = max(completion, Value(own[k])) + time.at(end);
+            rest[k] -= time.at(FRONT);
         }
-        return bound;
     }
 
-    __device__ static void append_job(const Tables& tables, Node& node, int job, int end) {
-        Lane* own = node.state() + end * MACHINES;
-        Lane* rest = node.state() + 2 * MACHINES;
-        Value completion = 0;
-#pragma unroll 4
-        for (int k = 0; k < MACHINES; ++k) {
-            const int machine = machine_at(k, end);
-            const Value time = tables.times[machine][job];
-            own[k] = completion = max(completion, Value(own[k])) + time;
-            rest[machine] -= time;
+    __device__ static void prepare(const Tables&, const Node& node, Basis& basis, int first,
+                                   int step) {
+        const Lane *front = node.state, *back = front + MACHINES, *rest = back + MACHINES;
+#pragma unroll(NODE_PER_LANE ? MACHINES : 1)
+        for (int k = first; k < MACHINES; k += step) {
+            basis.ready[k] = Pair::of(front[k], back[k]);
+            basis.beyond[k] =
+                Pair::of(rest[k], rest[LAST - k]) + Pair::of(back[LAST - k], front[LAST - k]);
         }
+    }
+
+    // The paper's LB(j,k) looks at the last machine alone.
+    __device__ static Bounds bound_children(const Tables& tables, const Node&, const Basis& basis,
+                                            u32 job, Value) {
+        Pair start = basis.ready[0], bound = start + basis.beyond[0];
+#pragma unroll UNROLLED
+        for (int k = 1; k < MACHINES; ++k) {
+            start = larger(start + tables.jobs[job].times[k - 1].widened(), basis.ready[k]);
+            bound = PAPER ? start + basis.beyond[k] : larger(bound, start + basis.beyond[k]);
+        }
+        return {{bound.at(FRONT), bound.at(BACK)}};
     }
 };
 
-#include "step.cuh"
+#include "search.cuh"

@@ -1,18 +1,6 @@
-// The node record. The host passes its sizes and offsets, from gpu_pfsp/nodes/record.py.
+// The node record of gpu_pfsp/nodes/record.py. Names in capitals that no file here defines are
+// macros, which gpu_pfsp/gpu/program.py passes to the compiler.
 #pragma once
-
-#ifndef JOBS  // the defaults describe 20 jobs on 20 machines
-#define JOBS 20
-#define LANE_BYTES 2
-#define ENTRY_BYTES 1
-#define BOUND_AT 8
-#define FREE_AT 10
-#define STATE_AT 14
-#define ORDER_AT 134
-#define RECORD_BYTES 160
-#define BACK_FLAG 0x8000
-#define TABLE_BYTES 800
-#endif
 
 using u8 = unsigned char;  // NVRTC has no <cstdint>
 using u16 = unsigned short;
@@ -25,43 +13,61 @@ template <> struct Unsigned<2> { using type = u16; };
 template <> struct Unsigned<4> { using type = u32; };
 template <> struct Unsigned<8> { using type = u64; };
 
-using Lane = Unsigned<LANE_BYTES>::type;    // a time, as it is stored
-using Entry = Unsigned<ENTRY_BYTES>::type;  // a job in the order
-// A time in a register, and the unit in which records are copied. Below sm_90, packed 16-bit
-// arithmetic takes more instructions than 32-bit arithmetic.
-using Value = Unsigned<LANE_BYTES == 8 ? 8 : 4>::type;
+using Lane = Unsigned<LANE_BYTES>::type;                // a time, as it is stored
+using Value = Unsigned<LANE_BYTES == 8 ? 8 : 4>::type;  // a time in a register
+using Entry = Unsigned<(JOBS > 256 ? 2 : 1)>::type;     // a job in the order
 
 constexpr int FRONT = 0, BACK = 1;
-constexpr int RECORD_WORDS = RECORD_BYTES / sizeof(Value);
-// The words that hold every field but the order.
-constexpr int NODE_WORDS = (ORDER_AT + sizeof(Value) - 1) / sizeof(Value);
+constexpr int LANE_BITS = 8 * LANE_BYTES, FREE_LANES = (JOBS + LANE_BITS - 1) / LANE_BITS;
+constexpr int JOB_WORDS = (JOBS + 31) / 32;  // of a set of jobs
 
-// A record up to its order, in global or shared memory.
+// The bits of one word of a set that stand for the jobs below `stop`.
+__device__ inline u32 jobs_below(int stop, int word) {
+    const int bits = stop - 32 * word;
+    return bits <= 0 ? 0 : bits >= 32 ? ~0u : (1u << bits) - 1;
+}
+
 struct Node {
     u16 head, tail;
     u16 first, stop;
+    Lane bound;
+    Lane free[FREE_LANES];
+    Lane state[STATE_LANES];
+    Entry order[JOBS];
 
-    template <class T> __device__ T* field(int offset) {
-        return reinterpret_cast<T*>(reinterpret_cast<u8*>(this) + offset);
-    }
-    template <class T> __device__ const T* field(int offset) const {
-        return reinterpret_cast<const T*>(reinterpret_cast<const u8*>(this) + offset);
-    }
-    __device__ Value bound() const { return *field<Lane>(BOUND_AT); }
-    __device__ const Lane* state() const { return field<Lane>(STATE_AT); }
-    __device__ Lane* state() { return field<Lane>(STATE_AT); }
-    __device__ bool is_free(int job) const { return field<u8>(FREE_AT)[job >> 3] >> (job & 7) & 1; }
     __device__ int depth() const { return head + tail; }
     __device__ bool folded() const { return stop != 0; }
     __device__ int folded_end() const { return stop & BACK_FLAG ? BACK : FRONT; }
+    __device__ bool is_free(u32 job) const { return free[job / LANE_BITS] >> job % LANE_BITS & 1; }
 
-    // Turns a copy of the parent into the child, but for its state and its order.
-    // Returns the job's position in the order.
-    __device__ int place_job(int job, int end, Value child_bound) {
+    __device__ u32 free_jobs(u32 word) const {
+        if constexpr (LANE_BITS == 16)
+            return free[2 * word] | (2 * word + 1 < FREE_LANES ? u32(free[2 * word + 1]) << 16 : 0);
+        return free[32 * word / LANE_BITS] >> 32 * word % LANE_BITS;
+    }
+
+    // The free jobs whose children this record stands for.
+    __device__ u32 open_jobs(int word) const {
+        if (!folded()) return free_jobs(word);
+        return free_jobs(word) & jobs_below(stop & ~BACK_FLAG, word) & ~jobs_below(first, word);
+    }
+
+    // Turns a copy of the parent into the child, but for its state and its bound.
+    __device__ void place_job(u32 job, int end) {
         first = stop = 0;
-        *field<Lane>(BOUND_AT) = child_bound;
-        field<u8>(FREE_AT)[job >> 3] ^= 1 << (job & 7);
-        return end == FRONT ? head++ : JOBS - 1 - tail++;
+        free[job / LANE_BITS] ^= Lane(1) << job % LANE_BITS;
+        order[end == FRONT ? head : JOBS - 1 - tail] = job;
+        head += end == FRONT, tail += end == BACK;
     }
 };
-static_assert(sizeof(Node) == BOUND_AT, "the header is four 16-bit fields");
+
+// Global memory is read and written 16 bytes at a time.
+constexpr int QUAD_WORDS = 16 / sizeof(Value), RECORD_QUADS = RECORD_BYTES / 16;
+struct alignas(16) Quad { Value words[QUAD_WORDS]; };
+
+// A node with its padding.
+union Record {
+    Node node;
+    Quad quads[RECORD_QUADS];
+};
+static_assert(sizeof(Record) == RECORD_BYTES, "the host lays out its records differently");

@@ -1,13 +1,19 @@
 """`gpu-pfsp info`."""
 
-from functools import partial
+from typing import Annotated
+
+import typer
 
 from gpu_pfsp.cli import options
-from gpu_pfsp.cli.console import answer
+from gpu_pfsp.cli.console import answer, messages
 from gpu_pfsp.report.text import labelled
 
+Benchmark = Annotated[
+    bool, typer.Option("--benchmark", help="Time searches on the CPU and each GPU, for about 30 s.")
+]
 
-def info(as_json: options.Json = False) -> None:
+
+def info(as_json: options.Json = False, benchmark: Benchmark = False) -> None:
     """Print versions, vector width and GPUs, or why there is none."""
     from gpu_pfsp.gpu.info import describe, installed_versions
 
@@ -23,4 +29,12 @@ def info(as_json: options.Json = False) -> None:
         facts.append(("GPU", ", ".join(f"{k.replace('_', ' ')} {v}" for k, v in gpu.items())))
     if machine["gpu_note"]:
         facts.append(("No GPU", machine["gpu_note"]))
-    answer(as_json, lambda: {"versions": versions, **machine}, partial(labelled, facts))
+    entries, table = {"versions": versions, **machine}, ""
+    if benchmark:
+        from gpu_pfsp.cli.benchmark import markdown, measure
+
+        messages.say("Timing searches. This takes about 30 s, and longer if they must be compiled.")
+        working = [gpu["number"] for gpu in machine["gpus"] if gpu["self_check"] == "passed"]
+        entries["benchmark"] = measure(working)
+        table = "\n\n" + markdown(entries["benchmark"])
+    answer(as_json, lambda: entries, lambda width: labelled(facts, width) + table)

@@ -5,7 +5,6 @@ import ctypes
 import functools
 import importlib
 import importlib.util
-import mmap
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -17,14 +16,15 @@ from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.nodes.record import round_up
 
 _DRIVER = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
-_INSTALL = "pip install 'cupy-cuda13x[ctk]', or 'cupy-cuda12x[ctk]' for CUDA 12 or a V100"
+_RESERVED_SHARED = 1024  # bytes that the driver adds to each block's shared memory
+_INSTALL = "pip install '.[cuda13]' in the project's folder, or '.[cuda12]' for CUDA 12 or a V100"
 _NEW_DRIVER = "install an NVIDIA driver as new as CuPy's CUDA version"
 # What to do about an error, by the first of these words that it mentions.
 _ADVICE = {
     "nodevice": "check that nvidia-smi lists a GPU, and CUDA_VISIBLE_DEVICES",
     "insufficientdriver": _NEW_DRIVER,
     "drivermismatch": _NEW_DRIVER,
-    "out of memory": "free some memory on the device, or lower the batch",
+    "out of memory": "free some memory on the device, or lower memory",
     "nvrtc": _INSTALL,
     "headers": _INSTALL,
     "import": _INSTALL,
@@ -83,11 +83,6 @@ def device_count() -> int:
     return count
 
 
-def host_bytes(size: int) -> np.ndarray:
-    """Memory that shares no page with anything else, so that it can be pinned."""
-    return np.frombuffer(mmap.mmap(-1, round_up(size, mmap.PAGESIZE)), np.uint8)
-
-
 @dataclass
 class _Card:
     """What the process keeps of a GPU from one search to the next.
@@ -108,7 +103,7 @@ def _card(cupy: Any, number: int) -> _Card:
 
 
 class Device:
-    """One GPU, and the memory that one backend holds there or has pinned for it."""
+    """One GPU, and the memory that one search holds there."""
 
     def __init__(self, number: int) -> None:
         count = device_count()
@@ -124,17 +119,15 @@ class Device:
         self.capability = f"{facts['major']}.{facts['minor']}"
         self.memory = facts["totalGlobalMem"]
         self.multiprocessors = facts["multiProcessorCount"]
-        self.resident_threads = self.multiprocessors * facts["maxThreadsPerMultiProcessor"]
         self._streams: list[Any] = []
         self._allocated: list[int] = []
-        self._pinned: dict[int, np.ndarray] = {}
 
     def use(self) -> None:
         """Make this the calling thread's device. Switching back would start another one."""
         self.runtime.setDevice(self.number)
 
     def new_stream(self) -> Any:
-        """A stream for this backend alone, until `release`."""
+        """A stream for this search alone, until `release`."""
         try:
             stream = self._card.spare_streams.pop()
         except IndexError:
@@ -148,23 +141,26 @@ class Device:
         self._allocated.append(self.runtime.malloc(size))
         return np.uint64(self._allocated[-1])
 
-    def pin(self, array: np.ndarray) -> None:
-        """Let the device reach an array directly. If that is refused, copies are only slower."""
-        with contextlib.suppress(self.runtime.CUDARuntimeError):
-            self.runtime.hostRegister(array.ctypes.data, array.nbytes, 0)
-            self._pinned[array.ctypes.data] = array
-
-    def unpin(self, array: np.ndarray) -> None:
-        if self._pinned.pop(array.ctypes.data, None) is not None:
-            self.runtime.hostUnregister(array.ctypes.data)
-
     def upload(self, target: np.uint64, source: np.ndarray, stream: Any) -> None:
         kind = self.runtime.memcpyHostToDevice
         self.runtime.memcpyAsync(int(target), source.ctypes.data, source.nbytes, kind, stream.ptr)
+        stream.synchronize()
 
-    def download(self, target: np.ndarray, source: int, stream: Any) -> None:
+    def download(self, target: np.ndarray, source: np.uint64, stream: Any) -> np.ndarray:
         kind = self.runtime.memcpyDeviceToHost
-        self.runtime.memcpyAsync(target.ctypes.data, source, target.nbytes, kind, stream.ptr)
+        self.runtime.memcpyAsync(target.ctypes.data, int(source), target.nbytes, kind, stream.ptr)
+        stream.synchronize()
+        return target
+
+    def resident_warps(self, kernel: Any, threads: int) -> int:
+        """How many warps of a kernel the registers and shared memory of a multiprocessor hold."""
+        facts = self._card.facts
+        blocks = min(
+            facts["regsPerMultiprocessor"] // (round_up(kernel.num_regs, 8) * threads),
+            facts["sharedMemPerMultiprocessor"] // (kernel.shared_size_bytes + _RESERVED_SHARED),
+            facts["maxThreadsPerMultiProcessor"] // threads,
+        )
+        return max(1, blocks) * threads // facts["warpSize"]
 
     def release(self) -> None:
         """Give everything back, as far as a device that has failed allows."""
@@ -175,9 +171,6 @@ class Device:
             with contextlib.suppress(Exception):
                 stream.synchronize()
                 self._card.spare_streams.append(stream)
-        for array in list(self._pinned.values()):
-            with contextlib.suppress(Exception):
-                self.unpin(array)
         while self._allocated:
             address = self._allocated.pop()
             with contextlib.suppress(Exception):

@@ -1,4 +1,4 @@
-"""A model as the GPU sees it: one CUDA source, its compiler options, and its tables."""
+"""A model as the GPU sees it: one CUDA source, its tables, and how its nodes map to threads."""
 
 import functools
 import re
@@ -6,11 +6,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from gpu_pfsp.nodes.protocol import Branching
-from gpu_pfsp.nodes.record import BACK_FLAG, BOUND_AT, Layout
+from gpu_pfsp.nodes.record import BACK_FLAG, Layout, round_up
 
+WARP = 32
+ROUNDS = 16  # the most in one launch
+_SHARED_BYTES = 48 * 1024 - 16  # what every card gives a block, less a placeholder for the tables
+_MOST_LANE_JOBS = 64  # a lane keeps sets of jobs in two registers
+_MOST_BASIS_REGISTERS = 96
 _INCLUDE = re.compile(r'^#(?:include "(.+)"|pragma once)$', re.MULTILINE)
 
 
@@ -23,7 +26,10 @@ def kernels_folder() -> Path:
 
 @functools.cache
 def whole_source(name: str) -> str:
-    """A file with its headers written out, because CuPy's cache sees only the text it is given."""
+    """A file with its headers written out, because CuPy's cache sees only the text it is given.
+
+    A header is written where it first occurs, with no regard to `#if`.
+    """
     seen: set[str] = set()
 
     def text_of(file: str | None) -> str:
@@ -36,41 +42,87 @@ def whole_source(name: str) -> str:
     return text_of(name)
 
 
-class Program(NamedTuple):
+class Twin(NamedTuple):
+    """The CUDA twin of a CPU backend: a `Model`, as kernels/search.cuh describes it."""
+
     source: str
-    options: tuple[str, ...]
-    tables: np.ndarray  # the bytes of `Model::Tables`
-    ends: int  # `Model::ENDS`
+    macros: Mapping[str, int]
+    tables: bytes  # `Model::Tables`
+    basis_bytes: int  # `Model::Basis` takes no more
+    unrolled: bool  # the basis can be in registers, because its indices are known when compiling
+    ends: int
     branching: Branching
+    same_tree: bool  # it has the bounds of the CPU backend, and not just true ones
+
+
+def _job_words(layout: Layout) -> int:
+    return -(-layout.jobs // 32)
+
+
+def family_bytes(layout: Layout) -> int:
+    """As in kernels/stack.cuh."""
+    return layout.size + round_up(8 + 4 * _job_words(layout), 16)
+
+
+class Mapped(NamedTuple):
+    """How nodes map to threads, and what kernels/workspace.cuh then needs."""
+
+    step_nodes: int  # that a warp expands at once: one in each lane, or one in all
+    threads: int  # in a block
+    workspace_bytes: int  # for each of those nodes
 
     @property
-    def key(self) -> tuple[object, ...]:
-        """Equal for equal programs."""
-        return self.source, self.options, self.tables.tobytes(), self.branching
+    def block_bytes(self) -> int:
+        return self.threads // WARP * self.step_nodes * self.workspace_bytes
+
+    @property
+    def shared(self) -> bool:
+        """Whether the workspaces are in shared memory."""
+        return self.block_bytes <= _SHARED_BYTES
+
+
+def _mapping(twin: Twin, layout: Layout) -> Mapped:
+    """A node for each lane while it fits in registers and shared memory, else for each warp."""
+    fits = not twin.unrolled or twin.basis_bytes <= 4 * _MOST_BASIS_REGISTERS
+    if fits and layout.jobs <= _MOST_LANE_JOBS:
+        size = layout.size + (0 if twin.unrolled else round_up(twin.basis_bytes, 8)) + 8
+        for threads in (128, 64):
+            if (mapped := Mapped(WARP, threads, size)).block_bytes <= _SHARED_BYTES * 3 // 4:
+                return mapped
+    lists = 8 * _job_words(layout) + 2 * layout.jobs
+    return Mapped(1, 128, round_up(layout.size + round_up(twin.basis_bytes, 4) + lists, 16))
+
+
+class Program(NamedTuple):
+    """Equal programs do the same."""
+
+    source: str
+    options: tuple[str, ...]
+    tables: bytes
+    mapped: Mapped
+    same_tree: bool
 
     @classmethod
-    def of(
-        cls,
-        source: str,
-        layout: Layout,
-        macros: Mapping[str, int],
-        tables: np.ndarray,
-        ends: int = 1,
-        branching: Branching = Branching.FORWARD,
-    ) -> "Program":
-        """`macros` are the model's own. The record's are added here, for kernels/record.cuh."""
-        values = {
+    def of(cls, twin: Twin, layout: Layout) -> "Program":
+        mapped, size = _mapping(twin, layout), round_up(len(twin.tables), 16)
+        macros = {
             "JOBS": layout.jobs,
             "LANE_BYTES": layout.lane,
-            "ENTRY_BYTES": layout.entry,
-            "BOUND_AT": BOUND_AT,
-            "FREE_AT": layout.free_at,
-            "STATE_AT": layout.state_at,
-            "ORDER_AT": layout.order_at,
+            "STATE_LANES": (layout.order_at - layout.state_at) // layout.lane,
             "RECORD_BYTES": layout.size,
             "BACK_FLAG": BACK_FLAG,
-            "TABLE_BYTES": tables.nbytes,
-            **macros,
+            "FAMILY_BYTES": family_bytes(layout),
+            "ROUNDS": ROUNDS,
+            "ENDS": twin.ends,
+            "BRANCHING": twin.branching,
+            "NODE_PER_LANE": mapped.step_nodes == WARP,
+            "BASIS_IN_REGISTERS": twin.unrolled,
+            "THREADS": mapped.threads,
+            "WORKSPACE_BYTES": mapped.workspace_bytes,
+            "WORKSPACES_SHARED": mapped.shared,
+            "TABLE_BYTES": size,
+            "TABLES_SHARED": size + mapped.shared * mapped.block_bytes <= _SHARED_BYTES,
+            **twin.macros,
         }
-        options = ("--std=c++17", *(f"-D{name}={int(value)}" for name, value in values.items()))
-        return cls(source, options, np.frombuffer(tables.tobytes(), np.uint8), ends, branching)
+        options = ("--std=c++17", *(f"-D{name}={int(value)}" for name, value in macros.items()))
+        return cls(twin.source, options, twin.tables.ljust(size, b"\0"), mapped, twin.same_tree)

@@ -6,15 +6,19 @@ from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.device import Device, device_count, explained
 from gpu_pfsp.model.taillard import taillard
 
+_CHECKED = (21, 61)  # a node for each lane, and a warp for each node
+_MEMORY = 1 << 24
+
 
 def _self_check(number: int) -> str:
-    from gpu_pfsp.gpu.backend import GpuBackend
-    from gpu_pfsp.spaces.longest_path.makespan import (
-        MakespanBackend,  # Numba, only if there is a GPU
-    )
+    # These import Numba, which only a machine with a GPU needs here.
+    from gpu_pfsp.gpu.opening import open_stacks
+    from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 
     try:
-        GpuBackend(MakespanBackend(taillard(21).ticks.times), number).close()
+        for instance in _CHECKED:
+            host = MakespanBackend(taillard(instance).ticks.times)
+            open_stacks(host, number, _MEMORY).device.release()
     except ResourceError as error:
         return str(error)
     return "passed"

@@ -36,19 +36,25 @@ def _run(*arguments):
         raise CompileException(done.stderr)
 
 
+def library(source, *flags):
+    """Compile a C++ file, and give the path of its library and the library."""
+    path = Path(_folder().name, source.name).with_suffix(".so")
+    _run("-std=c++17", "-fno-semantic-interposition", *flags, "-shared", source, "-o", path)
+    return path, ctypes.CDLL(str(path))
+
+
 @functools.cache
 def _runtime():
-    path = Path(_folder().name, "runtime.so")
     # Fibers change stacks by hand, which a shadow stack would refuse.
-    flags = ["-std=c++17", "-O2", "-fcf-protection=none", "-fno-semantic-interposition"]
-    _run(*flags, "-shared", HERE / "runtime.cpp", "-o", path)
-    library = ctypes.CDLL(str(path))
-    library.launch.restype = ctypes.c_char_p
-    return path, library
+    path, loaded = library(HERE / "runtime.cpp", "-O2", "-fcf-protection=none")
+    loaded.launch.restype = ctypes.c_char_p
+    return path, loaded
 
 
 class Kernel:
     """`kinds` has an entry for each parameter: 0 for a pointer, else bytes, negative if signed."""
+
+    registers = 64
 
     def __init__(self, library, name):
         self.name, self._handle = name, (ctypes.c_void_p * 5)()
@@ -73,12 +79,12 @@ def _build(source, options, architecture):
     key = hashlib.sha256(repr((source, options, architecture)).encode()).hexdigest()
     path = Path(_folder().name, f"{key}.cpp")
     path.write_text(source + exports)
-    code, library = path.with_suffix(".o"), path.with_suffix(".so")
+    code, linked = path.with_suffix(".o"), path.with_suffix(".so")
     flags = ["-O1", "-fsanitize=thread", "-fno-strict-aliasing", "-fno-exceptions", "-w"]
     flags += ["-fvisibility-inlines-hidden", f"-D__CUDA_ARCH__={architecture}0"]
     _run("-std=c++17", *flags, *options, "-include", HERE / "cuda.h", "-c", path, "-o", code)
-    _run("-shared", "-nostdlib", "-Wl,-Bsymbolic", code, _runtime()[0], "-o", library)
-    loaded = ctypes.CDLL(str(library))
+    _run("-shared", "-nostdlib", "-Wl,-Bsymbolic", code, _runtime()[0], "-o", linked)
+    loaded = ctypes.CDLL(str(linked))
     return {name: Kernel(loaded, name) for _, name in found}
 
 

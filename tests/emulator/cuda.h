@@ -63,6 +63,10 @@ template <class T> T min(T a, T b) { return b < a ? b : a; }
 template <class T> T max(T a, T b) { return a < b ? b : a; }
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __ffs(int bits) { return __builtin_ffs(bits); }
+inline int __ffsll(long long bits) { return __builtin_ffsll(bits); }
+inline unsigned __vmaxu2(unsigned a, unsigned b) {
+    return max(a & 0xffff, b & 0xffff) | max(a >> 16, b >> 16) << 16;
+}
 inline void __syncthreads(AT_LINE) { emulator::block_barrier(line); }
 inline void __syncwarp(unsigned mask = ~0u, AT_LINE) { emulator::exchange(mask, 0, line); }
 inline unsigned __ballot_sync(unsigned mask, bool vote, AT_LINE) {
@@ -90,6 +94,8 @@ template <class T> T atomicAdd(T* address, T value) {
     *address = old + value;
     return old;
 }
+template <class T> void atomicOr(T* address, T value) { *address |= value; }
+template <class T> void atomicMax(T* address, T value) { *address = max(*address, value); }
 
 #pragma GCC visibility push(hidden)
 extern "C" char __start_cuda_shared[], __stop_cuda_shared[], __ehdr_start[];

@@ -7,6 +7,8 @@ from collections import Counter
 
 import numpy as np
 
+from tests.emulator import compiler
+
 MOST_SHARED_BYTES = 48 * 1024
 
 
@@ -21,17 +23,17 @@ class Machine:
     rule raises, and is also kept in `violations`, since the backend survives device errors.
     """
 
-    def __init__(self, architectures=(86, 75), seed=0):
-        self.architectures = list(architectures)
+    def __init__(self, architectures=(86, 75), seed=0, build=compiler.build):
+        """`build` makes the kernels of a source: for the emulator, or for the interpreter."""
+        self.architectures, self.build = list(architectures), build
+        self.multiprocessors = 1
         self.random = random.Random(seed)
         self.violations = []
         self.memory = 1 << 32  # of each device
         self.allocations = {}  # address -> (device, array)
-        self.pinned = {}  # address -> bytes
         self.streams = {}
         self.calls = Counter()  # by (name, device)
-        self.pageable_bytes = 0
-        self.overlapping_downloads = 0  # queued while another stream had work
+        self.bus_bytes = 0
         self.edit_source = lambda source: source
         self._faults = {}
         self._broken = {}
@@ -40,6 +42,16 @@ class Machine:
     def fail(self, name, error, after=0, device=0, sticky=False):
         """Let a call raise once it has succeeded `after` times. A sticky error ends the device."""
         self._faults[name, device] = (error, self.calls[name, device] + after, sticky)
+
+    def repair(self):
+        """Forget every fault, and all that a broken device held."""
+        for address, (device, _) in list(self.allocations.items()):
+            if device in self._broken:
+                del self.allocations[address]
+        for stream in self.streams.values():
+            stream.waiting.clear()
+        self._faults.clear()
+        self._broken.clear()
 
     def enter(self, name):
         key = (name, self.device)
@@ -71,11 +83,10 @@ class Machine:
         return vars(self._thread).setdefault(f"streams{self.device}", [])
 
     def leaks(self):
-        """Buffers, pins and streams with unfinished work, on devices that have not failed."""
+        """Buffers and streams with unfinished work, on devices that have not failed."""
         owners = [device for device, _ in self.allocations.values()]
         owners += [stream.device for stream in self.streams.values() if stream.waiting]
-        held = [device for device in owners if device not in self._broken]
-        return len(held) + (0 if self._broken else len(self.pinned))
+        return sum(device not in self._broken for device in owners)
 
     def buffers(self, device):
         owned = list(self.allocations.items())
@@ -92,22 +103,12 @@ class Machine:
         self.allocations[data.ctypes.data] = (self.device, data)
         return data.ctypes.data
 
-    def pins_touching(self, address, size):
-        pins = list(self.pinned.items())
-        return [(at, at + n) for at, n in pins if at < address + size and address < at + n]
-
     def copy(self, target, source, size, upward, stream):
-        remote, local = (target, source) if upward else (source, target)
-        pins = self.pins_touching(local, size)
-        whole = all(low <= local and local + size <= high for low, high in pins)
-        self.require(whole, "a copy's host memory is only partly pinned")
-        self.pageable_bytes += 0 if pins else size
-        others = [other for other in list(self.streams.values()) if other is not stream]
-        self.overlapping_downloads += not upward and any(other.waiting for other in others)
+        remote = target if upward else source
+        self.bus_bytes += size
 
         def work():
             self.require(self.on_device(remote, size, stream.device), "copy outside every buffer")
-            self.require(self.pins_touching(local, size) == pins, "unpinned during a copy")
             ctypes.memmove(target, source, size)
 
         self.queue(stream, work)

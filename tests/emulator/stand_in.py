@@ -2,7 +2,6 @@
 
 import types
 
-from tests.emulator import compiler
 from tests.emulator.machine import CUDARuntimeError
 
 
@@ -27,8 +26,11 @@ class Runtime:
             "major": major,
             "minor": minor,
             "totalGlobalMem": 1 << 32,
-            "multiProcessorCount": 3,  # so small that the kernels have to loop
+            "multiProcessorCount": self._machine.multiprocessors,
             "maxThreadsPerMultiProcessor": 256,
+            "regsPerMultiprocessor": 65536,
+            "sharedMemPerMultiprocessor": 102400,
+            "warpSize": 32,
         }
 
     def setDevice(self, device):
@@ -43,15 +45,6 @@ class Runtime:
     def free(self, ptr):
         self._machine.enter("free")
         self._machine.require(self._machine.allocations.pop(ptr, None), "free of no buffer")
-
-    def hostRegister(self, ptr, size, flags):
-        self._machine.enter("hostRegister")
-        self._machine.require(size and not self._machine.pins_touching(ptr, size), "pinned twice")
-        self._machine.pinned[ptr] = size
-
-    def hostUnregister(self, ptr):
-        self._machine.enter("hostUnregister")
-        self._machine.require(self._machine.pinned.pop(ptr, None), "unpinned twice")
 
     def memcpyAsync(self, dst, src, size, kind, stream):
         machine = self._machine
@@ -86,6 +79,7 @@ class Stream:
 class RawKernel:
     def __init__(self, machine, kernel):
         self._machine, self._kernel, self._device = machine, kernel, machine.device
+        self.num_regs, self.shared_size_bytes = kernel.registers, kernel.shared_bytes
 
     def __call__(self, grid, block, args):
         self._machine.enter("launch")
@@ -103,7 +97,7 @@ class RawModule:
     def get_function(self, name):
         self.machine.enter("compile")
         architecture = self.machine.architectures[self.machine.device]
-        kernels = compiler.build(self._code, self._options, architecture)
+        kernels = self.machine.build(self._code, self._options, architecture)
         return RawKernel(self.machine, kernels[name])
 
 

@@ -1,3 +1,3 @@
-from tests.emulator.fixtures import emulator, gpu, gpus_first, notices
+from tests.emulator.fixtures import emulator, gpu, gpus_first, mapping, notices
 
-__all__ = ["emulator", "gpu", "gpus_first", "notices"]
+__all__ = ["emulator", "gpu", "gpus_first", "mapping", "notices"]

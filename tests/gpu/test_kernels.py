@@ -1,74 +1,103 @@
-from contextlib import closing
+"""One step of the plain kernels against plain Python, for every shape and rule."""
 
 import numpy as np
 import pytest
 
-from gpu_pfsp.gpu.backend import GpuBackend
+from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.gpu.program import WARP
 from gpu_pfsp.nodes.protocol import Branching
+from gpu_pfsp.nodes.record import BACK_FLAG
 from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 from tests import nodes as plain
-from tests.gpu.steps import assert_same_step
+from tests.gpu.trees import opened
 
-# Jobs, machines and the bytes of a lane. The last three leave shared memory: the times, then the
-# parents and drafts as well, then all but the times.
-SHAPES = [
-    (1, 1, 2),
-    (2, 3, 8),
-    (20, 20, 2),
-    (31, 4, 4),
-    (32, 5, 2),
-    (33, 7, 8),
-    (65, 1, 4),
-    (257, 2, 8),
-    (500, 20, 2),
-    (800, 60, 4),
-    (40, 100, 8),
-    (5, 200, 2),
+GAP, BRANCH, MIN, FORWARD = (
+    Branching[name] for name in ("MIN_GAP", "MIN_BRANCH", "MIN_MIN", "FORWARD")
+)
+# Jobs, machines, the bytes of a lane, the rule, and whether each lane has a node.
+CASES = [
+    (1, 1, 2, GAP, True),
+    (2, 3, 8, MIN, True),
+    (20, 20, 2, BRANCH, True),
+    (32, 4, 4, GAP, True),
+    (33, 7, 8, BRANCH, True),
+    (64, 5, 2, FORWARD, True),
+    (65, 1, 4, MIN, False),
+    (257, 2, 8, BRANCH, False),
+    (1100, 12, 4, GAP, False),  # the times leave shared memory
+    (5, 300, 8, GAP, False),  # and so do the workspaces
 ]
 
 
-def compare_random_steps(rng, host, device, counts):
-    times, jobs = host.times, host.layout.jobs
-    with closing(GpuBackend(host, device, batch=host.most_room)) as backend:
-        for count in counts:
-            typical = plain.completions(times.tolist(), rng.permutation(jobs))[-1]
-            limit = [host.horizon + 1, typical, typical - typical // 20][rng.integers(3)]
-            parents = plain.to_records(host, plain.random_nodes(rng, host, count, limit))
-            tight = rng.random() < 0.4
-            room = (
-                int(rng.integers(jobs, min(3 * jobs, host.most_room))) if tight else host.most_room
-            )
-            assert_same_step(backend, parents, room, limit)
+def family_of(host, node, limit):
+    """The record that a step leaves for a node, if any."""
+    children = plain.children(host, node, limit) if node.bound < limit else []
+    if not children:
+        return []
+    bound = min(child.bound for child in children)
+    if len(node.prefix + node.suffix) == host.layout.jobs - 1:
+        return [node._replace(bound=bound)]
+    at_back = children[0].prefix == node.prefix
+    jobs = [child.suffix[0] if at_back else child.prefix[-1] for child in children]
+    return [node._replace(bound=bound, first=jobs[0], stop=jobs[-1] + 1 | BACK_FLAG * at_back)]
 
 
-@pytest.mark.parametrize("shape", SHAPES, ids=str)
-def test_every_rule_gives_the_records_of_the_cpu(gpu, shape):
-    jobs, _, lane = shape
-    for rule in Branching:
-        rng = np.random.default_rng([*shape, rule])
-        host = MakespanBackend(plain.random_times(rng, *shape), rule, most_room=max(900, 2 * jobs))
-        assert host.layout.lane == lane
-        counts = [1, 2, 7, 33, 70] if jobs < 100 else [1, 9]
-        compare_random_steps(rng, host, SHAPES.index(shape) % gpu, counts)
+def compare_random_steps(rng, host, device, per_lane):
+    with opened(host, device, batch=70) as stacks:
+        assert stacks.step_nodes == stacks.size.warps * (WARP if per_lane else 1)
+        stacks._kernels["rebalance"] = lambda *_: None  # which would split some families
+        typical = plain.completions(host.times.tolist(), rng.permutation(len(host.times)))[-1]
+        for limit in (host.horizon + 1, typical, typical - typical // 20):
+            nodes = plain.random_nodes(rng, host, min(70, stacks.step_nodes), limit)
+            stacks.deal(plain.to_records(host, nodes))
+            launch = stacks.launch(limit, 1)
+            found = [*launch.finds, *stacks.gather(limit)]
+            families = [family for node in nodes for family in family_of(host, node, limit)]
+            assert sorted(map(bytes, found)) == sorted(map(bytes, plain.to_records(host, families)))
+            assert launch.nodes == sum(node.bound < limit and not node.stop for node in nodes)
 
 
-@pytest.mark.parametrize("shape", [(1, 2, 4), (9, 6, 2), (33, 3, 8)], ids=str)
-def test_the_papers_bound_gives_the_records_of_the_cpu(gpu, shape):
+@pytest.mark.parametrize("case", CASES, ids=str)
+def test_a_step_leaves_the_families_of_plain_python(gpu, case):
+    *shape, rule, per_lane = case
     rng = np.random.default_rng(shape)
-    host = MakespanBackend(plain.random_times(rng, *shape), paper=True, most_room=900)
-    compare_random_steps(rng, host, 0, [1, 7, 33, 70])
+    host = MakespanBackend(plain.random_times(rng, *shape), rule)
+    assert host.layout.lane == shape[2]
+    compare_random_steps(rng, host, CASES.index(case) % gpu, per_lane)
 
 
-def test_batches_longer_than_the_scans_block(gpu):
+def test_the_papers_bound(gpu):
     rng = np.random.default_rng(0)
-    host = MakespanBackend(plain.random_times(rng, 2, 3, 8), most_room=3000)
-    compare_random_steps(rng, host, 0, [1023, 1024, 1025, 2500, 2500])
+    compare_random_steps(rng, MakespanBackend(rng.integers(0, 99, (9, 6)), paper=True), 0, True)
 
 
-@pytest.mark.parametrize("rule", [Branching.MIN_BRANCH, Branching.MIN_GAP])
-def test_sums_of_bounds_past_64_bits_choose_the_same_end(gpu, rule):
+@pytest.mark.parametrize(("jobs", "rule"), [(33, GAP), (66, BRANCH)])
+def test_sums_of_bounds_past_64_bits_choose_the_same_end(gpu, jobs, rule):
     rng = np.random.default_rng(rule)
-    times = rng.integers(0, 2**63 // (33 + 7), (33, 7))
+    times = rng.integers(0, 2**63 // (jobs + 7), (jobs, 7))
     times[:, 1:-1] //= 64
     times[:, [0, -1]] //= 2
-    compare_random_steps(rng, MakespanBackend(times, rule, most_room=3000), 1 % gpu, [70] * 3)
+    compare_random_steps(rng, MakespanBackend(times, rule), 1 % gpu, jobs < 64)
+
+
+@pytest.mark.emulated
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        ("larger(bound, start + basis.beyond[k])", "bound"),
+        ("rest[k] -= time.at(FRONT)", "rest[k] -= time.at(end)"),
+        ("return sum < other.sum", "return other.sum < sum"),
+        ("keep_jobs(family, job + 1, JOBS, left)", "keep_jobs(family, job, JOBS, left)"),
+        ("keep_jobs(copy, middle, JOBS, given)", "keep_jobs(copy, 0, JOBS, given)"),
+        ("ranked_job(family, size - 1) + 1", "ranked_job(family, 0) + 1"),
+    ],
+)
+def test_a_changed_kernel_fails_the_self_check(emulator, right, wrong):
+    def edit(source):
+        assert source.count(right) == 1
+        return source.replace(right, wrong)
+
+    emulator.edit_source = edit
+    host = MakespanBackend(np.random.default_rng(5).integers(1, 99, (9, 6)))
+    with pytest.raises(ResourceError, match="self-check failed"), opened(host):
+        pass

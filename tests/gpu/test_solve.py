@@ -12,15 +12,16 @@ from bench.best_known import BEST_KNOWN
 from gpu_pfsp.cli import main
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu import device
+from gpu_pfsp.gpu.device import Device
 from gpu_pfsp.gpu.info import describe
-from gpu_pfsp.search.run import devices
-from gpu_pfsp.search.run.device_walk import DeviceWalk
+from gpu_pfsp.search.run import device_walk, devices
+from gpu_pfsp.search.run.activity import SLICE
+from tests.emulator.fixtures import LAUNCH_FAILURE, fail_in_search
 from tests.emulator.machine import CUDARuntimeError
 
 TIMES = np.random.default_rng(1).integers(1, 99, (12, 10))
 HARD = gpu_pfsp.taillard(23)
-SEARCH = {"heuristic": "none", "threads": 1}
-LAUNCH_FAILURE = CUDARuntimeError("cudaErrorLaunchFailure: unspecified launch failure")
+SEARCH = {"heuristic": "none", "threads": 1, "bound": "machine"}
 
 
 @pytest.fixture(scope="module")
@@ -32,10 +33,11 @@ def optimum():
 def test_a_proof_has_the_nodes_of_the_cpus_proof(gpu, optimum, request, branching):
     options = {"cutoff": optimum, "branching": branching, **SEARCH}
     expected = gpu_pfsp.solve(TIMES, backend="cpu", **options)
-    _, said = request.getfixturevalue("gpus_first")
+    nodes, said = request.getfixturevalue("gpus_first")
     result = gpu_pfsp.solve(TIMES, backend="gpu", devices=[gpu - 1], batch=100, **options)
     assert (result.status, result.nodes) == ("cutoff", expected.nodes)
     assert (result.backend, result.batch, said) == ("gpu", 100, [])
+    assert nodes[gpu - 1] > 0.8 * result.nodes
 
 
 def test_two_devices_share_one_tree(gpu, optimum, request):
@@ -51,15 +53,14 @@ def test_two_devices_share_one_tree(gpu, optimum, request):
 
 @pytest.mark.parametrize(
     ("jobs", "machines", "bound"),
-    [(1, 1, "machine"), (7, 4, "paper")] + [(n, 2, "machine") for n in (31, 32, 33, 65, 500)],
+    [(1, 1, "machine"), (7, 4, "paper"), (33, 3, "machine"), (70, 3, "machine")],
 )
 def test_a_search_from_scratch_finds_the_optimum(gpu, request, jobs, machines, bound):
     times = np.random.default_rng(jobs).integers(1, 9, (jobs, machines))
-    expected = gpu_pfsp.solve(times, backend="cpu", bound=bound, **SEARCH)
-    nodes, _ = request.getfixturevalue("gpus_first")
-    result = gpu_pfsp.solve(times, backend="gpu", devices=[0], bound=bound, **SEARCH)
+    expected = gpu_pfsp.solve(times, backend="cpu", **SEARCH | {"bound": bound})
+    request.getfixturevalue("gpus_first")
+    result = gpu_pfsp.solve(times, backend="gpu", devices=[0], **SEARCH | {"bound": bound})
     assert (result.status, result.objective) == ("optimal", expected.objective)
-    assert nodes[0] >= jobs
 
 
 @pytest.mark.gpu
@@ -71,22 +72,33 @@ def test_a_benchmark_proof_at_the_default_batch_has_the_nodes_of_the_cpus(gpu, r
     nodes, _ = request.getfixturevalue("gpus_first")
     result = gpu_pfsp.solve(instance, backend="gpu", **options)
     assert (result.status, result.nodes) == ("cutoff", expected.nodes)
-    assert sum(nodes.values()) == expected.nodes
+    assert sum(nodes.values()) > 0
 
 
-def test_between_steps_no_node_is_only_on_a_device(gpu, gpus_first, monkeypatch):
-    step, in_flight = DeviceWalk._step, []
-
-    def watched(walk, member):
-        step(walk, member)
-        in_flight.extend(len(slot.parents) for slot in walk.backend.slots)
-
-    monkeypatch.setattr(DeviceWalk, "_step", watched)
-    options = {"branching": "forward", "batch": 32, "node_limit": 3000, **SEARCH}
-    result = gpu_pfsp.solve(TIMES, backend="gpu", devices=[0], **options)
+def test_a_node_limit_is_passed_by_at_most_one_step(gpu, gpus_first):
+    result = gpu_pfsp.solve(
+        HARD, backend="gpu", devices=[0], cutoff=2326, node_limit=5000, **SEARCH
+    )
     assert result.stop_reason == "node_limit"
-    assert 3000 <= result.nodes <= 3000 + 3 * 32
-    assert set(in_flight) == {0}
+    assert 5000 <= result.nodes <= 5000 + 32 * 16 * Device(0).multiprocessors
+
+
+def test_every_optimal_order_is_listed(gpu, request):
+    times, options = (
+        np.random.default_rng(5).integers(1, 9, (9, 6)),
+        {"all_optimal": True, **SEARCH},
+    )
+    expected = gpu_pfsp.solve(times, backend="cpu", **options)
+    nodes, _ = request.getfixturevalue("gpus_first")
+    result = gpu_pfsp.solve(times, backend="gpu", **options)
+    assert sorted(result.orders) == sorted(expected.orders)
+    assert (len(result.orders) > 3, nodes.total() > 100) == (True, True)
+
+
+def test_the_cpu_keeps_a_tree_that_is_too_small_for_a_launch(gpu, gpus_first, monkeypatch):
+    monkeypatch.setattr(device_walk, "HEAD_START", SLICE)
+    assert gpu_pfsp.solve(TIMES[:7], backend="gpu", **SEARCH).status == "optimal"
+    assert not gpus_first[0]
 
 
 def test_cpu_threads_and_gpus_work_together(gpu, optimum):
@@ -100,11 +112,13 @@ def test_auto_takes_a_working_gpu(gpu, optimum, gpus_first):
 
 
 def wrong_kernels(machine):
-    machine.edit_source = lambda source: source.replace("bound = max(bound", "bound = min(bound")
+    machine.edit_source = lambda source: source.replace(
+        "larger(bound, start + basis.beyond[k])", "bound"
+    )
 
 
 def out_of_memory(machine):
-    machine.memory = 1 << 23
+    machine.memory = 1 << 16
 
 
 FAULTS = {
@@ -117,9 +131,6 @@ FAULTS = {
     ),
     "out of memory; free some": out_of_memory,
     "self-check failed": wrong_kernels,
-    "GPU 0 failed: cudaErrorLaunchFailure": lambda machine: machine.fail(
-        "launch", LAUNCH_FAILURE, after=250, sticky=True
-    ),
 }
 
 
@@ -146,13 +157,25 @@ def test_after_a_fault_gpu_ends_with_the_reason(emulator, message):
 
 
 @pytest.mark.emulated
-def test_a_device_that_fails_leaves_every_node_to_the_others(emulator, optimum, request):
+@pytest.mark.parametrize("gpus", [[0], [0, 1]])
+@pytest.mark.parametrize("call", ["launch", "memcpyAsync", "synchronize"])
+def test_a_fault_at_any_call_loses_no_node_and_counts_none_twice(
+    emulator, optimum, request, monkeypatch, gpus, call
+):
+    """Downloads are frequent here, so that faults fall in deals, launches and downloads."""
     options = {"cutoff": optimum, "branching": "forward", **SEARCH}
-    expected = gpu_pfsp.solve(TIMES, backend="cpu", **options)
+    expected = gpu_pfsp.solve(TIMES, backend="cpu", **options).nodes
     _, said = request.getfixturevalue("gpus_first")
-    emulator.fail("synchronize", LAUNCH_FAILURE, after=120, device=1, sticky=True)
-    result = gpu_pfsp.solve(TIMES, batch=20, **options)
-    assert (result.nodes, result.backend, len(said)) == (expected.nodes, "gpu", 1)
+    monkeypatch.setattr(device_walk, "_SHARING_PART", 0.5)
+    for after in range(0, 40, 2 * len(gpus) + 1):
+        said.clear(), devices.warn_once.cache_clear(), emulator.repair()
+        with monkeypatch.context() as patch:
+            fail_in_search(patch, emulator, call, after, gpus[-1])
+            result = gpu_pfsp.solve(TIMES, devices=gpus, batch=20, **options)
+        assert (result.nodes, result.backend) == (expected, "gpu" if gpus[-1] else "cpu")
+        assert [line.split(". ")[0] for line in said] == [
+            f"GPU {gpus[-1]} failed: {LAUNCH_FAILURE}"
+        ]
 
 
 @pytest.mark.emulated

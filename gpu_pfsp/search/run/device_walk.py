@@ -1,87 +1,165 @@
 """One GPU's part in the tree."""
 
-import functools
+import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+
+import numpy as np
 
 from gpu_pfsp.errors import ResourceError
-from gpu_pfsp.gpu.backend import GpuBackend
+from gpu_pfsp.gpu.budget import Budget
+from gpu_pfsp.gpu.check import children_of
+from gpu_pfsp.gpu.device import explained
+from gpu_pfsp.gpu.opening import open_stacks
+from gpu_pfsp.gpu.stacks import DeviceStacks, deepest_last
+from gpu_pfsp.nodes.protocol import HostBackend
+from gpu_pfsp.nodes.record import Records
 from gpu_pfsp.search.run.activity import SLICE
-from gpu_pfsp.search.run.strategy import Strategy
 from gpu_pfsp.search.run.threads import ThreadGroup
 from gpu_pfsp.search.tree.shared import Tree, TreeWalk
 from gpu_pfsp.search.tree.walker import Walker, dive_records
 
-_STEP_BATCHES = 32  # a step ends with nothing in flight, which idles the device for about one batch
-_STEP_SECONDS = 0.05  # a pause, a stop and an idle walker all wait for the step
-_BATCHES_IN_MEMORY = 16
-_PINNED_BATCHES = 4
-_WAIT_SECONDS = 0.001
+# Before each deal the CPU walks for about as long as the shortest launch takes. That ends small
+# subtrees, and takes the dives that follow a better schedule.
+HEAD_START = SLICE // 16
+_SAVE_SECONDS = 10.0  # a fault costs at most this much of a device's work
+_SHARING_PART = 0.02  # of the time, for downloads on behalf of idle walkers
+_CPU_PART = 16  # an idle CPU thread gets one stack in so many, and an idle GPU every other one
+_WALKER_PART = 8
 
 
-def step_work(backend: GpuBackend) -> int:
-    """The work of a full step."""
-    return _STEP_BATCHES * backend.batch * backend.node_work
+def open_device(
+    host: HostBackend, number: int, memory: int, batch: int | None
+) -> tuple[Walker, DeviceStacks]:
+    """A GPU and the walker that deals to it, whose records on the host take at most `memory`."""
+    spare = memory - (host.most_room + dive_records(host.layout.jobs)) * host.layout.size
+    own = max(0, spare) // _WALKER_PART
+    walker = Walker(host, own + dive_records(host.layout.jobs) * host.layout.size)
+    # The last download stays until the next is whole, and half of one may wait for another walker.
+    return walker, open_stacks(host, number, (spare - own) * 2 // 5, batch)
 
 
-class DeviceWalk:
-    """Making one opens the device, or raises ResourceError. `memory` caps its records on the host.
+class DeviceWalk(TreeWalk):
+    """A CPU walker that deals nodes to a device whenever that has none.
 
-    After a device error the thread keeps its nodes and walks on the CPU. `on_failure` is called
-    between steps, so the tree is whole even if it raises.
+    The host keeps what was dealt, or last downloaded, until the device is through with it. After a
+    fault those nodes return to the tree, the nodes counted since are taken back, and the thread
+    walks on the CPU. `on_failure` is called then, so the tree is whole even if it raises.
     """
 
     def __init__(
         self,
         tree: Tree,
-        strategy: Strategy,
-        number: int,
-        batch: int | None,
-        memory: int,
+        walker: Walker,
+        stacks: DeviceStacks,
+        group: ThreadGroup,
         on_failure: Callable[[ResourceError], None],
     ) -> None:
-        self._tree, self._strategy, self._on_failure = tree, strategy, on_failure
-        host, self._failures = strategy.backend(), list[ResourceError]()
-        size, most_bytes = host.layout.size, memory // _BATCHES_IN_MEMORY
-        self._memory = memory - host.most_room * size
-        if self._memory - _PINNED_BATCHES * most_bytes <= dive_records(host.layout.jobs) * size:
-            raise ResourceError(f"GPU {number}: the memory cap leaves no room for it; raise memory")
-        self.backend = GpuBackend(host, number, batch, most_bytes, self._failures.append)
-        self._memory -= _PINNED_BATCHES * self.backend.batch * size
-        self._joined, self._work = False, SLICE // 256
-        try:
-            self._walker = Walker(self.backend, self._memory)
-            self._walker.push(host.root())
-            self._walker.advance(0, tree.report, 1)  # drops the root, and compiles the walker
-        except BaseException:
-            self.backend.close()
-            raise
+        self.stacks, self._group, self._on_failure = stacks, group, on_failure
+        self.failed = False
+        self._budget = Budget()
+        self._saved: Records = np.empty((0, walker.layout.size), np.uint8)
+        self._unsaved_nodes = 0
+        self._device_bound = tree.nothing
+        self._next_sharing = 0.0
+        super().__init__(tree, walker)
 
     @property
-    def working(self) -> bool:
-        return self._joined and not self.backend.failed
+    def open_nodes(self) -> Records:
+        return np.concatenate([self.walker.open_nodes, self._saved])
 
-    def join(self, group: ThreadGroup) -> None:
-        self._joined = True
-        step = functools.partial(self._step, TreeWalk(self._tree, self._walker))
-        group.start(step, functools.partial(self._await_opening, group))
+    def publish(self) -> None:
+        self._unscanned = 0
+        self.bound = self.walker.least_bound(self._device_bound)
+        self.tree.publish()
 
-    def _await_opening(self, group: ThreadGroup) -> bool:
-        """Ends chosen before the first schedule is known would make a larger tree."""
-        while not self._strategy.opened:
-            if group.wait(_WAIT_SECONDS):
-                return False
-        return True
-
-    def _step(self, walk: TreeWalk) -> None:
+    def take_turn(self) -> None:
+        """One step of the thread. When it ends, the host has every open node."""
+        limit = self.tree.limit
+        if not len(self._saved):
+            self.step(SLICE if self.failed else HEAD_START)
+            if self.failed or self.walker.top < 2 or self.tree.limit < limit:
+                return
         began = time.perf_counter()
-        used = walk.step(self._work) >= self._work
-        if time.perf_counter() - began > _STEP_SECONDS:
-            self._work = max(self._work // 2, 1)
-        elif used:
-            self._work = min(self._work + self._work // 4 + 1, step_work(self.backend))
-        if self._failures:
-            on_cpu = Walker(self.backend.host, self._memory)
-            on_cpu.push(walk.open_nodes)
-            walk.walker = self._walker = on_cpu
-            self._on_failure(self._failures.pop())
+        try:
+            if not len(self._saved):
+                self._deal()
+            self._explore(began + _SAVE_SECONDS)
+        except ResourceError as error:
+            self._hand_back()
+            self._on_failure(error)
+        finally:
+            self.seconds += time.perf_counter() - began
+
+    @contextlib.contextmanager
+    def _device(self) -> Iterator[DeviceStacks]:
+        with explained(f"GPU {self.stacks.device.number} failed"):
+            self.stacks.device.use()
+            yield self.stacks
+
+    def _deal(self) -> None:
+        """The large subtrees at the bottom go first. What stays can be shared at no cost."""
+        self._save(self.walker.split(self.stacks.size.batch))
+        with self._device() as stacks:
+            stacks.deal(self._saved)
+
+    def _explore(self, until: float) -> None:
+        """Launch until the device is through, or until someone needs its nodes."""
+        tree = self.tree
+        while True:
+            self._launch()
+            if not len(self._saved) or tree.incumbent.proved:
+                return
+            self.share()
+            now = time.perf_counter()
+            sharing = tree.wanted and now >= self._next_sharing
+            if sharing or now >= until or self._group.awaits_steps:
+                self._download(sharing)
+                self._next_sharing = now + (time.perf_counter() - now) / _SHARING_PART
+                return
+
+    def _launch(self) -> None:
+        tree, each = self.tree, self.stacks.step_nodes
+        if not (quota := tree.promise(self._budget.steps * each)):
+            return
+        nodes, steps, limit, began = 0, max(1, quota // each), tree.limit, time.perf_counter()
+        try:
+            with self._device() as stacks:
+                launch = stacks.launch(limit, steps)
+            nodes = launch.nodes
+        finally:
+            tree.count(nodes, quota)
+        self._unsaved_nodes += nodes
+        self._budget.fit(steps, time.perf_counter() - began, launch.spent)
+        if len(launch.finds):
+            tree.report(children_of(self.walker.backend, launch.finds, limit))
+        if launch.bound < limit:
+            self._device_bound = launch.bound
+        else:
+            self._save(self._saved[:0].copy())
+        self.publish()
+
+    def _download(self, sharing: bool) -> None:
+        tree, warps = self.tree, self.stacks.size.warps
+        walks = [member for member in tree.members if isinstance(member, DeviceWalk)]
+        part = 2 if any(walk.bound == tree.nothing for walk in walks) else _CPU_PART
+        leaving = sharing * -(-warps // part)
+        with self._device() as stacks:
+            given = stacks.gather(tree.limit, range(leaving), take=True)
+            kept = stacks.gather(tree.limit)
+        self._save(kept)
+        tree.give(deepest_last(stacks.layout, given))
+        self.publish()
+
+    def _save(self, records: Records) -> None:
+        """These are the device's open nodes now, and every node counted so far stays counted."""
+        self._saved, self._unsaved_nodes = records, 0
+        self._device_bound = int(self.walker.layout.bounds(records).min(initial=self.tree.nothing))
+
+    def _hand_back(self) -> None:
+        self.failed = True
+        self.stacks.device.release()
+        self.tree.count(-self._unsaved_nodes, 0)
+        self.tree.give(deepest_last(self.stacks.layout, self._saved))
+        self._save(self._saved[:0].copy())
+        self.publish()

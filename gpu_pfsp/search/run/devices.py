@@ -13,8 +13,10 @@ from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.strategy import Strategy
 from gpu_pfsp.search.run.threads import ThreadGroup
 from gpu_pfsp.search.tree.shared import Tree
+from gpu_pfsp.search.tree.walker import Walker
 
 if TYPE_CHECKING:
+    from gpu_pfsp.gpu.stacks import DeviceStacks
     from gpu_pfsp.search.run.device_walk import DeviceWalk
 
 # Under `auto`, GPUs start when the process has searched for this many seconds: about what it costs
@@ -45,6 +47,7 @@ class Devices:
         self._wanted |= options.backend == "auto" and cupy_installed()
         self._missing: ResourceError | None = None
         self._memory = 0
+        self._opened: list[tuple[Walker, DeviceStacks]] = []
         self._walks: list[DeviceWalk] = []
         self._keeper = ThreadPoolExecutor(1, "gpu-keeper")
         self._opening: Future[None] | None = None
@@ -61,7 +64,7 @@ class Devices:
     @property
     def batch(self) -> int | None:
         """The largest batch among the GPUs that joined and did not fail, if there is one."""
-        return max((walk.backend.batch for walk in self._walks if walk.working), default=None)
+        return max((w.stacks.size.batch for w in self._walks if not w.failed), default=None)
 
     @property
     def name(self) -> str | None:
@@ -80,7 +83,7 @@ class Devices:
 
     def start(self, tree: Tree, group: ThreadGroup) -> None:
         if self._required:
-            self._join(group)
+            self._join(tree, group)
         elif self._missing and self._options.devices:
             self._fail(self._missing)
         elif self._wanted:
@@ -109,12 +112,12 @@ class Devices:
             if group.wait(_POLL_SECONDS):
                 return False
         self._opening.result()
-        self._join(group)
+        self._join(tree, group)
         return False
 
     def _open(self, tree: Tree) -> None:
         from gpu_pfsp.gpu.models import program_for
-        from gpu_pfsp.search.run.device_walk import DeviceWalk
+        from gpu_pfsp.search.run.device_walk import open_device
 
         with _ONE_OPENING:
             try:
@@ -128,14 +131,25 @@ class Devices:
                 if self._closed:
                     return
                 try:
-                    walk = DeviceWalk(tree, self._strategy, number, batch, memory, self._fail)
-                    self._walks.append(walk)
+                    self._opened.append(
+                        open_device(self._strategy.backend(), number, memory, batch)
+                    )
                 except ResourceError as error:
                     self._fail(error)
 
-    def _join(self, group: ThreadGroup) -> None:
-        for walk in self._walks:
-            walk.join(group)
+    def _join(self, tree: Tree, group: ThreadGroup) -> None:
+        from gpu_pfsp.search.run.device_walk import DeviceWalk
+
+        for walker, stacks in self._opened:
+            self._walks.append(DeviceWalk(tree, walker, stacks, group, self._fail))
+            group.start(self._walks[-1].take_turn, functools.partial(self._await_schedule, group))
+
+    def _await_schedule(self, group: ThreadGroup) -> bool:
+        """Ends chosen before the first schedule is known would make a larger tree."""
+        while not self._strategy.opened:
+            if group.wait(_POLL_SECONDS):
+                return False
+        return True
 
     def _fail(self, error: ResourceError) -> None:
         if self._required:
@@ -144,5 +158,5 @@ class Devices:
             warn_once(str(error))
 
     def _release(self) -> None:
-        for walk in self._walks:
-            walk.backend.close()
+        while self._opened:
+            self._opened.pop()[1].device.release()

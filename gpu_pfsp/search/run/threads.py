@@ -28,6 +28,11 @@ class ThreadGroup:
         """Sleep, but no longer than the work goes on. Returns whether it has been stopped."""
         return self._ended.wait(seconds) or self.reason is not None
 
+    @property
+    def awaits_steps(self) -> bool:
+        """Whether a stop or a pause is waiting for the steps to end."""
+        return self.reason is not None or self._pauses > 0
+
     def start(self, step: Callable[[], None], setup: Callable[[], bool] = lambda: True) -> None:
         """Repeat `step` in a new thread, if `setup` there returns True. A pause skips the setup."""
         thread = threading.Thread(target=self._work, args=(setup, step), daemon=True)

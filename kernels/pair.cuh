@@ -1,0 +1,45 @@
+// A time at the front and its counterpart at the back, computed together.
+#pragma once
+#include "record.cuh"
+
+#if PACKED  // both in one register, which needs every value below 0x7c00
+
+struct Pair {
+    u32 halves;
+
+    __device__ static Pair of(Value front, Value back) { return {front | back << 16}; }
+    __device__ Value at(int end) const { return end == FRONT ? halves & 0xffff : halves >> 16; }
+    __device__ Pair operator+(Pair other) const { return {halves + other.halves}; }
+    __device__ Pair widened() const { return *this; }
+};
+using StoredPair = Pair;
+
+__device__ inline Pair larger(Pair a, Pair b) {
+    u32 result;
+#if __CUDA_ARCH__ >= 900 || !defined(__CUDACC__)
+    result = __vmaxu2(a.halves, b.halves);
+#elif __CUDA_ARCH__ >= 800  // Half-precision numbers below infinity are ordered as their bits are.
+    asm("max.f16x2 %0, %1, %2;" : "=r"(result) : "r"(a.halves), "r"(b.halves));
+#else  // The top bit of each half says where a >= b, and `prmt` spreads it over that half.
+    asm("prmt.b32 %0, %1, 0, 0xbb99;" : "=r"(result) : "r"(a.halves + 0x80008000u - b.halves));
+    result = (a.halves & result) | (b.halves & ~result);
+#endif
+    return {result};
+}
+
+#else
+
+template <class T> struct Both {
+    T front, back;
+
+    __device__ static Both of(Value front, Value back) { return {T(front), T(back)}; }
+    __device__ Value at(int end) const { return end == FRONT ? front : back; }
+    __device__ Both operator+(Both other) const { return {front + other.front, back + other.back}; }
+    __device__ Both<Value> widened() const { return {front, back}; }
+};
+using Pair = Both<Value>;
+using StoredPair = Both<Lane>;
+
+__device__ inline Pair larger(Pair a, Pair b) { return {max(a.front, b.front), max(a.back, b.back)}; }
+
+#endif

@@ -1,0 +1,77 @@
+// What the two mappings of nodes to threads have in common.
+#pragma once
+#include "branching.cuh"
+#include "stack.cuh"
+
+// The copy of a record that is being expanded. Threads that share it copy every `step`-th quad.
+union Draft {
+    Node node;
+    Value words[RECORD_QUADS * QUAD_WORDS];
+
+    __device__ void load(const Record& record, u32 first = 0, u32 step = 1) {
+#pragma unroll(NODE_PER_LANE ? RECORD_QUADS : 1)
+        for (u32 quad = first; quad < RECORD_QUADS; quad += step) {
+            const Quad read = record.quads[quad];
+            for (int word = 0; word < QUAD_WORDS; ++word)
+                words[quad * QUAD_WORDS + word] = read.words[word];
+        }
+    }
+    __device__ void store(Record& record, u32 first = 0, u32 step = 1) const {
+#pragma unroll(NODE_PER_LANE ? RECORD_QUADS : 1)
+        for (u32 quad = first; quad < RECORD_QUADS; quad += step) {
+            Quad written;
+            for (int word = 0; word < QUAD_WORDS; ++word)
+                written.words[word] = words[quad * QUAD_WORDS + word];
+            record.quads[quad] = written;
+        }
+    }
+};
+
+// A lane's or a warp's own memory: shared if it fits there, else global.
+#if !NODE_PER_LANE
+struct alignas(16) Workspace {
+    Draft draft;
+    Model::Basis basis;
+    u32 alive[2][JOB_WORDS];
+    u16 jobs[JOBS];
+};
+#elif BASIS_IN_REGISTERS
+struct Workspace {
+    Draft draft;
+    Value odd;  // an odd number of words puts the lanes' workspaces in distinct banks
+
+    __device__ Model::Basis& basis_or(Model::Basis& in_registers) { return in_registers; }
+};
+#else
+struct Workspace {
+    Draft draft;
+    union {
+        Model::Basis basis;
+        Value odd[(sizeof(Model::Basis) + sizeof(Value) - 1) / sizeof(Value) | 1];
+    };
+
+    __device__ Model::Basis& basis_or(Model::Basis&) { return basis; }
+};
+#endif
+static_assert(sizeof(Workspace) <= WORKSPACE_BYTES, "the host plans for a smaller workspace");
+
+// Where a node goes whose child is a schedule below the limit. The host makes the schedule.
+struct Finds {
+    u32& count;
+    Record* records;
+};
+
+struct Outcome {
+    u32 nodes;
+    bool found;
+};
+
+__device__ inline void make_child(const Model::Tables& tables, Node& node, u32 job, int end) {
+    Model::append_job(tables, node, job, ENDS == 1 ? FRONT : end);
+    node.place_job(job, ENDS == 1 ? FRONT : end);
+}
+
+// No child costs less than the best of them, nor less than its parent.
+__device__ inline void raise_bound(Node& node, Value least) {
+    node.bound = max(Value(node.bound), least);
+}

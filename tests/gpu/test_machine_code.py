@@ -1,0 +1,76 @@
+"""What NVRTC makes of the kernels: its report, and its machine code in the interpreter."""
+
+import numpy as np
+import pytest
+
+from bench import kernel_cost
+from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.gpu.models import program_for
+from gpu_pfsp.gpu.stacks import KERNELS
+from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
+from tests.emulator.machine import MOST_SHARED_BYTES
+from tests.gpu.trees import opened, tree_on_cpu, tree_on_device
+from tests.interpreter import kernels, toolkit
+
+ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
+SMALL = np.random.default_rng(5).integers(1, 99, (9, 6))
+
+
+def plain(jobs, machines, high=99):
+    return MakespanBackend(np.random.default_rng(0).integers(1, high, (jobs, machines)))
+
+
+# The most registers that a lane can need, in each width, and the largest of Taillard's shapes.
+HOSTS = {
+    "64x48": lambda: plain(64, 48),
+    "20x24, 32 bits": lambda: plain(20, 24, 2**20),
+    "50x12, 64 bits": lambda: plain(50, 12, 2**40),
+    "500x20": lambda: plain(500, 20),
+}
+# Each architecture gets one of the others in turn.
+BUILDS = [("64x48", architecture, 13) for architecture in ARCHITECTURES[::2]]
+BUILDS += [(list(HOSTS)[1 + n % (len(HOSTS) - 1)], a, 13) for n, a in enumerate(ARCHITECTURES * 2)]
+BUILDS += [("64x48", 70, 12), ("500x20", 70, 12)]  # a V100
+
+
+@pytest.mark.parametrize(("name", "architecture", "cuda"), list(dict.fromkeys(BUILDS)), ids=str)
+def test_the_kernels_compile_without_spills_or_local_memory(name, architecture, cuda):
+    if not toolkit.has_nvrtc(cuda):
+        pytest.skip(f"needs NVRTC {cuda}")
+    program = program_for(HOSTS[name]())
+    usage = toolkit.compile_for(program.source, program.options, architecture, cuda).usage
+    assert usage.keys() == set(KERNELS)
+    for used in usage.values():
+        assert (used.spilled_bytes, used.local_bytes) == (0, 0)
+        assert used.shared_bytes <= MOST_SHARED_BYTES
+
+
+@pytest.fixture
+def interpreter(emulator):
+    if not kernels.AVAILABLE:
+        pytest.skip("needs NVRTC, cuobjdump and nvdisasm")
+    emulator.build, emulator.architectures = kernels.build, [89, 75]
+    return emulator
+
+
+@pytest.mark.parametrize(("mapping", "number"), [("lanes", 1), ("warps", 0)], indirect=["mapping"])
+def test_the_machine_code_walks_the_cpus_tree(interpreter, mapping, number):
+    host = MakespanBackend(SMALL)
+    with opened(host, number) as stacks:
+        assert tree_on_device(stacks, host, 700) == tree_on_cpu(host, 700)
+
+
+def test_a_change_that_only_nvrtc_sees_fails_the_self_check(interpreter):
+    interpreter.edit_source = lambda source: source.replace("0xbb99", "0x9999")
+    with pytest.raises(ResourceError, match="self-check failed"), opened(MakespanBackend(SMALL), 1):
+        pass
+
+
+@pytest.mark.usefixtures("interpreter")
+def test_a_node_of_20x20_stays_cheap():
+    row = kernel_cost.count(
+        kernel_cost.CASES["20x20"]._replace(nodes=250_000, multiprocessors=1), 89
+    )
+    assert row["nodes"] > 200_000
+    assert (row["instructions"] < 70, row["active_lanes"] > 0.7) == (True, True)
+    assert row["bus_bytes"] < 1
