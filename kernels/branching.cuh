@@ -2,10 +2,12 @@
 #pragma once
 #include "warp.cuh"
 
-constexpr int FORWARD = 0, MIN_BRANCH = 1, MIN_MIN = 2, MIN_GAP = 3;
+enum Branching { FORWARD, MIN_BRANCH, MIN_MIN, MIN_GAP, BACKWARD };
 
-// The bounds of the two children that have one job next.
-struct Bounds { Value at[2]; };
+// A child's bound, and the one by which MIN_GAP compares the ends, which is no higher.
+struct Bound { Value value, guide; };
+// Those of the two children that have one job next.
+struct Bounds { Bound at[2]; };
 
 // An exact sum of one value for each job. Only 64-bit lanes need the high half.
 struct WideSum {
@@ -31,8 +33,9 @@ struct Tally {
     Value least = ~Value(0);
     u32 least_count = 0, survivors = 0;
 
-    __device__ void add(Value bound, Value limit) {
-        if (BRANCHING == MIN_GAP) sum.add(limit - min(bound, limit));
+    __device__ void add(Bound child, Value limit) {
+        const Value bound = child.value;
+        if (BRANCHING == MIN_GAP) sum.add(limit - min(child.guide, limit));
         if (BRANCHING == MIN_BRANCH) sum.add(bound);
         if (BRANCHING == MIN_MIN) least_count = bound < least ? 1 : least_count + (bound == least);
         least = min(least, bound);
@@ -58,8 +61,12 @@ struct Tally {
     }
 };
 
-__device__ inline int choose_end(const Node& node, const Tally& front, const Tally& back) {
+// Either end covers every order, so one without survivors ends the node.
+__device__ inline int choose_end(const Node& node, const Tally& front, const Tally& back,
+                                 Value limit) {
     if (ENDS == 1) return FRONT;
     if (node.folded()) return node.folded_end();
-    return BRANCHING != FORWARD && back.beats(front) ? BACK : FRONT;
+    if (BRANCHING == BACKWARD) return BACK;
+    if (max(front.least, back.least) >= limit) return front.least >= limit ? FRONT : BACK;
+    return back.beats(front) ? BACK : FRONT;
 }

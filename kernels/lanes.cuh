@@ -43,24 +43,24 @@ __device__ inline Outcome step(const Model::Tables& tables, Stack& stack, Worksp
     if (live) {
         Model::Basis in_registers;
         Model::Basis& basis = space.basis_or(in_registers);
-        Model::prepare(tables, node, basis, 0, 1);
+        Model::prepare(tables, node, basis, limit);
         JobSet open = 0, alive[2] = {};
         for (int word = 0; word < JOB_WORDS; ++word) open |= JobSet(node.open_jobs(word)) << 32 * word;
         Tally tallies[2];
 #pragma unroll 1
         while (open) {
             const JobSet bit = open & -open;
-            const Bounds bounds = Model::bound_children(tables, node, basis, lowest_job(open), limit);
+            const Bounds bounds = Model::bound_children(tables, basis, lowest_job(open), limit);
             for (int side = 0; side < ENDS; ++side) {
                 tallies[side].add(bounds.at[side], limit);
-                if (bounds.at[side] < limit) alive[side] |= bit;
+                if (bounds.at[side].value < limit) alive[side] |= bit;
             }
             open ^= bit;
         }
-        end = choose_end(node, tallies[FRONT], tallies[BACK]);
+        end = choose_end(node, tallies[FRONT], tallies[BACK], limit);
         survivors = end == FRONT ? alive[FRONT] : alive[BACK];
         size = __popc(survivors) + __popc(u64(survivors) >> 32);
-        raise_bound(node, end == FRONT ? tallies[FRONT].least : tallies[BACK].least);
+        if (size) raise_bound(node, end == FRONT ? tallies[FRONT].least : tallies[BACK].least);
     }
     const u32 nodes = __popc(votes_for(live && !node.folded()));
     const u32 found = votes_for(size && node.depth() == JOBS - 1);

@@ -2,6 +2,7 @@
 // so the two ends are the same computation on mirrored machines.
 #include "branching.cuh"
 #include "pair.cuh"
+#include "team.cuh"
 
 struct Model {
     static constexpr int LAST = MACHINES - 1, UNROLLED = NODE_PER_LANE ? MACHINES : 20;
@@ -26,11 +27,12 @@ struct Model {
         }
     }
 
-    __device__ static void prepare(const Tables&, const Node& node, Basis& basis, int first,
-                                   int step) {
+    __device__ static void note_bound(Node&) {}
+
+    __device__ static void prepare(const Tables&, const Node& node, Basis& basis, Value) {
         const Lane *front = node.state, *back = front + MACHINES, *rest = back + MACHINES;
 #pragma unroll(NODE_PER_LANE ? MACHINES : 1)
-        for (int k = first; k < MACHINES; k += step) {
+        for (int k = team_index(); k < MACHINES; k += TEAM) {
             basis.ready[k] = Pair::of(front[k], back[k]);
             basis.beyond[k] =
                 Pair::of(rest[k], rest[LAST - k]) + Pair::of(back[LAST - k], front[LAST - k]);
@@ -38,15 +40,14 @@ struct Model {
     }
 
     // The paper's LB(j,k) looks at the last machine alone.
-    __device__ static Bounds bound_children(const Tables& tables, const Node&, const Basis& basis,
-                                            u32 job, Value) {
+    __device__ static Bounds bound_children(const Tables& tables, const Basis& basis, u32 job, Value) {
         Pair start = basis.ready[0], bound = start + basis.beyond[0];
 #pragma unroll UNROLLED
         for (int k = 1; k < MACHINES; ++k) {
             start = larger(start + tables.jobs[job].times[k - 1].widened(), basis.ready[k]);
             bound = PAPER ? start + basis.beyond[k] : larger(bound, start + basis.beyond[k]);
         }
-        return {{bound.at(FRONT), bound.at(BACK)}};
+        return {{{bound.at(FRONT), bound.at(FRONT)}, {bound.at(BACK), bound.at(BACK)}}};
     }
 };
 

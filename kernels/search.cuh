@@ -5,10 +5,12 @@
 //       struct Basis;   // what the bounds of a node's children have in common
 //       // Changes the state in a copy of the parent into the child's state.
 //       static void append_job(const Tables&, Node&, u32 job, int end);
-//       // Fills the basis. Threads that share a node take every `step`-th machine each.
-//       static void prepare(const Tables&, const Node&, Basis&, int first, int step);
-//       // The bounds at the first ENDS ends. The bound of a whole schedule is its cost.
-//       static Bounds bound_children(const Tables&, const Node&, const Basis&, u32 job, Value limit);
+//       // Called when a node's bound has risen.
+//       static void note_bound(Node&);
+//       // Fills the basis. The node's whole team calls it.
+//       static void prepare(const Tables&, const Node&, Basis&, Value limit);
+//       // The bounds at the first ENDS ends. Below the limit, that of a whole schedule is its cost.
+//       static Bounds bound_children(const Tables&, const Basis&, u32 job, Value limit);
 //   };
 //
 // Each warp owns a stack. Within a kernel no stack is touched by two warps, and no warp waits for
@@ -25,7 +27,7 @@ static_assert(sizeof(Model::Tables) == TABLE_BYTES, "the host packs the tables d
 #endif
 #include "transfer.cuh"
 
-constexpr u32 STEP_NODES = NODE_PER_LANE ? WARP : 1;
+constexpr u32 STEP_NODES = WARP / TEAM;
 constexpr u32 LEAST_STEPS = 4;  // in a round, however many warps are idle
 constexpr u32 IDLE_PART = 8;    // a round ends early when one warp in so many is idle
 
@@ -63,8 +65,8 @@ explore(Family* families, u32 capacity, u32* tops, u32* lists, Counters* counter
     const auto& tables =
         *reinterpret_cast<const Model::Tables*>(TABLES_SHARED ? shared_tables : table_quads);
 #if WORKSPACES_SHARED
-    __shared__ Workspace shared_workspaces[THREADS / WARP * STEP_NODES];
-    Workspace& space = shared_workspaces[threadIdx.x / (WARP / STEP_NODES)];
+    __shared__ Workspace shared_workspaces[THREADS / TEAM];
+    Workspace& space = shared_workspaces[threadIdx.x / TEAM];
 #else
     Workspace& space = workspaces[warp_index()];
 #endif

@@ -9,7 +9,7 @@ __device__ inline bool pop_child(const Model::Tables& tables, Stack& stack, Draf
     const u32 size = family.open_size(limit);
     stack.top -= size <= 1;
     if (!size) return false;
-    draft.load(family.parent, lane_index(), WARP);
+    draft.load(family.parent);
     u32 word = JOB_WORDS;
     for (u32 own = lane_index(); own < JOB_WORDS; own += WARP)
         if (family.jobs[own]) word = min(word, own);
@@ -45,21 +45,21 @@ __device__ inline Outcome step(const Model::Tables& tables, Stack& stack, Worksp
     Node& node = space.draft.node;
     if (!pop_child(tables, stack, space.draft, limit)) return {0, false};
     const u32 count = list_jobs(node, space);
-    Model::prepare(tables, node, space.basis, lane_index(), WARP);
+    Model::prepare(tables, node, space.basis, limit);
     __syncwarp();
 
     Tally tallies[2];
 #pragma unroll 1
     for (u32 index = lane_index(); index < count; index += WARP) {
         const u32 job = space.jobs[index];
-        const Bounds bounds = Model::bound_children(tables, node, space.basis, job, limit);
+        const Bounds bounds = Model::bound_children(tables, space.basis, job, limit);
         for (int side = 0; side < ENDS; ++side) {
             tallies[side].add(bounds.at[side], limit);
-            if (bounds.at[side] < limit) atomicOr(&space.alive[side][job / 32], 1u << job % 32);
+            if (bounds.at[side].value < limit) atomicOr(&space.alive[side][job / 32], 1u << job % 32);
         }
     }
     for (int side = 0; side < ENDS; ++side) tallies[side].join_lanes();
-    const int end = choose_end(node, tallies[FRONT], tallies[BACK]);
+    const int end = choose_end(node, tallies[FRONT], tallies[BACK], limit);
     const u32 size = end == FRONT ? tallies[FRONT].survivors : tallies[BACK].survivors;
     const Outcome outcome = {!node.folded(), size && node.depth() == JOBS - 1};
     __syncwarp();
@@ -69,10 +69,10 @@ __device__ inline Outcome step(const Model::Tables& tables, Stack& stack, Worksp
     __syncwarp();
     if (outcome.found) {
         const u32 place = from_lane(0, take_places(finds.count, 1));
-        space.draft.store(finds.records[place], lane_index(), WARP);
+        space.draft.store(finds.records[place]);
     } else {
         Family& family = stack.families[stack.top++];
-        space.draft.store(family.parent, lane_index(), WARP);
+        space.draft.store(family.parent);
         if (lane_index() == 0) family.size = size, family.end = end;
         for (u32 word = lane_index(); word < JOB_WORDS; word += WARP)
             family.jobs[word] = space.alive[end][word];

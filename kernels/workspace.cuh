@@ -2,23 +2,24 @@
 #pragma once
 #include "branching.cuh"
 #include "stack.cuh"
+#include "team.cuh"
 
-// The copy of a record that is being expanded. Threads that share it copy every `step`-th quad.
+// The copy of a record that is being expanded. A team loads and stores it together.
 union Draft {
     Node node;
     Value words[RECORD_QUADS * QUAD_WORDS];
 
-    __device__ void load(const Record& record, u32 first = 0, u32 step = 1) {
+    __device__ void load(const Record& record) {
 #pragma unroll(NODE_PER_LANE ? RECORD_QUADS : 1)
-        for (u32 quad = first; quad < RECORD_QUADS; quad += step) {
+        for (u32 quad = team_index(); quad < RECORD_QUADS; quad += TEAM) {
             const Quad read = record.quads[quad];
             for (int word = 0; word < QUAD_WORDS; ++word)
                 words[quad * QUAD_WORDS + word] = read.words[word];
         }
     }
-    __device__ void store(Record& record, u32 first = 0, u32 step = 1) const {
+    __device__ void store(Record& record) const {
 #pragma unroll(NODE_PER_LANE ? RECORD_QUADS : 1)
-        for (u32 quad = first; quad < RECORD_QUADS; quad += step) {
+        for (u32 quad = team_index(); quad < RECORD_QUADS; quad += TEAM) {
             Quad written;
             for (int word = 0; word < QUAD_WORDS; ++word)
                 written.words[word] = words[quad * QUAD_WORDS + word];
@@ -74,4 +75,5 @@ __device__ inline void make_child(const Model::Tables& tables, Node& node, u32 j
 // No child costs less than the best of them, nor less than its parent.
 __device__ inline void raise_bound(Node& node, Value least) {
     node.bound = max(Value(node.bound), least);
+    Model::note_bound(node);
 }

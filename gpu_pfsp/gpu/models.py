@@ -11,4 +11,9 @@ def program_for(host: HostBackend) -> Program:
     """The program that reads and writes the records of `host`."""
     if isinstance(host, MakespanBackend):
         return Program.of(makespan_twin(host), host.layout)
+    from gpu_pfsp.gpu.constrained import constrained_twin
+    from gpu_pfsp.spaces.backend import ShopBackend
+
+    if isinstance(host, ShopBackend):
+        return Program.of(constrained_twin(host.tree), host.layout)
     raise ResourceError("this model has no CUDA kernels")

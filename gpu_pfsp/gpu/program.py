@@ -90,7 +90,7 @@ def _mapping(twin: Twin, layout: Layout) -> Mapped:
             if (mapped := Mapped(WARP, threads, size)).block_bytes <= _SHARED_BYTES * 3 // 4:
                 return mapped
     lists = 8 * _job_words(layout) + 2 * layout.jobs
-    return Mapped(1, 128, round_up(layout.size + round_up(twin.basis_bytes, 4) + lists, 16))
+    return Mapped(1, 128, round_up(layout.size + round_up(twin.basis_bytes, 8) + lists, 16))
 
 
 class Program(NamedTuple):
