@@ -43,11 +43,13 @@ __device__ inline void keep_jobs(Family& family, int first, int stop, u32 size) 
         family.jobs[word] &= jobs_below(stop, word) & ~jobs_below(first, word);
 }
 
-// One thread copies a record or a family.
+// One thread copies a record or a family. The compiler may move no access to its fields across.
 template <class T> __device__ inline void copy_quads(T& target, const T& source) {
+    asm volatile("" ::: "memory");
 #pragma unroll 4
     for (u32 quad = 0; quad < sizeof(T) / sizeof(Quad); ++quad)
         reinterpret_cast<Quad*>(&target)[quad] = reinterpret_cast<const Quad*>(&source)[quad];
+    asm volatile("" ::: "memory");
 }
 
 // Every lane of the warp has its own copy.

@@ -4,6 +4,7 @@ import numpy as np
 
 from gpu_pfsp.compiled.vectors import aligned
 from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.gpu.program import ROUNDS
 from gpu_pfsp.gpu.stacks import DeviceStacks
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.nodes.record import Records
@@ -13,6 +14,7 @@ _SIBLINGS = 3
 _MOST_DIVE_WORK = 10**9
 _FREE_JOBS = 5  # in the node whose schedules are all listed
 _STEPS = 3
+_LONG_LAUNCH = 4 * ROUNDS
 _MOST_RESTORED = 64
 _MOST_LAUNCHES = 1000
 
@@ -67,23 +69,30 @@ def _same_states(stacks: DeviceStacks, host: HostBackend, nodes: Records, limit:
     return np.array_equal(made[:, : layout.order_at], restored[:, : layout.order_at])
 
 
+def _finds_below(stacks: DeviceStacks, node: Records, limit: int) -> Records:
+    stacks.deal(node)
+    # Rounds of several steps fill a warp's lanes before its stack is shared out.
+    launches = [stacks.launch(limit, _LONG_LAUNCH)]
+    while launches[-1].bound < limit and len(launches) < _MOST_LAUNCHES:
+        launches.append(stacks.launch(limit, _STEPS))
+    return np.concatenate([launch.finds for launch in launches])
+
+
 def _same_schedules(stacks: DeviceStacks, host: HostBackend, node: Records) -> bool:
-    """The device must find the better half of the schedules below a node, and no others."""
-    layout, leaves, finds = host.layout, node, []
+    """The device must find the better schedules below a node, and no others."""
+    layout, leaves = host.layout, node
     for _ in range(layout.jobs - int(layout.depths(node)[0])):
         leaves = children_of(host, leaves, host.horizon + 1)
-    costs = np.sort(layout.bounds(leaves))
-    limit = int(costs[len(costs) // 2]) + 1 if len(costs) else host.horizon + 1
-    stacks.deal(node)
-    for _ in range(_MOST_LAUNCHES):
-        launch = stacks.launch(limit, _STEPS)
-        finds.append(launch.finds)
-        if launch.bound == limit:
-            parents = np.concatenate(finds)
-            found = layout.orders(children_of(host, parents, limit))
-            expected = layout.orders(leaves[layout.bounds(leaves) < limit])
-            return len(parents) == len(found) and _sorted(found) == _sorted(expected)
-    return False
+    costs = layout.bounds(leaves)
+    limits = [int(cost) + 1 for cost in np.sort(costs)[len(costs) // 4 :][:1]]
+    if not limits or stacks.program.mapped.step_nodes > 1:  # more children than a step takes
+        limits.append(host.horizon + 1)
+    for limit in limits:
+        finds, expected = _finds_below(stacks, node, limit), layout.orders(leaves[costs < limit])
+        found = layout.orders(children_of(host, finds, limit))
+        if len(finds) != len(found) or _sorted(found) != _sorted(expected):
+            return False
+    return True
 
 
 def check_kernels(stacks: DeviceStacks, host: HostBackend) -> None:

@@ -17,3 +17,10 @@ def program_for(host: HostBackend) -> Program:
     if isinstance(host, ShopBackend):
         return Program.of(constrained_twin(host.tree), host.layout)
     raise ResourceError("this model has no CUDA kernels")
+
+
+def reference_for(host: HostBackend) -> HostBackend:
+    """The backend to check that program against: without bounds that only the CPU has."""
+    if isinstance(host, MakespanBackend):
+        return MakespanBackend(host.times, host.branching, host.paper)
+    return host

@@ -2,7 +2,7 @@
 
 from gpu_pfsp.gpu.check import check_kernels
 from gpu_pfsp.gpu.device import Device, explained
-from gpu_pfsp.gpu.models import program_for
+from gpu_pfsp.gpu.models import program_for, reference_for
 from gpu_pfsp.gpu.stacks import DeviceStacks
 from gpu_pfsp.nodes.protocol import HostBackend
 
@@ -21,7 +21,7 @@ def open_stacks(
             device.use()
             stacks = DeviceStacks(device, program, host.layout, memory // host.layout.size, batch)
             if hash(program) not in device.checked:
-                check_kernels(stacks, host)
+                check_kernels(stacks, reference_for(host))
                 device.checked.add(hash(program))
         except BaseException:
             device.release()

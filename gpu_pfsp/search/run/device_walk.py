@@ -56,7 +56,7 @@ class DeviceWalk(TreeWalk):
         on_failure: Callable[[ResourceError], None],
     ) -> None:
         self.stacks, self._group, self._on_failure = stacks, group, on_failure
-        self.failed = False
+        self._failed = False
         self._budget = Budget()
         self._saved: Records = np.empty((0, walker.layout.size), np.uint8)
         self._unsaved_nodes = 0
@@ -77,8 +77,8 @@ class DeviceWalk(TreeWalk):
         """One step of the thread. When it ends, the host has every open node."""
         limit = self.tree.limit
         if not len(self._saved):
-            self.step(SLICE if self.failed else HEAD_START)
-            if self.failed or self.walker.top < 2 or self.tree.limit < limit:
+            self.step(SLICE if self._failed else HEAD_START)
+            if self._failed or self.walker.top < 2 or self.tree.limit < limit:
                 return
         began = time.perf_counter()
         try:
@@ -157,7 +157,7 @@ class DeviceWalk(TreeWalk):
         self._device_bound = int(self.walker.layout.bounds(records).min(initial=self.tree.nothing))
 
     def _hand_back(self) -> None:
-        self.failed = True
+        self._failed = True
         self.stacks.device.release()
         self.tree.count(-self._unsaved_nodes, 0)
         self.tree.give(deepest_last(self.stacks.layout, self._saved))

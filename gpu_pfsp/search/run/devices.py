@@ -17,7 +17,6 @@ from gpu_pfsp.search.tree.walker import Walker
 
 if TYPE_CHECKING:
     from gpu_pfsp.gpu.stacks import DeviceStacks
-    from gpu_pfsp.search.run.device_walk import DeviceWalk
 
 # Under `auto`, GPUs start when the process has searched for this many seconds: about what it costs
 # to import CuPy and compile. A later search pays for buffers only, and waits a tenth as long.
@@ -48,7 +47,7 @@ class Devices:
         self._missing: ResourceError | None = None
         self._memory = 0
         self._opened: list[tuple[Walker, DeviceStacks]] = []
-        self._walks: list[DeviceWalk] = []
+        self._batches: dict[int, int] = {}  # of the GPUs that are at work
         self._keeper = ThreadPoolExecutor(1, "gpu-keeper")
         self._opening: Future[None] | None = None
         self._began: float | None = None
@@ -64,7 +63,7 @@ class Devices:
     @property
     def batch(self) -> int | None:
         """The largest batch among the GPUs that joined and did not fail, if there is one."""
-        return max((w.stacks.size.batch for w in self._walks if not w.failed), default=None)
+        return max(self._batches.copy().values(), default=None)
 
     @property
     def name(self) -> str | None:
@@ -141,8 +140,14 @@ class Devices:
         from gpu_pfsp.search.run.device_walk import DeviceWalk
 
         for walker, stacks in self._opened:
-            self._walks.append(DeviceWalk(tree, walker, stacks, group, self._fail))
-            group.start(self._walks[-1].take_turn, functools.partial(self._await_schedule, group))
+            self._batches[stacks.device.number] = stacks.size.batch
+            on_failure = functools.partial(self._lose, stacks.device.number)
+            walk = DeviceWalk(tree, walker, stacks, group, on_failure)
+            group.start(walk.take_turn, functools.partial(self._await_schedule, group))
+
+    def _lose(self, number: int, error: ResourceError) -> None:
+        del self._batches[number]
+        self._fail(error)
 
     def _await_schedule(self, group: ThreadGroup) -> bool:
         """Ends chosen before the first schedule is known would make a larger tree."""
