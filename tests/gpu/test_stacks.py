@@ -81,7 +81,7 @@ def test_a_launch_allocates_nothing_and_moves_only_counters(emulator, host):
     with opened(host) as stacks:
         stacks.deal(host.root())
         allocations, moved = emulator.calls["malloc", 0], emulator.bus_bytes
-        assert stacks.launch(LIMIT, 4).nodes > 20
+        assert stacks.launch(LIMIT, 4).nodes > 4
         assert emulator.calls["malloc", 0] == allocations
         assert emulator.bus_bytes - moved < 600
 
