@@ -35,7 +35,7 @@ _REPEATED = ("column", "skip_row")
 
 def with_reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Give a command all these options in place of its parameter `how`, which collects them."""
-    parameters = []
+    parameters: list[inspect.Parameter] = []
     for parameter in inspect.signature(command).parameters.values():
         parameters += map(_parameter, _OPTIONS) if parameter.name == "how" else [parameter]
 

@@ -10,9 +10,10 @@ from gpu_pfsp.formats.blocks.changeovers import read_changeovers
 from gpu_pfsp.formats.blocks.closures import read_closures
 from gpu_pfsp.formats.blocks.shifts import machine_shifts
 from gpu_pfsp.formats.dates import Dates
-from gpu_pfsp.formats.draft import Draft, Found
+from gpu_pfsp.formats.draft import MOST_NAMED, Draft, Found, listing
 from gpu_pfsp.formats.durations import SYMBOLS
 from gpu_pfsp.formats.entries import ASK_FOR_START, Entries, start_date
+from gpu_pfsp.formats.headings import heading_unit
 from gpu_pfsp.formats.request import Request
 from gpu_pfsp.formats.scale import Scale
 from gpu_pfsp.model.calendar import with_calendar
@@ -25,7 +26,9 @@ def build(draft: Draft, layout: str) -> Found:
     if "times" not in draft.headings:
         _refuse_table_options(draft.request)
     if draft.request.times == "per-piece" and "quantity" not in draft.numbers:
-        raise InputError("--times per-piece needs quantities; name them: --column quantity=HEADING")
+        raise InputError(
+            "--times per-piece needs quantities; give --column quantity=HEADING, or per-order"
+        )
     jobs, machines = draft.numbers["times"].text.shape
     check_size(jobs, machines)
     read_changeovers(draft)
@@ -56,7 +59,22 @@ def build(draft: Draft, layout: str) -> Found:
             raise
         place = draft.numbers[error.field].place(*error.index)
         raise InputError(f"{place}: {error.problem}") from None
+    _report_early_due_dates(instance, draft)
     return _on_calendar(instance, layout, draft)
+
+
+def _report_early_due_dates(instance: Instance, draft: Draft) -> None:
+    """Due dates that no job comes near are sooner days or weeks beside minutes."""
+    due = instance.ticks.due
+    if due is None or "due" not in draft.headings or instance.start_date or instance.jobs < 2:
+        return
+    heading = draft.headings["due"][0]
+    is_bare = not heading_unit(heading) and not instance.unit.clock
+    if is_bare and 0 < 4 * int(due.max()) < int(instance.ticks.times.sum(axis=1).min()):
+        draft.warn(
+            f"{quote(heading)} is far below every job's own work; if it counts days or hours, "
+            f"head it like {quote(heading + ' (days)')} and give --unit for the times"
+        )
 
 
 def adopt(instance: Instance, layout: str, request: Request) -> Found:
@@ -84,6 +102,9 @@ def _refuse_table_options(request: Request) -> None:
 
 
 def _on_calendar(instance: Instance, layout: str, draft: Draft) -> Found:
+    names = instance.machine_names
+    if "Machines" not in draft.details and any(name != f"M{k}" for k, name in enumerate(names, 1)):
+        draft.say("Machines", listing(names, MOST_NAMED, quoted=False))
     if instance.start_date:
         draft.say(
             "Start", f"{instance.start_date:%a} {instance.start_date.isoformat(' ', 'minutes')}"
@@ -94,7 +115,8 @@ def _on_calendar(instance: Instance, layout: str, draft: Draft) -> Found:
         instance = with_calendar(instance, shifts)
         if instance.time_unit == "d":
             draft.warn("a day of work counts 24 open hours; for working days, write hours")
-    details = [f"{topic}: {text}" for topic, text in draft.details.items()]
+    topics = sorted(draft.details, key=lambda topic: topic != "Machines")
+    details = [f"{topic}: {draft.details[topic]}" for topic in topics]
     return Found(instance, layout, draft.warnings, details)
 
 

@@ -13,6 +13,7 @@ from gpu_pfsp.model.instance import Instance
 
 LAYOUTS = {"rows": "a row is a job", "columns": "a row is a machine"}
 ASK_FOR_AXIS = "give --jobs-in rows if a row is a job, or --jobs-in columns if it is a machine"
+MOST_NAMED = 30  # in a line of what was understood
 
 
 class Found(NamedTuple):

@@ -12,6 +12,7 @@ from gpu_pfsp.formats.draft import Draft, Found
 from gpu_pfsp.formats.headings import CORNERS, roles
 from gpu_pfsp.formats.limits import MOST_CELLS, check_count
 from gpu_pfsp.formats.request import Request
+from gpu_pfsp.formats.spelling import SKIPS, is_number
 from gpu_pfsp.formats.table import read_table
 from gpu_pfsp.formats.values import value_text
 from gpu_pfsp.model.instance import replaced
@@ -29,7 +30,8 @@ def read_frame(frame: Any, request: Request) -> Found:
     check_count(frame.size, MOST_CELLS, "cells")
     columns = [_texts(frame.iloc[:, i]) for i in range(frame.shape[1])]
     header = _header(frame.columns)
-    worded = any(dtype.kind == "O" for dtype in frame.dtypes)
+    texts = (own for own, dtype in zip(columns, frame.dtypes, strict=True) if dtype.kind == "O")
+    worded = any(text not in SKIPS and not is_number(text) for own in texts for text in own)
     if _counts(frame.columns) and _counts(frame.index) and worded:
         header = []  # It was read without a header, so its first row may be one.
     index = frame.index

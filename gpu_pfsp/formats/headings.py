@@ -12,6 +12,7 @@ CONSTRAINTS = ("release", "due", "deadline", "weights")
 CORNERS = ("job", "machine", "job by machine", "machine by job", "name", "number")
 # Further roles of columns that only a table of orders has.
 ORDER_DATA = ("quantity", "family", "after", "lag", "max-wait")
+_NO_TIMES = (*CONSTRAINTS, *ORDER_DATA, "setup", "lot size", "attribute", "foreign")
 _LETTERS = {"r": "release", "d": "due", "w": "weights"}
 _LONGEST = 120
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
@@ -156,8 +157,14 @@ def parallel_machines(heading: str) -> bool:
     counted = re.findall(rf"(?:^|[(\[,:-] ?|\D ){several} (?:\w+ )?(\w{{3,}})", text)
     plural = r"(?:s|en|ne|ny|nes|ка|ков|ны)$"
     lines = r"lin[eií]|lignes|units|operators|workers|people|cells|benches|станк"
-    return bool(re.search(times, text) or re.search(r"\bparall?el+[eo]?\b", text)) or any(
-        (MEANINGS.get(folded(word)) == "machine" or re.match(lines, word) or names_work(word))
+    if re.search(rf"{times}|[(\[0-9].*\bparall?el+[eo]?\b", text):
+        return True
+    return any(
+        (
+            MEANINGS.get(folded(word)) == "machine"
+            or re.match(lines, word)
+            or (names_work(word) and text.endswith((")", "]")))
+        )
         and re.search(plural, word)
         for word in counted
     )
@@ -197,7 +204,7 @@ def role(heading: str) -> str:
         return f"a {meant[0]}"
     if "machine" in kinds and "" in kinds:
         return "foreign" if "foreign" in kinds and found[-1].isdigit() else "a machine"
-    if "machine" in kinds and kinds <= {"machine", "foreign", *CONSTRAINTS} and len(kinds) > 1:
+    if "machine" in kinds and kinds <= {"machine", *_NO_TIMES} and len(kinds) > 1:
         return "a machine" if meant[-1] == "machine" else "unclear"
     numbered = any(map(str.isdigit, found))
     if "" in kinds and not numbered and meant[-1] in ("job", "number") and len(found[-1]) > 1:
@@ -210,7 +217,13 @@ def _order_role(found: list[str], meant: list[str], kinds: set[str]) -> str:
     is_a_machine = meant[-1:] == ["machine"]
     several = meant[:1] in (["number"], ["name"]) and found[-1].endswith(("s", "en"))
     counts = several or "quantity" in kinds or {"count", "nb"} & {*found}
-    if counts and "machine" in kinds and kinds <= {"machine", "quantity", "number", "name"}:
+    is_one = found[-1:] == ["machine"] and "quantity" in kinds
+    if (
+        counts
+        and not is_one
+        and "machine" in kinds
+        and kinds <= {"machine", "quantity", "number", "name"}
+    ):
         return "machine count"
     if is_a_machine or kinds.intersection(CONSTRAINTS):
         return ""

@@ -96,7 +96,10 @@ def _fill(sheet: Any, rows: list[list[Any]]) -> None:
     for number, cells in enumerate(sheet.columns, 1):
         width = max(len(str(cell.value or "")) for cell in cells)
         sheet.column_dimensions[get_column_letter(number)].width = width + 3
-        cells[0].font, cells[0].fill = Font(bold=True), PatternFill("solid", fgColor="DDE6F0")
+        cells[0].font, cells[0].fill = (
+            Font(name="Calibri", bold=True),
+            PatternFill("solid", fgColor="DDE6F0"),
+        )
         for cell in cells:
             cell.number_format = _FORMATS.get(type(cell.value), "General")
             cell.alignment = Alignment(horizontal="left" if width > 20 else "center")

@@ -1,12 +1,13 @@
 """A spreadsheet's typed values as the texts that all readers work on."""
 
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
 from gpu_pfsp.model.units import Unit
 
 _DAY_ZERO = datetime(1899, 12, 31)
+_FIRST_DATE = datetime(1900, 3, 1)  # An earlier one is a day or more in a clock format.
 
 
 def value_text(value: Any) -> str:
@@ -18,8 +19,10 @@ def value_text(value: Any) -> str:
         return text + "0" * (text[-4:-3] == ".")
     if isinstance(value, time):
         value = datetime.combine(_DAY_ZERO, value.replace(tzinfo=None))
-    if hasattr(value, "year") and (value.year, value.month) < (1900, 3):  # a day or more as a clock
-        value = datetime(*value.timetuple()[:6], getattr(value, "microsecond", 0)) - _DAY_ZERO
+    if type(value) is date and value < _FIRST_DATE.date():
+        value = datetime.combine(value, time())
+    if type(value) is datetime and value.replace(tzinfo=None) < _FIRST_DATE:
+        value = value.replace(tzinfo=None) - _DAY_ZERO
     if isinstance(value, timedelta):
         return Unit(10**6, "h:mm:ss").text(value // timedelta(microseconds=1))
     if isinstance(value, datetime):

@@ -73,15 +73,15 @@ WORDS = {
     # What describes an order, and takes no time.
     "attribute": """size cost costs price prices profit value revenue margin amount discount rush
         urgent urgency flag status done length width height depth thickness diameter area volume
-        mass density temperature temp speed rate yield scrap efficiency stock inventory capacity
-        pallets boxes cartons workers operators staff crew headcount week wk day days month year
+        density temperature temp speed rate yield scrap efficiency inventory capacity
+        workers operators staff crew headcount week wk day days month year
         quarter rank ranking rating revision version category class
         zip postcode phone distance percent percentage leadtime netweight grossweight
         kosten preis wert umsatz eilig dringend lange laenge breite hohe hoehe dicke durchmesser
-        flache volumen masse temperatur ausschuss bestand kapazitat paletten mitarbeiter personal
+        flache volumen temperatur ausschuss bestand kapazitat mitarbeiter personal
         woche kw kalenderwoche tage monat jahr schicht plz
         prix cout valeur montant urgence longueur largeur hauteur epaisseur diametre capacite
-        palettes effectif semaine jour jours mois annee equipe
+        effectif semaine jour jours mois annee equipe
         precio coste costo valor importe urgente longitud ancho altura espesor diametro capacidad
         operarios semana dias mes ano turno preco custo comprimento largura capacidade
         prezzo lunghezza larghezza altezza spessore capacita settimana giorni prijs lengte breedte
@@ -95,7 +95,8 @@ WORDS = {
         output throughput ordered produced remaining backlog open left late sheets copies panels
         coils coats layers colours colors cavities people metres meters litres liters tonnage gross
         net moq count points effort estimate actual budget overtime idle sales target takt period
-        risk complexity express vip confirmed cutoff""",
+        risk complexity express vip confirmed cutoff mass masse stock pallets paletten palettes
+        boxes cartons""",
     # A due date, or a stage of the work.
     "delivery": "delivery livraison entrega consegna teslim",
     "filler": "of the for in at by per on hard grand nb j i de del da du la d l",
@@ -118,7 +119,10 @@ WORK = """assembl bak bend blast blend bor brush build cast check clean cnc coat
     rins saw sand seal sew solder sort spray stamp test trim turn varnish
     anodi broach dye edg embroid emboss extru forg hob iron knit
     lacquer pick quench ream rivet rout shear slit sinter spin temper tumbl weav wash weld wrap
+    bind bottl calend chop crimp degreas dip engrav etch fry knead lap pasteur pickl proof reflow
+    roast slic smt stitch tap unload weigh wind wiring
     sage bohr fras dreh schleif schweiss lackier montage montier pruf verpack schneid zuschn stanz
+    entgrat kleb giess druck kontroll pliage assembla pleg dobl
     bieg kant misch abfull wasch ofen hart decoup coupe sciage percage frais tourn soud peint
     emball control four lavage corte cort taladr fresa torne torno pintur ensambl embal empa horno
     mezcl lavado taglio foratur saldat vernici imball zagen lassen ciecie spawanie malowanie

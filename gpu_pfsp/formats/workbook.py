@@ -1,5 +1,6 @@
 """Workbooks: which sheet holds the orders, and which go with them."""
 
+import re
 from functools import partial
 
 from gpu_pfsp.errors import InputError, quote
@@ -12,6 +13,7 @@ from gpu_pfsp.formats.picking import choose
 from gpu_pfsp.formats.request import Request
 from gpu_pfsp.formats.rows import row_instances
 from gpu_pfsp.formats.spelling import SHEET
+from gpu_pfsp.model.instance import Instance
 
 
 def workbook_instances(data: bytes, request: Request) -> list[Choice]:
@@ -35,7 +37,7 @@ def workbook_instances(data: bytes, request: Request) -> list[Choice]:
     for title in plain:
         if title != largest and _is_rival(sheets[title], sheets[largest], request):
             return list(choices.values())
-    others = [t for t in plain if t != largest and (counts[t] or _holds_dates(sheets[t]))]
+    others = {title: sheets[title] for title in plain if title != largest and sheets[title]}
     return [Choice(largest, partial(_read_only, choices[largest], others))]
 
 
@@ -58,23 +60,33 @@ def _is_rival(rows: list[Row], main: list[Row], request: Request) -> bool:
     return is_alike or not (found.warnings or found.instance.ticks.skips is not None)
 
 
-def _holds_dates(rows: list[Row]) -> bool:
-    return any(is_date(cell) for row in rows[:100] for cell in row.cells[:20])
+def _bears_on(instance: Instance, rows: list[Row]) -> bool:
+    """Whether a sheet of words has a table with dates, hours, or the jobs' or machines' names."""
+    names = {*instance.job_names, *instance.machine_names}
+    cells = (cell for row in rows[:100] if len(row.cells) > 1 for cell in row.cells[:20])
+    return any(cell in names or is_date(cell) or re.search(r"\d:\d\d ?-", cell) for cell in cells)
 
 
 def _read(rows: list[Row], request: Request) -> Found:
     return choose(row_instances(rows, [], SHEET, request), None)
 
 
-def _read_only(sheet: Choice, others: list[str]) -> Found:
+def _read_only(sheet: Choice, others: dict[str, list[Row]]) -> Found:
     try:
         found = sheet.read()
     except InputError as error:
         named = str(error).startswith(("sheet ", "the sheet ", "--"))
         raise InputError(f"{'' if named else f'sheet {quote(sheet.name)}: '}{error}") from None
-    if others:
+    if numbered := [title for title, rows in others.items() if any(map(Row.numbers, rows))]:
         found.warnings.append(
             f"only the sheet {quote(sheet.name)} was read: the numbers in "
-            f"{listing(others)} are no table of times (--pick chooses a sheet)"
+            f"{listing(numbered)} are no table of times (--pick chooses a sheet)"
         )
-    return found
+    worded = [title for title in others if title not in numbered]
+    if bearing := [title for title in worded if _bears_on(found.instance, others[title])]:
+        found.warnings.append(
+            f"left out {listing(bearing)}: a sheet beside the orders is titled Changeovers, "
+            "Shifts, Closed or Settings (--pick chooses the orders and silences this)"
+        )
+    unread = [f"Sheets not read: {listing(others, quoted=False)}"] if others else []
+    return found._replace(details=[*found.details, *unread])

@@ -152,7 +152,7 @@ def _report_needless(
     """A machine's row adds to those for all. One that adds nothing was meant to replace them."""
 
     def minutes(shifts: list[Shift]) -> set[int]:
-        spans = [(s.days, *(t.hour * 60 + t.minute for t in (s.start, s.end))) for s in shifts]
+        spans = [(s.days, _minute(s.start), _minute(s.end)) for s in shifts]
         return {
             (day * 1440 + minute) % (7 * 1440)
             for days, begin, end in spans
@@ -168,6 +168,10 @@ def _report_needless(
                 "adds nothing; to give it fewer hours, name the other machines in place of all"
             )
             return
+
+
+def _minute(moment: time) -> int:
+    return moment.hour * 60 + moment.minute
 
 
 def _text(shift: Shift) -> str:

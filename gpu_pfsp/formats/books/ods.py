@@ -24,6 +24,7 @@ def ods_sheets(archive: zipfile.ZipFile) -> dict[str, list[Row]]:
     _check_repeats(content)
     # An error has an empty value, and its text in the cell.
     content = content.replace(b' office:string-value=""', b"")
+    content = content.replace(b':value-type="error"', b':value-type="string"')
     content = _WITHOUT_VALUE.sub(rb'\g<0>office:string-value="=..." ', content)
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as mended:

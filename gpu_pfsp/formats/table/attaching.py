@@ -4,7 +4,7 @@ import re
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.headings import meanings, subject, words
+from gpu_pfsp.formats.headings import folded, meanings, subject, without_unit, words
 from gpu_pfsp.formats.table.columns import column_advice, title
 from gpu_pfsp.formats.table.header import Table
 
@@ -46,8 +46,15 @@ def _named(table: Table, column: int, machines: list[int]) -> list[int]:
 def _is_own_step(table: Table, column: int, uses: list[str]) -> bool:
     """Whether this is work such as "Fixture setup", with no machine of that name beside it."""
     machines = [other for other, use in enumerate(uses) if use == "times"]
+    if is_preparation(table.head.text[column]) and uses.count("setup") == 1:
+        return True
     own = [word for word in subject(table.head.text[column]) if len(word) > 2]
     return any(meanings(word) == [""] for word in own) and not _named(table, column, machines)
+
+
+def is_preparation(heading: str) -> bool:
+    """In Spanish and Portuguese, one word is a set-up and the usual name of a first stage."""
+    return folded(without_unit(heading)) in ("preparacion", "preparacao")
 
 
 def _by_position(

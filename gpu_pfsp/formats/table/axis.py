@@ -83,10 +83,11 @@ def _axis(table: Table, column: int | None, stated: dict[str, int], draft: Draft
     if by_corner and " by " in role(corner):
         draft.warn(f"{quote(corner)} was read as rows first, then columns; --jobs-in overrides it")
     elif by_corner and numbered and not all(map(is_number, labels[:1])):
-        raise InputError(
-            f"{table.head.place(0)}: {quote(corner)} may name the numbers beside it or the labels "
-            f"below it; {ASK_FOR_AXIS}"
-        )
+        doubt = f"{table.head.place(0)}: {quote(corner)} may name the numbers beside it"
+        if not draft.is_frame:
+            raise InputError(f"{doubt} or the labels below it; {ASK_FOR_AXIS}")
+        if headings[0] != "0":  # In a frame, a name is that of the column below it.
+            draft.warn(f"{doubt}, and was read as naming the labels below it; {ASK_FOR_AXIS}")
     if not by_corner and not stated:
         _report_if_turned(table, headings, labels, draft)
     return by_corner or "rows"

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.dates import is_date
-from gpu_pfsp.formats.draft import Draft, listing
+from gpu_pfsp.formats.draft import MOST_NAMED, Draft, listing
 from gpu_pfsp.formats.entries import TOPICS
 from gpu_pfsp.formats.headings import CONSTRAINTS, meanings, role
 from gpu_pfsp.formats.spelling import SHEET, SKIPS, counts_up, whole
@@ -16,7 +16,6 @@ from gpu_pfsp.formats.table.predecessors import lists_jobs, read_predecessors
 from gpu_pfsp.formats.table.roles import Orders
 
 _ATTACHED = {"setup": "job_setups", "lag": "lags", "max-wait": "max_waits"}
-_MOST_NAMED = 30
 _HEAVY = 100  # Weights above this are sooner kilograms than priorities.
 
 
@@ -25,7 +24,7 @@ def fill(orders: Orders, draft: Draft) -> None:
     times = orders.times()
     draft.add("times", times, "", head.text[list(orders.machines)].tolist())
     draft.names["machine_names"] = list(orders.machines.values())
-    draft.say("Machines", listing(orders.machines.values(), _MOST_NAMED, quoted=False))
+    draft.say("Machines", listing(orders.machines.values(), MOST_NAMED, quoted=False))
     named = name_jobs(orders, draft)
     _say("Jobs", orders, named, draft)
     for kind in (*CONSTRAINTS, "quantity", "family", "after"):
@@ -47,7 +46,7 @@ def fill(orders: Orders, draft: Draft) -> None:
 
 def _say(topic: str, orders: Orders, columns: list[int], draft: Draft) -> None:
     if columns:
-        draft.say(topic, listing((_name(orders, c) for c in columns), _MOST_NAMED, quoted=False))
+        draft.say(topic, listing((_name(orders, c) for c in columns), MOST_NAMED, quoted=False))
 
 
 def _name(orders: Orders, column: int) -> str:

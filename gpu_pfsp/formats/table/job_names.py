@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from gpu_pfsp.errors import quote
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.headings import CORNERS, role, roles
+from gpu_pfsp.formats.headings import CORNERS, names_work, role, roles
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import counts_up, is_number, whole
 from gpu_pfsp.formats.table.columns import column_advice, repeated, title
@@ -22,6 +22,9 @@ def find_job_numbers(table: Table, kinds: list[str], uses: list[str], draft: Dra
     texts = table.body.text[:, column].tolist()
     others = [heading for heading, use in zip(headings, uses, strict=True) if use == "times"][1:]
     in_series = re.sub(r"\d+", "1", headings[column]) == re.sub(r"\d+", "1", others[0]) != ""
+    in_series = in_series or (headings[column], others[0]) in (("A", "B"), ("a", "b"))
+    if names_work(headings[column]):
+        return
     if column > 1 or kinds[column] not in ("", "step") or in_series or is_number(headings[column]):
         return
     counts = counts_up(texts)

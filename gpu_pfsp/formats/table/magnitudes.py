@@ -17,7 +17,10 @@ def magnitudes(cells: Cells, headings: Sequence[str], spelling: Spelling) -> NDA
     """NaN where there is no number. Where units differ, all count minutes."""
     texts = set(cells.text.ravel().tolist())
     values = {text: spelling.value(text) for text in texts}
-    floats = {t: np.nan if v is None or abs(v) > _LARGEST else float(v) for t, v in values.items()}
+    floats = {
+        t: np.nan if v is None or not -_LARGEST < v < _LARGEST else float(v)
+        for t, v in values.items()
+    }
     numbers = np.frompyfunc(floats.__getitem__, 1, 1)(cells.text).astype(float)
     units = [heading_unit(heading) for heading in headings]
     timed = set(filter(own_unit, texts))

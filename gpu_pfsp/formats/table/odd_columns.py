@@ -22,7 +22,8 @@ from gpu_pfsp.formats.headings import (
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.request import typed
 from gpu_pfsp.formats.spelling import Spelling, own_unit
-from gpu_pfsp.formats.table.columns import column_advice, key, title
+from gpu_pfsp.formats.table.attaching import is_preparation
+from gpu_pfsp.formats.table.columns import ONE_MACHINE, column_advice, key, title
 from gpu_pfsp.formats.table.magnitudes import magnitudes
 from gpu_pfsp.formats.table.predecessors import lists_jobs
 from gpu_pfsp.formats.table.roles import Orders
@@ -30,14 +31,16 @@ from gpu_pfsp.formats.table.roles import Orders
 _MOST_REPORTED = 8
 _OTHER_WORDS = {"attribute", "quantity", "lot size", "foreign", "setup", "weights", "total", "date"}
 _OTHER_WORDS |= {"statistic", "delivery", "after", "family"}
+_COUNT = re.compile(r"\([2-9](?: (?!axis|inch)[^\W\d]{3,})?\)$")
 
 
 def report_odd_columns(orders: Orders, spelling: Spelling, draft: Draft) -> None:
     table, machines = orders.table, list(orders.machines)
-    if len(machines) < 2 or len(table.body) < 2 + (not any(table.head.text)):
+    if len(machines) < 2 or (len(table.body) < 3 and not any(table.head.text)):
         return
     headings = table.head.text[machines].tolist()
-    if series_of(headings) == "machine":
+    is_series = series_of(headings) == "machine"
+    if is_series and not any(names_work(h) and role(h) != "a machine" for h in headings):
         return  # Each heading says that it is a machine, or has been reported.
     judge = _Judge(orders, magnitudes(orders.times(), headings, spelling))
     doubts = {c: doubt for k, c in enumerate(machines) if (doubt := next(judge.doubts(k), None))}
@@ -80,11 +83,13 @@ class _Judge:
         """What speaks against machine k, each with the role that it suggests, if any."""
         heading = self._headings[k]
         others = np.arange(len(self._columns)) != k
-        if self._in_series[k] or role(heading) == "a machine" or not len(self._positive[k]):
+        if role(heading) == "a machine" or is_preparation(heading):
+            return
+        yield from self._by_heading(k, others)
+        if self._in_series[k] or len(self._values) < 2 or not len(self._positive[k]):
             return
         if np.isnan(self._typical[others]).all():
             return
-        yield from self._by_heading(k, others)
         if not self._has_unit[k]:
             yield from self._by_pattern(k, others)
         yield from self._by_magnitude(k, others)
@@ -96,10 +101,14 @@ class _Judge:
     def _by_heading(self, k: int, others: NDArray[np.bool_]) -> Iterator[tuple[str, str]]:
         heading, meant = self._headings[k], meanings(self._headings[k])
         ends_in_work = names_work(heading.split(" ")[-1]) and "setup" not in meant
-        if (_OTHER_WORDS.intersection(meant) or is_doubtful(heading)) and not ends_in_work:
+        amid_work = self._works[:k].any() and self._works[k + 1 :].any()
+        is_other = _OTHER_WORDS.intersection(meant) or (is_doubtful(heading) and not amid_work)
+        if is_other and not ends_in_work:
             yield "its heading speaks of something else", ""
+        if _COUNT.search(heading) and not all(map(_COUNT.search, self._headings)):
+            yield f"its heading may count machines, and {ONE_MACHINE}", ""
         most_have_units = self._has_unit.sum() >= max(2, len(others) / 2)
-        if most_have_units and not self._has_unit[k] and not self._works[k]:
+        if most_have_units and not (self._has_unit[k] or self._works[k] or self._in_series[k]):
             yield "the others have a unit of time, and it has none", ""
         if self._names_time == [k] and not self._works[k] and self._works[others].all():
             yield "it names a time where the others name work", "lag" * names_pause(heading)
@@ -143,7 +152,7 @@ class _Judge:
         factor = self._factor(k, others)
         if (
             (ratio >= factor and above)
-            or (ratio <= 1 / factor and below)
+            or (ratio <= 1 / max(factor, 4) and below)
             or (jobs > 4 and not 1 / (2.5 * factor) < ratio < 2.5 * factor)
         ):
             yield (

@@ -89,7 +89,10 @@ def without_sum_rows(
     values = magnitudes(table.body[:, summed], table.head.text[summed].tolist(), spelling)
     totals = ["total" in meanings(text) for text in labels.texts]
     marked = [total or labels.is_odd(row) for row, total in enumerate(totals)]
-    found = subtotals(np.nan_to_num(values), marked, labels.coded)
+    unsummed = np.isnan(values[marked]).all(axis=0) & any(marked)
+    found = subtotals(np.nan_to_num(values[:, ~unsummed]), marked, labels.coded)
+    if values.shape[1] < 3 and sum(found.values()) + len(found) < len(values):
+        found = {row: length for row, length in found.items() if marked[row]}  # Two can be chance.
     sure = [row for row in found if marked[row] or (len(found) > 1 and values.shape[1] > 3)]
     if list(found) == [len(values) - 1] and found[len(values) - 1] == len(values) - 1:
         found, sure = {}, []  # A grand total is judged below.

@@ -64,6 +64,8 @@ def column_role(table: Table, column: int, kind: str, draft: Draft) -> str:
         return "times" if is_machine else "note" if any(table.body.text[:, column]) else "unused"
     if kind in ("family", "after", "note") and (column > 0 or kind != "note"):
         return kind
+    if kind == "machine" and column > 0 and draft.request.machines:
+        return "note"
     if kind in CORNERS:
         return _naming_role(table, column, kind, numbers, len(texts))
     spoilt = all(map(_SPOILT.fullmatch, texts))
@@ -102,7 +104,7 @@ def _naming_role(table: Table, column: int, kind: str, numbers: int, count: int)
 def _carried(table: Table, column: int, draft: Draft) -> str:
     """Numbers that describe the order. The user may have meant more by them."""
     heading = table.head.text[column]
-    fix = "--machines says which columns are machines"
+    fix = f"{column_advice('note', table, column)} or --machines says what it is"
     if "weights" in meanings(heading):
         fix += f", and {column_advice('weight', table, column)} makes it the jobs' weights"
     elif role(heading) == "lot size":

@@ -12,6 +12,7 @@ from gpu_pfsp.formats.headings import (
     CONSTRAINTS,
     CORNERS,
     heading_unit,
+    is_measure,
     role,
     time_unit,
     without_unit,
@@ -49,12 +50,19 @@ def text_header(cells: Cells, start: int, timed: NDArray[np.bool_]) -> Header:
         elif top < row:
             headings = list(map(_under_group, text[top], headings))
     if units:
-        pairs = zip(headings, map(time_unit, text[row + 1]), strict=True)
+        below = (time_unit(unit) or _measure(unit) for unit in text[row + 1])
+        pairs = zip(headings, below, strict=True)
         headings = [
             f"{name} ({unit})" if unit not in (None, heading_unit(name)) else name
             for name, unit in pairs
         ]
     return Header(top, start, cells[row].with_text(headings))
+
+
+def _measure(text: str) -> str | None:
+    """A unit that is no time, such as kg."""
+    unit = text.strip("()[] ")
+    return unit if is_measure(f"({unit})") else None
 
 
 def _filled(row: Iterable[str]) -> int:
@@ -88,7 +96,9 @@ def _known(row: Iterable[str]) -> int:
 def _is_units(row: NDArray[np.object_]) -> bool:
     def is_unit(text: str) -> bool:
         parts = words(text)
-        bare = len(parts) == 1 and (time_unit(text) is not None or parts == ["kg"])
+        bare = len(parts) == 1 and bool(
+            time_unit(text) or _measure(text) or role(text) == "quantity"
+        )
         return not parts or bare or text[0] in "([" or parts in (["h", "mm"], ["hh", "mm"])
 
     first = is_unit(row[0]) or words(row[0])[0].startswith(("unit", "einheit", "unid"))

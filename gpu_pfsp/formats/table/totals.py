@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.headings import role, words
+from gpu_pfsp.formats.headings import names_work, role, words
 from gpu_pfsp.formats.spelling import SKIPS, Spelling
 
 
@@ -28,9 +28,11 @@ def without_totals(
     """
     kinds = [role(label) for label in labels]
     option = "--skip-row" if what == "job" else "--machines"
-    for i in reversed(range(len(kinds) - 1)):  # Above other jobs, Max is a name.
-        if kinds[i] == "statistic" and what == "job" and kinds[i + 1] not in ("total", "statistic"):
-            kinds[i] = ""
+    for i in reversed(range(len(kinds))):  # Above other jobs, or with its own times, Max is a name.
+        if kinds[i] == "statistic" and what == "job":
+            is_last = set(kinds[i + 1 : i + 2]) <= {"total", "statistic"}
+            if not is_last or (labels[i] == "Max" and not _is_largest(lines, i, kinds, spelling)):
+                kinds[i] = ""
     kept = [i for i, kind in enumerate(kinds) if kind not in ("total", "statistic")]
     if not kept:
         return list(range(len(lines)))
@@ -49,6 +51,8 @@ def without_totals(
             f"{_name(lines, last, labels[last])} was read as a job; --skip-row leaves it out"
         )
     if len(others) < 2 or "total" in kinds or _is_like_others(labels, last):
+        return kept
+    if what == "machine" and names_work(labels[last]):
         return kept
     agreeing = _check(lines, last, others, spelling)
     if isinstance(agreeing, str) or not agreeing:
@@ -81,7 +85,9 @@ def subtotals(
         before = {_rounded(running): 0}
         for row in rows if not all(coded) else ():
             length = count - before.get(_rounded(running - values[row]), count)
-            enough = marked[row] or (length > 1 and np.count_nonzero(values[row]) > 2)
+            enough = marked[row] or (
+                length > 1 and np.count_nonzero(values[row]) > min(2, len(running) - 1) > 0
+            )
             if length and enough and not coded[row]:
                 found[row] = length
             else:
@@ -95,6 +101,15 @@ def subtotals(
 
 def _rounded(sums: NDArray[np.float64]) -> bytes:
     return (sums.round(6) + 0.0).tobytes()
+
+
+def _is_largest(lines: Cells, line: int, kinds: list[str], spelling: Spelling) -> bool:
+    jobs = [i for i in range(line) if kinds[i] != "total"]
+    columns = zip(lines.text[line], lines.text[jobs].T, strict=True)
+    return all(
+        spelling.value(own) in (None, max((spelling.value(t) or 0 for t in texts), default=0))
+        for own, texts in columns
+    )
 
 
 def _is_like_others(labels: Sequence[str], last: int) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.draft import Draft, listing
-from gpu_pfsp.formats.headings import role
+from gpu_pfsp.formats.headings import names_work, role
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import Spelling
 from gpu_pfsp.formats.table.attaching import attach, machine_name
@@ -121,7 +121,7 @@ def _check_machines(table: Table, machines: list[int], kinds: list[str], draft: 
         place = table.head.place(machines[len(headings) - 1 - headings[::-1].index(name)])
         raise InputError(f"{place}: {quote(name)} is there twice; give each machine its own name")
     if series_of(headings) == "machine":
-        if odd := [heading for heading in headings if role(heading) != "a machine"]:
+        if odd := [h for h in headings if role(h) != "a machine" and not names_work(h)]:
             draft.warn(
                 f"{listing(odd)}: read as times on a further machine; "
                 "--machines says which columns are machines"
