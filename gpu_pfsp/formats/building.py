@@ -13,7 +13,7 @@ from gpu_pfsp.formats.dates import Dates
 from gpu_pfsp.formats.draft import MOST_NAMED, Draft, Found, listing
 from gpu_pfsp.formats.durations import SYMBOLS
 from gpu_pfsp.formats.entries import ASK_FOR_START, Entries, start_date
-from gpu_pfsp.formats.headings import heading_unit
+from gpu_pfsp.formats.heading_units import heading_unit
 from gpu_pfsp.formats.request import Request
 from gpu_pfsp.formats.scale import Scale
 from gpu_pfsp.model.calendar import with_calendar

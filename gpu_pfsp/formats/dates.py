@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.headings import folded
+from gpu_pfsp.formats.words import folded
 
 DAY = timedelta(days=1)
 

@@ -5,7 +5,8 @@ import contextlib
 import re
 
 from gpu_pfsp.errors import InputError
-from gpu_pfsp.formats.headings import MEANINGS, words
+from gpu_pfsp.formats.headings import MEANINGS
+from gpu_pfsp.formats.words import words
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

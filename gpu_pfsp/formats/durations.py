@@ -3,7 +3,8 @@
 import re
 from functools import lru_cache
 
-from gpu_pfsp.formats.headings import TIME_UNITS, folded
+from gpu_pfsp.formats.heading_units import TIME_UNITS
+from gpu_pfsp.formats.words import folded
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 # As `--unit` and an instance write them.

@@ -12,7 +12,7 @@ from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.dates import DAY, Dates, is_date, sheet_date, written_date
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.durations import split_unit
-from gpu_pfsp.formats.headings import heading_unit
+from gpu_pfsp.formats.heading_units import heading_unit
 from gpu_pfsp.formats.request import typed
 from gpu_pfsp.formats.spelling import SKIPS, Spelling, is_number, is_small_integer, own_unit
 from gpu_pfsp.model.units import quantity

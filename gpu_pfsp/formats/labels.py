@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from gpu_pfsp.formats.headings import CONSTRAINTS, role, words
+from gpu_pfsp.formats.headings import CONSTRAINTS, role
+from gpu_pfsp.formats.words import words
 
 
 def series_of(labels: Sequence[str]) -> str:

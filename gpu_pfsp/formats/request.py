@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Row
 from gpu_pfsp.formats.durations import SYMBOLS
-from gpu_pfsp.formats.headings import TIME_UNITS
+from gpu_pfsp.formats.heading_units import TIME_UNITS
 
 # The roles of --column, and those that headings give for them.
 ROLES = {

@@ -11,7 +11,7 @@ from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.draft import Draft, listing
 from gpu_pfsp.formats.durations import SECONDS, SYMBOLS
 from gpu_pfsp.formats.entries import ASK_FOR_START, MOMENTS, UNITLESS, Entries, Entry, Group
-from gpu_pfsp.formats.headings import heading_unit, without_unit
+from gpu_pfsp.formats.heading_units import heading_unit, without_unit
 from gpu_pfsp.model.units import MOST_DECIMALS, Unit
 
 _ASK_FOR_UNIT = "give --unit s, min, h or d"

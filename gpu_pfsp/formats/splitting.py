@@ -10,7 +10,8 @@ from sys import intern
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.cells import Row
 from gpu_pfsp.formats.dates import is_date
-from gpu_pfsp.formats.headings import CONSTRAINTS, MEANINGS, role, time_unit
+from gpu_pfsp.formats.heading_units import time_unit
+from gpu_pfsp.formats.headings import CONSTRAINTS, MEANINGS, role
 from gpu_pfsp.formats.limits import MOST_CELLS, check_count
 from gpu_pfsp.formats.spelling import is_number
 

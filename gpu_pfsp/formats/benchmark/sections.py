@@ -8,9 +8,10 @@ from gpu_pfsp.formats.benchmark.size import DATA_TITLE, TAILLARD_TITLE, is_data,
 from gpu_pfsp.formats.building import build
 from gpu_pfsp.formats.cells import Cells, Row
 from gpu_pfsp.formats.draft import Draft, Found
-from gpu_pfsp.formats.headings import CONSTRAINTS, role, words
+from gpu_pfsp.formats.headings import CONSTRAINTS, role
 from gpu_pfsp.formats.limits import check_count
 from gpu_pfsp.formats.spelling import is_number
+from gpu_pfsp.formats.words import words
 from gpu_pfsp.model.limits import check_size
 
 _KEYWORDS = {"reldue": "reldue", "ssd": "setups", "sdst": "setups", "setup": "setups"}

@@ -10,10 +10,12 @@ from gpu_pfsp.formats.blocks.finding import kind_of, title_words
 from gpu_pfsp.formats.blocks.grid import blocks_of, grid, leave_out, machines_by_row, name_of
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Changeovers, Draft, listing
-from gpu_pfsp.formats.headings import MEANINGS, folded, heading_unit, subject, without_unit, words
+from gpu_pfsp.formats.heading_units import heading_unit, without_unit
+from gpu_pfsp.formats.headings import MEANINGS, subject
 from gpu_pfsp.formats.request import Block
 from gpu_pfsp.formats.spelling import is_number
 from gpu_pfsp.formats.vocabulary import FROM, TO
+from gpu_pfsp.formats.words import folded, words
 
 _FROM, _TO = set(FROM.split()), set(TO.split())
 

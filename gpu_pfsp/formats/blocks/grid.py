@@ -7,10 +7,11 @@ from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.blocks.finding import filled
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft, listing
-from gpu_pfsp.formats.headings import find_name, role, words
+from gpu_pfsp.formats.headings import find_name, role
 from gpu_pfsp.formats.request import Block
 from gpu_pfsp.formats.spelling import SHEET
 from gpu_pfsp.formats.vocabulary import EVERY
+from gpu_pfsp.formats.words import words
 
 _EVERY = {"", *EVERY.split()}
 

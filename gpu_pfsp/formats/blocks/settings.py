@@ -3,9 +3,9 @@
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.blocks.finding import filled
 from gpu_pfsp.formats.blocks.grid import name_of
-from gpu_pfsp.formats.headings import index, words
 from gpu_pfsp.formats.request import Request
 from gpu_pfsp.formats.vocabulary import SETTINGS
+from gpu_pfsp.formats.words import index, words
 
 _KEYS = index(SETTINGS)
 

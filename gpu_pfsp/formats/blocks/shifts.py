@@ -16,8 +16,9 @@ from gpu_pfsp.formats.blocks.grid import (
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.dates import time_of_day, weekdays
 from gpu_pfsp.formats.draft import Draft, listing
-from gpu_pfsp.formats.headings import folded, role
+from gpu_pfsp.formats.headings import role
 from gpu_pfsp.formats.vocabulary import DAYS, EVERY
+from gpu_pfsp.formats.words import folded
 from gpu_pfsp.model.calendar import Shift
 
 _EXAMPLE = '"Mon-Fri 06:00-14:00, Sat 06:00-10:00"'

@@ -4,9 +4,11 @@ import re
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.headings import folded, meanings, subject, without_unit, words
+from gpu_pfsp.formats.heading_units import without_unit
+from gpu_pfsp.formats.headings import meanings, subject
 from gpu_pfsp.formats.table.columns import column_advice, title
 from gpu_pfsp.formats.table.header import Table
+from gpu_pfsp.formats.words import folded, words
 
 _BEFORE = {"before", "for", "vor", "avant", "antes", "prima", "voor", "przed", "перед"}
 

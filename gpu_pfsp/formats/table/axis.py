@@ -3,11 +3,12 @@
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft
-from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, find_name, role, words
+from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, find_name, role
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.request import typed
 from gpu_pfsp.formats.spelling import counts_up, is_number
 from gpu_pfsp.formats.table.header import Table
+from gpu_pfsp.formats.words import words
 
 
 def with_jobs_in_rows(table: Table, stated: dict[str, int], draft: Draft) -> tuple[Table, str]:

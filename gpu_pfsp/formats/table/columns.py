@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.draft import Draft, listing
-from gpu_pfsp.formats.headings import CORNERS, find_name, parallel_machines, roles, words
+from gpu_pfsp.formats.headings import CORNERS, find_name, roles
 from gpu_pfsp.formats.request import typed
 from gpu_pfsp.formats.table.header import Table
+from gpu_pfsp.formats.words import words
 
-ONE_MACHINE = "a stage has one machine, so parallel machines cannot be planned"
 _ONE_COLUMN = ("job", "release", "due", "deadline", "weights", "quantity", "family")
 
 
@@ -57,14 +57,6 @@ def key(table: Table, column: int) -> str:
 
 def column_advice(kind: str, table: Table, column: int) -> str:
     return f"--column {typed(f'{kind}={key(table, column)}')}"
-
-
-def refuse_parallel(name: str, place: str) -> None:
-    if parallel_machines(name):
-        raise InputError(
-            f"{place}: {quote(name)} counts several machines; {ONE_MACHINE}. "
-            "To plan it as one, take the count out of its name"
-        )
 
 
 def check_order(machines: Sequence[str], draft: Draft) -> None:

@@ -64,6 +64,11 @@ def _add_quantities(orders: Orders, draft: Draft) -> None:
         )
     if columns:
         draft.say(TOPICS["quantity"], f"times are {draft.request.times}".replace("-", " "))
+    for heading in dict.fromkeys(head.text[list(orders.machines)]) if columns else ():
+        if draft.request.times == "per-piece" and re.search(
+            r"(?:/|\b(?:per|pro|je) ) ?10", heading
+        ):
+            raise InputError(f"{quote(heading)} is not per piece; divide it, and head it so")
     plain = [column for column in columns if role(head.text[column]) != "lot size"] or columns
     for column in plain if draft.request.times == "per-piece" else ():
         counts = [_without_pieces(text) for text in body.text[:, column]]

@@ -1,40 +1,29 @@
 """A table with a row for each operation, turned into one with a row for each job."""
 
-import difflib
-import heapq
-import re
 import unicodedata
-from itertools import combinations, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.draft import Draft, listing
-from gpu_pfsp.formats.headings import (
-    CONSTRAINTS,
-    TIME_UNITS,
-    find_name,
-    folded,
-    heading_unit,
-    role,
-    words,
-)
-from gpu_pfsp.formats.spelling import Spelling, is_number, whole
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.heading_units import TIME_UNITS, heading_unit
+from gpu_pfsp.formats.headings import CONSTRAINTS, role
+from gpu_pfsp.formats.spelling import Spelling, is_number
 from gpu_pfsp.formats.table.columns import (
-    ONE_MACHINE,
-    check_order,
     column_advice,
     heading_roles,
-    refuse_parallel,
     stated_roles,
     title,
 )
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.table.long_columns import Columns
+from gpu_pfsp.formats.table.parallel import ONE_MACHINE, refuse_parallel
 from gpu_pfsp.formats.table.roles import Orders, column_role
+from gpu_pfsp.formats.table.route import find_route
 from gpu_pfsp.formats.table.totals import without_totals
+from gpu_pfsp.formats.words import folded, words
 from gpu_pfsp.model.limits import check_size
 
 _BY_OPERATION = ("setup", "lag", "max-wait")
@@ -61,8 +50,7 @@ def read_long(table: Table, columns: Columns, draft: Draft) -> Orders:
         rows[job, machine] = row
     for machine, name in enumerate(machines):
         refuse_parallel(name, table.body.place(machine_of.index(machine), columns.machine))
-    _report_misspelt(machines, rows >= 0, draft)
-    route = _chosen(machines, draft) or _route(table, columns, rows, machines, draft)
+    route = find_route(table, columns, rows, machines, draft)
     said = zip(("machine", "time", "step"), columns[1:], strict=True)
     draft.say(
         "Operations", ", ".join(f"{r} in {title(table, c)}" for r, c in said if c is not None)
@@ -152,85 +140,6 @@ def _names(table: Table, column: int, what: str) -> tuple[list[str], list[int]]:
         text = spellings.setdefault(unicodedata.normalize("NFKC", plain), text)
         found.append(indices.setdefault(text, len(indices)))
     return list(indices), found
-
-
-def _report_misspelt(machines: list[str], visits: NDArray[np.bool_], draft: Draft) -> None:
-    """A slip in a machine's name makes a second machine, which other jobs seem to skip."""
-    rare = np.flatnonzero(~visits.all(axis=0))[:100].tolist()
-    for a, b in combinations(rare, 2):
-        one, other = (re.sub(r"\d+|\b\w$", "", folded(machines[k])) for k in (a, b))
-        is_like = (
-            one in other or other in one or difflib.get_close_matches(one, [other], cutoff=0.75)
-        )
-        if min(len(one), len(other)) < 3 or one == other or draft.request.machines:
-            continue
-        if is_like and not (visits[:, a] & visits[:, b]).any():
-            draft.warn(
-                f"{quote(machines[a])} and {quote(machines[b])} were read as two machines; "
-                "if they are one, spell them alike, and else list both in --machines"
-            )
-
-
-def _chosen(machines: list[str], draft: Draft) -> list[int]:
-    route = []
-    for name in draft.request.machines:
-        found = find_name(name, machines)
-        if not found or found[0] in route:
-            raise InputError(
-                f"--machines: {quote(name)} is given twice, or is none of {listing(machines, 20)}"
-            )
-        route.append(found[0])
-    if route and (others := [name for k, name in enumerate(machines) if k not in route]):
-        draft.say("Machines left out", listing(others, quoted=False))
-    return route
-
-
-def _route(
-    table: Table, columns: Columns, rows: NDArray[np.int_], machines: list[str], draft: Draft
-) -> list[int]:
-    """An order of the machines that every job follows: by its steps, or else by its rows."""
-    order = rows if columns.step is None else _steps(table, columns.step)[rows]
-    later: list[dict[int, int]] = [{} for _ in machines]  # with a row that shows it
-    for job, own in enumerate(np.argsort(order, axis=1, kind="stable").tolist()):
-        for a, b in pairwise(k for k in own if rows[job, k] >= 0):
-            if order[job, a] == order[job, b]:
-                raise InputError(
-                    f"{table.body.place(rows[job, b], columns.machine)}: {quote(machines[a])} and "
-                    f"{quote(machines[b])} are the same step; {ONE_MACHINE}"
-                )
-            later[a].setdefault(b, rows[job, b])
-    waiting = np.bincount([b for own in later for b in own], minlength=len(machines))
-    ready, route = np.flatnonzero(waiting == 0).tolist(), []
-    while ready:
-        route.append(heapq.heappop(ready))
-        for b in later[route[-1]]:
-            waiting[b] -= 1
-            if not waiting[b]:
-                heapq.heappush(ready, b)
-    if len(route) < len(machines):
-        rest = [(row, a, b) for a in np.flatnonzero(waiting) for b, row in later[a].items()]
-        row, a, b = min(link for link in rest if link[2] < link[1])
-        raise InputError(
-            f"{table.body.place(row, columns.machine)}: {quote(machines[b])} follows "
-            f"{quote(machines[a])} here and not elsewhere; jobs that take different routes are a "
-            "job shop, and in a flow shop each job's rows go in the same order"
-        )
-    if columns.step is None:
-        check_order([machines[i] for i in route], draft)
-    if (rows >= 0).sum(axis=1).max() == 1 < len(machines):
-        draft.warn(
-            f"each job has one operation only; if {title(table, columns.job)} does not name the "
-            "jobs, give --column job=HEADING"
-        )
-    return route
-
-
-def _steps(table: Table, column: int) -> NDArray[np.int_]:
-    steps = [whole(text) for text in table.body.text[:, column]]
-    if None in steps:
-        place = table.body.place(steps.index(None), column)
-        raise InputError(f"{place}: expected the number of a step")
-    return np.unique(np.array(steps, object), return_inverse=True)[1]
 
 
 def _pivoted(

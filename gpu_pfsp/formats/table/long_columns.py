@@ -4,19 +4,12 @@ from typing import NamedTuple
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.headings import (
-    CONSTRAINTS,
-    ORDER_DATA,
-    find_name,
-    heading_unit,
-    meanings,
-    names_work,
-    role,
-    words,
-)
+from gpu_pfsp.formats.heading_units import heading_unit
+from gpu_pfsp.formats.headings import CONSTRAINTS, ORDER_DATA, find_name, meanings, names_work, role
 from gpu_pfsp.formats.spelling import counts_up, is_number, whole
 from gpu_pfsp.formats.table.columns import heading_roles, stated_roles, title
 from gpu_pfsp.formats.table.header import Table
+from gpu_pfsp.formats.words import words
 
 
 class Columns(NamedTuple):

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.durations import SECONDS
-from gpu_pfsp.formats.headings import heading_unit
+from gpu_pfsp.formats.heading_units import heading_unit
 from gpu_pfsp.formats.spelling import Spelling, own_unit
 
 _LARGEST = 10**30

@@ -11,20 +11,15 @@ from numpy.typing import NDArray
 
 from gpu_pfsp.formats.dates import is_date, sheet_date
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.headings import (
-    heading_unit,
-    is_doubtful,
-    meanings,
-    names_pause,
-    names_work,
-    role,
-)
+from gpu_pfsp.formats.heading_units import heading_unit
+from gpu_pfsp.formats.headings import is_doubtful, meanings, names_pause, names_work, role
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.request import typed
 from gpu_pfsp.formats.spelling import Spelling, own_unit
 from gpu_pfsp.formats.table.attaching import is_preparation
-from gpu_pfsp.formats.table.columns import ONE_MACHINE, column_advice, key, title
+from gpu_pfsp.formats.table.columns import column_advice, key, title
 from gpu_pfsp.formats.table.magnitudes import magnitudes
+from gpu_pfsp.formats.table.parallel import ONE_MACHINE
 from gpu_pfsp.formats.table.predecessors import lists_jobs
 from gpu_pfsp.formats.table.roles import Orders
 

@@ -4,10 +4,10 @@ import re
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.headings import folded
 from gpu_pfsp.formats.spelling import SKIPS, whole
 from gpu_pfsp.formats.table.columns import column_advice, title
 from gpu_pfsp.formats.table.roles import Orders
+from gpu_pfsp.formats.words import folded
 
 _NONE = {*SKIPS, "0", "none", "n/a", "na", "no"}
 

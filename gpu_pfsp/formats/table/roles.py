@@ -7,16 +7,10 @@ from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.dates import is_date
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.headings import (
-    CONSTRAINTS,
-    CORNERS,
-    is_measure,
-    meanings,
-    names_work,
-    role,
-)
+from gpu_pfsp.formats.heading_units import is_measure
+from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, meanings, names_work, role
 from gpu_pfsp.formats.spelling import SKIPS, is_number
-from gpu_pfsp.formats.table.columns import column_advice, title
+from gpu_pfsp.formats.table.columns import column_advice
 from gpu_pfsp.formats.table.header import Table
 
 # Text that was meant as a time: a number with a unit, a formula, or a spreadsheet's error.
@@ -58,8 +52,6 @@ def column_role(table: Table, column: int, kind: str, draft: Draft) -> str:
     if kind in CONSTRAINTS:
         return kind
     if not texts:
-        if not kind and not any(table.body.text[:, column]) and not names_work(heading):
-            draft.warn(f"left out {title(table, column)}, which is empty")
         is_machine = not kind and (names_work(heading) or "-" in table.body.text[:, column])
         return "times" if is_machine else "note" if any(table.body.text[:, column]) else "unused"
     if kind in ("family", "after", "note") and (column > 0 or kind != "note"):

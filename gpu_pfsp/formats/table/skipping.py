@@ -5,10 +5,11 @@ import numpy as np
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Row
 from gpu_pfsp.formats.draft import Draft, listing
-from gpu_pfsp.formats.headings import CORNERS, folded, roles
+from gpu_pfsp.formats.headings import CORNERS, roles
 from gpu_pfsp.formats.request import Block, typed
 from gpu_pfsp.formats.spelling import is_number
 from gpu_pfsp.formats.table.header import Table
+from gpu_pfsp.formats.words import folded
 
 
 def skip_advice(label: str, row: int) -> str:

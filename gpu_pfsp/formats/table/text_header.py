@@ -8,17 +8,10 @@ from numpy.typing import NDArray
 
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.durations import SYMBOLS
-from gpu_pfsp.formats.headings import (
-    CONSTRAINTS,
-    CORNERS,
-    heading_unit,
-    is_measure,
-    role,
-    time_unit,
-    without_unit,
-    words,
-)
+from gpu_pfsp.formats.heading_units import heading_unit, is_measure, time_unit, without_unit
+from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, role
 from gpu_pfsp.formats.spelling import is_number
+from gpu_pfsp.formats.words import words
 
 _MOST_SPOILT_ROWS = 50
 _PARTS = ("setup", "lag", "max-wait")  # of an operation, beside its time

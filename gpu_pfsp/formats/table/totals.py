@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.headings import names_work, role, words
+from gpu_pfsp.formats.headings import names_work, role
 from gpu_pfsp.formats.spelling import SKIPS, Spelling
+from gpu_pfsp.formats.words import words
 
 
 def without_totals(

@@ -9,20 +9,21 @@ from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import Spelling
 from gpu_pfsp.formats.table.attaching import attach, machine_name
 from gpu_pfsp.formats.table.columns import (
-    ONE_MACHINE,
     check_order,
     column_advice,
     find_columns,
     heading_roles,
-    refuse_parallel,
     repeated,
     stated_roles,
+    title,
 )
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.table.job_names import find_job_numbers, name_or_default
 from gpu_pfsp.formats.table.odd_columns import report_odd_columns
-from gpu_pfsp.formats.table.odd_rows import without_odd_rows, without_sum_rows
+from gpu_pfsp.formats.table.odd_rows import without_odd_rows
+from gpu_pfsp.formats.table.parallel import ONE_MACHINE, refuse_parallel
 from gpu_pfsp.formats.table.roles import Orders, column_role
+from gpu_pfsp.formats.table.sum_rows import without_sum_rows
 from gpu_pfsp.formats.table.totals import without_totals
 from gpu_pfsp.model.limits import MOST_JOBS, MOST_MACHINES, check_size
 
@@ -39,6 +40,7 @@ def read_wide(table: Table, draft: Draft) -> Orders:
     kinds = heading_roles(table, stated | dict.fromkeys(chosen, "a machine"), draft)
     table = without_sum_rows(table, kinds, chosen, spelling, draft)
     uses = [stated.get(c) or column_role(table, c, kind, draft) for c, kind in enumerate(kinds)]
+    _keep_idle_machines(table, kinds, uses, draft)
     if chosen:
         uses = [_beside_chosen(use, c) if c not in chosen else use for c, use in enumerate(uses)]
     elif "job" not in uses:
@@ -72,6 +74,17 @@ def _chosen_machines(table: Table, stated: dict[int, str], draft: Draft) -> list
             raise InputError(f"--machines: {quote(name)} is given twice, or with another role")
         chosen.append(column)
     return chosen
+
+
+def _keep_idle_machines(table: Table, kinds: list[str], uses: list[str], draft: Draft) -> None:
+    """An empty column amid the route is a machine that no job visits this time."""
+    route = [column for column, use in enumerate(uses) if use in ("times", "lag", "max-wait")]
+    for column, use in enumerate(uses):
+        if use == "unused" and not kinds[column] and not draft.request.machines:
+            if route and route[0] < column < route[-1] and table.head.text[column]:
+                uses[column] = "times"
+            else:
+                draft.warn(f"left out {title(table, column)}, which is empty")
 
 
 def _beside_chosen(use: str, column: int) -> str:
