@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gpu_pfsp.errors import InputError
-from gpu_pfsp.formats import take_instance
-from gpu_pfsp.model import evaluation
+from gpu_pfsp.formats import as_instance
+from gpu_pfsp.model.evaluation import Evaluation, evaluate_order
 from gpu_pfsp.model.orders import read_order
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress
@@ -70,7 +70,7 @@ def solve(
     `cluster` is "local:N", a Dask scheduler's address, or a `distributed.Client`. If the cluster
     or a GPU fails during the search, the ResourceError has the best result so far as `result`.
     """
-    problem = Problem(take_instance(instance), objective, no_wait, blocking, rule)
+    problem = Problem(as_instance(instance), objective, no_wait, blocking, rule)
     options = Options(
         batch=batch,
         backend=backend,
@@ -179,20 +179,13 @@ def evaluate(
     no_wait: bool = False,
     blocking: bool = False,
     rule: Rule | None = None,
-) -> evaluation.Evaluation:
+) -> Evaluation:
     """The earliest schedule of `order` (names, or jobs from 0), with each operation's latest end.
 
     The latest ends are those of schedules that finish by `horizon`, by default the makespan.
     """
-    return evaluation.evaluate(
-        take_instance(instance),
-        order,
-        horizon=horizon,
-        objective=objective,
-        no_wait=no_wait,
-        blocking=blocking,
-        rule=rule,
-    )
+    problem = Problem(as_instance(instance), objective, no_wait, blocking, rule)
+    return evaluate_order(problem, order, horizon)
 
 
 def _search(cluster: Any) -> "Callable[..., Search]":

@@ -27,11 +27,11 @@ def evaluate(
     as_json: options.Json = False,
 ) -> None:
     """Give one order's value, slack and critical path."""
-    from gpu_pfsp.model import evaluation
+    from gpu_pfsp import api
     from gpu_pfsp.report.terminal import evaluation_text
 
     instance = open_instance(source, how).instance
-    found = evaluation.evaluate(
+    found = api.evaluate(
         instance,
         job_order(order, "--order", instance),
         horizon=horizon,

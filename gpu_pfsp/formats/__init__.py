@@ -17,7 +17,7 @@ from gpu_pfsp.formats.picking import choose
 from gpu_pfsp.formats.request import Request
 from gpu_pfsp.formats.source import read_bytes
 from gpu_pfsp.model.built_in import built_in_maker
-from gpu_pfsp.model.instance import Instance, as_instance, with_reading
+from gpu_pfsp.model.instance import Instance, with_reading
 
 _EXTRAS = {
     "release": "release times",
@@ -87,10 +87,12 @@ def read(
     return reading.instance
 
 
-def take_instance(data: Any) -> Instance:
+def as_instance(data: Any) -> Instance:
     """Take an Instance, its JSON form, times as lists or an array, or a pandas frame."""
+    if isinstance(data, Instance):
+        return data
     if not is_frame(data):
-        return as_instance(data)
+        return Instance.from_dict(data) if isinstance(data, Mapping) else Instance(data)
     reading = load(data)
     for warning in reading.warnings:
         warnings.warn(f"{source_name(data)}: {warning}", stacklevel=3)

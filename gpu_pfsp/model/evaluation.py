@@ -9,13 +9,12 @@ from typing import Any
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.dates import date_text, read_moment, seconds_in, unit_seconds
 from gpu_pfsp.model.fields import NEVER
-from gpu_pfsp.model.instance import Instance, as_instance
+from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.intervals import critical_path, last_to_end, latest_ends
 from gpu_pfsp.model.orders import read_order
 from gpu_pfsp.model.precedence import broken_pair
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.recursion import Row
-from gpu_pfsp.model.rule import Rule
 from gpu_pfsp.model.schedule import Operation, operation_entry, operations, problem_entries
 from gpu_pfsp.model.units import quantity
 
@@ -81,18 +80,10 @@ class Evaluation:
         }
 
 
-def evaluate(
-    instance: Any,
-    order: Iterable[int] | Iterable[str],
-    *,
-    horizon: float | str | datetime | None = None,
-    objective: str = "makespan",
-    no_wait: bool = False,
-    blocking: bool = False,
-    rule: Rule | None = None,
+def evaluate_order(
+    problem: Problem, order: Iterable[int] | Iterable[str], horizon: float | str | datetime | None
 ) -> Evaluation:
-    """As `gpu_pfsp.evaluate`, which also takes frames."""
-    problem = Problem(as_instance(instance), objective, no_wait, blocking, rule)
+    """The work of `gpu_pfsp.evaluate`."""
     jobs, recursion = read_order(order, problem.instance), problem.recursion
     rows = list(recursion.rows(jobs))
     final = last_to_end(rows)

@@ -259,15 +259,6 @@ class Instance:
         return f"<Instance{name}: {self.jobs} jobs x {self.machines} machines{extras}>"
 
 
-def as_instance(data: Any) -> Instance:
-    """Take an Instance, its JSON form, or times as lists or an array."""
-    if isinstance(data, Instance):
-        return data
-    if isinstance(data, Mapping):
-        return Instance.from_dict(data)
-    return Instance(data)
-
-
 def replaced(instance: Instance, **changes: Any) -> Instance:
     """A copy with some of the constructor's arguments changed."""
     fields = instance.to_dict()

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_pfsp.errors import InputError
-from gpu_pfsp.formats import take_instance
+from gpu_pfsp.formats import as_instance
 from gpu_pfsp.model.evaluation import find_violation
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.outcome import FORMAT, STATUSES, Milestone
@@ -211,7 +211,7 @@ def _read_object(path: Path) -> dict[str, Any]:
 
 def load_result(path: str | os.PathLike[str], instance: Any, *, rule: Rule | None = None) -> Result:
     """Open a result saved as JSON. Raises InputError unless its schedule holds for `instance`."""
-    saved, instance = SavedResult(Path(path)), take_instance(instance)
+    saved, instance = SavedResult(Path(path)), as_instance(instance)
     if faults := saved.faults(instance, rule):
         raise InputError(f"{path} does not hold for this instance: {faults[0]}")
     return saved.to_result(instance, rule)

@@ -8,7 +8,6 @@ import pytest
 
 from gpu_pfsp import InputError, Instance
 from gpu_pfsp.model.fields import NEVER
-from gpu_pfsp.model.instance import as_instance
 
 TIMES = [[3, 2], [1, 4]]
 
@@ -28,7 +27,7 @@ def full():
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.int64, np.float32, float, object, str])
 def test_arrays_equal_lists(dtype):
-    assert as_instance(np.array(TIMES, dtype)) == Instance(TIMES)
+    assert Instance(np.array(TIMES, dtype)) == Instance(TIMES)
 
 
 def test_decimals_share_one_exact_unit_and_weights_have_their_own():
