@@ -42,7 +42,10 @@ class Backend(Protocol):
     layout: Layout
     batch: int  # the most nodes in one step
     most_room: int  # the most children from one step; at least the number of jobs
-    node_work: int  # about how many processor cycles one node keeps the thread busy
+
+    @property
+    def node_work(self) -> int:
+        """About how many processor cycles one node keeps the thread busy."""
 
     @property
     def compiled(self) -> tuple[Callable[..., Any], Any] | None:

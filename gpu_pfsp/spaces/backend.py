@@ -18,6 +18,7 @@ from gpu_pfsp.spaces.shop import COST, FREE_WEIGHT, ROWS, Shop
 from gpu_pfsp.spaces.tree import ShopTree
 
 _STEP_BYTES = 512 * 1024
+_DOMINANCE_WORK = 2000
 
 
 class ShopBackend(CpuBackend):
@@ -32,14 +33,16 @@ class ShopBackend(CpuBackend):
     ) -> None:
         self.tree, self.scale, self.horizon = tree, tree.scale, tree.model.horizon
         self._in_tree, layout = in_tree, tree.layout
-        for_each_job = (tree.shop.machines + 4) * tree.cell_work * tree.rows + 12 * len(
-            tree.relaxations
-        )
-        self.node_work = (
-            600 + layout.jobs * for_each_job * layout.lane // VECTOR_BYTES // 2 + layout.size
-        )
+        cells = (tree.shop.machines + 4) * (tree.cell_work + 4) * tree.rows
+        for_each_job = (cells + 12 * len(tree.relaxations)) * layout.lane // VECTOR_BYTES
+        self._bounding_work = 300 + layout.size + layout.jobs * for_each_job // 2
         room = most_room or max(_STEP_BYTES // layout.size, 256)
         super().__init__(STEPS, tree.tables(tree.relaxations), layout, tree.branching, batch, room)
+
+    @property
+    def node_work(self) -> int:
+        remembers = self._in_tree and len(self.tree.dominance.buckets) > 0
+        return self._bounding_work + _DOMINANCE_WORK * remembers
 
     @property
     def compiled(self) -> tuple[Callable[..., Any], Any]:

@@ -4,16 +4,24 @@ import numpy as np
 
 from gpu_pfsp.model.incumbent import Incumbent
 from gpu_pfsp.nodes.protocol import DEFAULT_BATCH
+from gpu_pfsp.nodes.record import Records
 from gpu_pfsp.spaces import replay
 from gpu_pfsp.spaces.backend import ShopBackend
 from gpu_pfsp.spaces.bounding import STEPS
 from gpu_pfsp.spaces.longest_path import moves
-from gpu_pfsp.spaces.longest_path.weights import BLOCKING, SETUPS, PathGuide, path_weights
+from gpu_pfsp.spaces.longest_path.parts import part_chains
+from gpu_pfsp.spaces.longest_path.weights import (
+    BLOCKING,
+    SETUPS,
+    PathGuide,
+    least_delays,
+    path_weights,
+)
 from gpu_pfsp.spaces.precedence import allowed_order
 from gpu_pfsp.spaces.protocol import BeamView, Effort, Moves, Rounds, Specialist, Weights
 from gpu_pfsp.spaces.shop import FRONT, ROWS
 from gpu_pfsp.spaces.specialists import specialists_for
-from gpu_pfsp.spaces.sums.weights import SumGuide, sum_weights
+from gpu_pfsp.spaces.sums.weights import FLOW_TIME, TARDINESS, sum_weights
 from gpu_pfsp.spaces.tree import ShopTree
 
 
@@ -25,7 +33,8 @@ class ConstrainedSpace:
         held_up = course.blocking or bool((course.waits == course.gaps)[course.visits].any())
         self._paired = held_up or course.setups is not None  # neighbours delay each other
         self.path_guide = BLOCKING if held_up else SETUPS if self._paired else PathGuide()
-        self.sum_guide = SumGuide()
+        self._delays = least_delays(course) if self._paired else None
+        self.sum_guide = FLOW_TIME if tree.model.problem.objective == "flowtime" else TARDINESS
         tight = tree.model.has_mirror and not self._paired
         self.effort = Effort(greedy=0.3, probes=0.5 if tight else 0.05, aims=tight)
 
@@ -80,11 +89,14 @@ class ConstrainedSpace:
     def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
         model = self.tree.model
         if not model.summed:
-            return path_weights(model.forward.times, self.path_guide, rng)
+            return path_weights(model.forward.times, self.path_guide, rng, self._delays)
         order = self._first_order() if best is None else best
         ends = np.zeros(len(order))
         ends[order] = [row.end for row in model.problem.recursion.rows(order.tolist())]
         return sum_weights(model, ends, self.sum_guide, rng)
+
+    def part_chains(self) -> list[Records]:
+        return part_chains(self.backend(in_tree=False))
 
     def specialists(self, incumbent: Incumbent, seed: int, thread: int) -> list[Specialist]:
         return [*specialists_for(self.tree.model.problem, incumbent, seed, thread)]

@@ -8,7 +8,7 @@ import numpy as np
 from gpu_pfsp.model.incumbent import Incumbent
 from gpu_pfsp.nodes.expansion import Steps
 from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching, HostBackend
-from gpu_pfsp.nodes.record import Layout
+from gpu_pfsp.nodes.record import Layout, Records
 from gpu_pfsp.nodes.scale import Scale
 
 BOUND, WORK_SLOPE, SHARE, QUEUE, TERMS = range(5)
@@ -101,5 +101,8 @@ class Space(Protocol):
 
     def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
         """Draw them for one pass. `best` is the best order so far."""
+
+    def part_chains(self) -> list[Records]:
+        """Chains of ever larger parts of the jobs, as roots whose optimum is a lower bound."""
 
     def specialists(self, incumbent: Incumbent, seed: int, thread: int) -> list[Specialist]: ...

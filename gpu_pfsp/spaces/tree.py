@@ -13,7 +13,6 @@ from gpu_pfsp.spaces.precedence import precedence_table
 from gpu_pfsp.spaces.relaxations import (
     LIMIT,
     ORDER,
-    SUM,
     TERMS,
     Relaxation,
     least_cost,
@@ -23,6 +22,9 @@ from gpu_pfsp.spaces.relaxations import (
 from gpu_pfsp.spaces.rule import compiled_rule
 from gpu_pfsp.spaces.sequence import SCORES, scratch_for, vectors_for
 from gpu_pfsp.spaces.shop import ROWS, shop_of
+
+_FEW_DATES = 2
+_MOST_REMEMBERED_JOBS = 30  # with two ends and more jobs, dominance costs more than it saves
 
 
 class ShopTree:
@@ -58,13 +60,16 @@ class ShopTree:
         self.cell_work += 40 * bool(len(shop.closed)) + 20 * VECTOR_BYTES // lane * bool(rule)
 
     def _adds_something(self, relaxation: Relaxation) -> bool:
-        """With two ends and no dates that differ, Jackson's rule is hardly more than `rest`."""
-        dates = self.model.forward.opens if relaxation.end else self.model.dates
-        special = relaxation.priced or relaxation.kind in (SUM, LIMIT)
-        return self.rows == 1 or special or bool(dates.any())
+        """With two ends and few dates, Jackson's rule is hardly more than `rest` and each job."""
+        model, course = self.model, self.model.forward
+        dates = course.opens if relaxation.end else model.dates[:, None]
+        dates = course.sinks if relaxation.kind == LIMIT else dates
+        varied = np.count_nonzero(dates.any(axis=1)) > _FEW_DATES
+        return self.rows == 1 or relaxation.priced or bool(varied)
 
     def remember(self, memory: int, keep_ties: bool) -> int:
         """Give the walkers made from now on a dominance table. Returns the bytes that it takes."""
+        memory *= self.rows == 1 or self.layout.jobs <= _MOST_REMEMBERED_JOBS
         self.dominance = table_for(self.model, self.shop, self.layout, self.rows, memory, keep_ties)
         return self.dominance.buckets.nbytes
 

@@ -1,12 +1,14 @@
 """Which activities each thread has, and their shares of its time. One serves every model."""
 
 import functools
+from collections.abc import Iterator
 
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, HostBackend
 from gpu_pfsp.search.improve.beam import Beam, beam_capacity, beam_layout
 from gpu_pfsp.search.improve.beams import Beams
 from gpu_pfsp.search.improve.greedy import IteratedGreedy
+from gpu_pfsp.search.improve.part_probes import PartProbes
 from gpu_pfsp.search.improve.probes import Probes
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.activity import Shares
@@ -23,6 +25,7 @@ class Strategy:
     def __init__(self, problem: Problem, options: Options) -> None:
         self.space, self.options = space_for(problem, options.bound, options.branching), options
         self._chains: list[IteratedGreedy] = []
+        self._threads = 1
         self._side_memory = 0  # for each thread's beam, and as much again for the probes
 
     def backend(self, in_tree: bool = True) -> HostBackend:
@@ -35,6 +38,7 @@ class Strategy:
 
     def reserve(self, spare: int, threads: int) -> int:
         """Claim memory for other things than the stacks, out of what the cap leaves spare."""
+        self._threads = threads
         tables = self.space.reserve(spare, self.options.all_optimal)
         if self.options.heuristic != "none":
             self._side_memory = min((spare - tables) // 2 // (threads + 1), _MOST_SIDE_MEMORY)
@@ -57,7 +61,10 @@ class Strategy:
         def share(part: float) -> float:
             return part * division.side() * self.opened
 
-        beams, probes = self._beams(tree, seeds), None if thread else self._probes(tree)
+        def probing(probes: Probes | PartProbes) -> float:
+            return share(space.effort.probes * probes.useful)
+
+        beams = self._beams(tree, seeds)
         greedy = space.effort.greedy if beams else 1
         shares: Shares = [
             (chain, lambda: greedy * division.side()),
@@ -65,8 +72,8 @@ class Strategy:
         ]
         if beams:
             shares.append((beams, lambda: share(1 - greedy)))
-        if probes:
-            shares.append((probes, lambda: share(space.effort.probes * probes.useful)))
+        for probes in self._probes(tree, thread):
+            shares.append((probes, functools.partial(probing, probes)))
         for each in space.specialists(tree.incumbent, *seeds):
             shares.append((each, functools.partial(lambda own: share(own.weight), each)))
         return [(Counted(activity, division), weight) for activity, weight in shares]
@@ -78,11 +85,11 @@ class Strategy:
             return None
         return Beams(tree, space, Beam(space, capacity), *seeds)
 
-    def _probes(self, tree: Tree) -> Probes | None:
-        layout = self.space.layout
-        if (
-            self._side_memory <= dive_records(layout.jobs) * layout.size
-            or not self.space.effort.probes
-        ):
-            return None
-        return Probes(tree, Walker(self.backend(in_tree=False), self._side_memory))
+    def _probes(self, tree: Tree, thread: int) -> Iterator[Probes | PartProbes]:
+        """The first thread probes the whole tree, and the last one its parts."""
+        space, memory = self.space, self._side_memory // 2
+        if space.effort.probes and memory > dive_records(space.layout.jobs) * space.layout.size:
+            if thread == 0:
+                yield Probes(tree, Walker(self.backend(in_tree=False), memory))
+            if thread == self._threads - 1 and (chains := space.part_chains()):
+                yield PartProbes(tree, Walker(self.backend(in_tree=False), memory), chains)

@@ -123,6 +123,11 @@ class Walker:
         self.stack[self.top : self.top + len(records)] = records
         self.top += len(records)
 
+    def restart(self, root: Records) -> None:
+        """Drop every node, and dive from this one."""
+        self.top = self._calm = 0
+        self.push(root)
+
     def split(self, most: int) -> Records:
         """Give up every other node near the bottom, where the largest subtrees are."""
         stop = min(self.top // 2, most) * 2

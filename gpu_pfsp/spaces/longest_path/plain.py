@@ -4,7 +4,7 @@ import numpy as np
 
 from gpu_pfsp.model.incumbent import Incumbent
 from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching
-from gpu_pfsp.nodes.record import lane_bytes
+from gpu_pfsp.nodes.record import Records, lane_bytes
 from gpu_pfsp.nodes.scale import Scale
 from gpu_pfsp.spaces.longest_path.bounding import STEPS
 from gpu_pfsp.spaces.longest_path.insertion import best_move, insertion_tables
@@ -55,6 +55,9 @@ class PlainSpace:
 
     def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
         return path_weights(self.times, self.path_guide, rng)
+
+    def part_chains(self) -> list[Records]:
+        return []
 
     def specialists(self, incumbent: Incumbent, seed: int, thread: int) -> list[Specialist]:
         return []

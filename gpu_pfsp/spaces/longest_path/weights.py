@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_pfsp.spaces.course import Course
 from gpu_pfsp.spaces.protocol import BOUND, QUEUE, SAFE_DISTANCE, SHARE, TERMS, WORK_SLOPE, Weights
+
+_MOST_PAIRED_CELLS = 2 * 10**7
 
 
 class PathGuide(NamedTuple):
@@ -19,14 +22,32 @@ class PathGuide(NamedTuple):
     work_slope: float = 1
     share: float = 1
     queue: float = 1
+    price: float = 0  # of the delay that a job has even beside its best neighbours
 
 
 # Where neighbours delay each other, idle time is most of the cost and the bound says little.
-BLOCKING = PathGuide((0.05, 0.3), (1, 1), (0.2, 0.1), 0.1, 0.1, 0)
-SETUPS = PathGuide((0.1, 0.5), (1, 1), (0.3, 0.2), 0.2, 0.2, 0.1)
+BLOCKING = PathGuide((0.14, 0.15), (4, 2.5), (1.7, -0.4), 0.95, 1.6, -1.2, 2.7)
+SETUPS = PathGuide((1.2, 0.6), (2.9, 2.5), (3, -0.2), 1.6, 0.4, 0.7, 2.2)
 
 
-def path_weights(times: np.ndarray, guide: PathGuide, rng: np.random.Generator) -> Weights:
+def least_delays(course: Course) -> np.ndarray:
+    """[job]: the idle time on all machines between it and its best few neighbours, either way."""
+    times, jobs = course.times, len(course.times)
+    if jobs < 2 or jobs * times.size > _MOST_PAIRED_CELLS:
+        return np.zeros(jobs)
+    delays = (
+        np.zeros((jobs, jobs)) if course.setups is None else course.setups.sum(axis=0, dtype=float)
+    )
+    for k in range(times.shape[1] - 1 if course.blocking else 0):
+        delays += np.maximum(times[:, [k + 1]] - times[:, k], 0)
+    np.fill_diagonal(delays, np.inf)
+    few = 1 + jobs // 20
+    return sum(np.sort(each, axis=1)[:, :few].mean(axis=1) for each in (delays, delays.T))
+
+
+def path_weights(
+    times: np.ndarray, guide: PathGuide, rng: np.random.Generator, delays: np.ndarray | None = None
+) -> Weights:
     """The bound says more when jobs far outnumber machines."""
     jobs, machines = times.shape
     late = np.arange(1, jobs + 1) / jobs
@@ -39,4 +60,7 @@ def path_weights(times: np.ndarray, guide: PathGuide, rng: np.random.Generator) 
     terms[:, QUEUE] = guide.queue * early * (long + 2.2 * late) / SAFE_DISTANCE
     level, slope = np.array([guide.idle, guide.idle_slope]) @ [early, late] * noise[TERMS:, None]
     idle = level[:, None] + slope[:, None] * np.linspace(1, -1, machines)
-    return Weights(terms * noise[:TERMS], idle, np.zeros((0, jobs)))
+    prices = np.zeros((0, jobs))
+    if delays is not None:
+        prices = guide.price * (delays - delays.mean())[None] / max(float(times.mean()), 1e-9)
+    return Weights(terms * noise[:TERMS], idle, prices)

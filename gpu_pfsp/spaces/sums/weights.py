@@ -2,7 +2,8 @@
 
 That schedule says how much weight is still late after each position, and so what a delay there
 costs. Idle time has that price. A free job has the price of its cheapest later position: its own
-term there, and the delay that its work brings to the jobs behind it.
+term there, and the delay that its work brings to the jobs behind it, less the delay
+that it would bring now.
 
 The constants were fitted on random instances of 50 to 500 jobs and 5 to 50 machines.
 """
@@ -12,21 +13,32 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_pfsp.spaces.course import Model
-from gpu_pfsp.spaces.protocol import BOUND, QUEUE, SHARE, TERMS, WORK_SLOPE, Weights
+from gpu_pfsp.spaces.protocol import BOUND, QUEUE, SHARE, TERMS, Weights
 
 _MOST_STAGES = 128
 
 
 class SumGuide(NamedTuple):
-    idle: float = 1
-    slope: float = 0.3  # of the machines' weights, from the first to the last
-    late_slope: float = 0
+    """A pair is for the start and the end of a pass. Powers are of machines / 10 and jobs / 100."""
+
+    idle: tuple[float, float] = (1, 1)
+    idle_powers: tuple[float, float] = (0, 0)
+    slope: tuple[float, float] = (0.3, 0.3)  # how much dearer the first machine is than the middle
     work: float = 1
+    work_power: float = 0
     work_slope: float = 0
+    load_power: float = 1  # a busy machine is dearer
     share: float = 0
     queue: float = 0
     blur: float = 0.05  # of the schedule's length: how sharply a job turns late
     own: float = 1
+    base: float = 0.5  # jobs that always count as late
+
+
+FLOW_TIME = SumGuide(
+    (1.08, 1.1), (-0.33, 0.25), (0.75, -0.36), 0.87, -0.07, 0.42, 8, 0.8, 0.06, base=3.5
+)
+TARDINESS = SumGuide((0.9, 0.7), (0.2, 0.4), (1.1, -0.7), 1.1, -0.25, 0.5, 9, 2, 0.4, 0.03, 1.15, 3)
 
 
 def sum_weights(
@@ -34,32 +46,38 @@ def sum_weights(
 ) -> Weights:
     """`ends` has the end of each job in the best schedule."""
     times, (jobs, machines) = model.forward.times, model.forward.times.shape
-    unit, noise = max(float(times.mean()), 1e-9), rng.lognormal(0, 0.1, 3)
-    weights = model.weights / max(float(model.weights.mean()), 1e-9)
-    times, ends, due, order = times / unit, ends / unit, model.dates / unit, ends.argsort()
+    unit, noise = max(float(times.mean()), 1e-9), rng.lognormal(0, 0.05, 3)
+    mean_weight, order = max(float(model.weights.mean()), 1e-9), ends.argsort()
+    times, weights, ends, due = (
+        times / unit,
+        model.weights / mean_weight,
+        ends / unit,
+        model.dates / unit,
+    )
+    always_late = model.dates <= model.forward.earliest[:, -1]
     blur = guide.blur * ends.max() + 1e-9
-    lateness = np.clip((ends - due) / blur, -30, 30)
-    pressure = np.where(model.dates > model.forward.opens[:, 0], 1 / (1 + np.exp(-lateness)), 1)
-    behind = (weights * pressure)[order][::-1].cumsum()[::-1]
-    behind = np.append(behind[1:], 0) + 0.5  # the weight that a delay after each position meets
+    chance = np.where(always_late, 1, (1 + np.tanh((ends - due) / blur / 2)) / 2)
+    behind = (weights * chance)[order][::-1].cumsum()[::-1]
+    behind = np.append(behind[1:], 0) + guide.base  # the weight that a delay meets
 
-    depth = np.arange(1, jobs + 1)[:, None] / jobs
-    slopes = np.linspace(1, -1, machines)
-    shares = (1 + (guide.slope * noise[0] + guide.late_slope * depth) * slopes) / machines
+    late, slopes = np.arange(1, jobs + 1)[:, None] / jobs, np.linspace(1, -1, machines)
+    phases = np.hstack([1 - late, late])
+    shares = (times.mean(axis=0) / max(times.mean(axis=0).max(), 1e-9)) ** guide.load_power + 1e-9
+    shares /= shares.sum()
+    size = (machines / 10) ** guide.idle_powers[0] * (jobs / 100) ** guide.idle_powers[1]
+    level = phases @ guide.idle * size * behind * noise[0]
+    idle = level[:, None] * shares * (1 + np.outer(phases @ guide.slope, slopes) * noise[1])
     terms = np.zeros((jobs, TERMS))
-    terms[:, BOUND] = 1 / max(float(model.weights.mean()), 1e-9)
-    terms[:, WORK_SLOPE] = 0
+    terms[:, BOUND] = 1 / mean_weight
     terms[:, SHARE] = guide.share * behind / machines
     terms[:, QUEUE] = guide.queue * behind / machines
 
     stages = min(jobs, _MOST_STAGES)
     places = np.arange(stages) * jobs // stages
-    sizes = times @ (1 + guide.work_slope * slopes) / machines * guide.work * noise[1]
-    own = guide.own * weights * blur * np.logaddexp(0, (ends[order][places, None] - due) / blur)
-    own = np.where(
-        model.dates > model.forward.opens[:, 0], own, weights * ends[order][places, None]
-    )
-    prices = own + behind[places, None] * sizes
-    prices = np.minimum.accumulate(prices[::-1], axis=0)[::-1]
-    prices -= prices.mean(axis=1, keepdims=True)
-    return Weights(terms, guide.idle * noise[2] * behind[:, None] * shares, prices)
+    lateness = ends[order][places, None] - due
+    own = np.where(always_late, lateness, guide.own * blur * np.logaddexp(0, lateness / blur))
+    work = guide.work * (machines / 10) ** guide.work_power * noise[2]
+    sizes = times @ (shares * (1 + guide.work_slope * slopes)) * work
+    prices = weights * own + behind[places, None] * sizes
+    prices = np.minimum.accumulate(prices[::-1], axis=0)[::-1] - behind[places, None] * sizes
+    return Weights(terms, idle, prices - prices.mean(axis=1, keepdims=True))
