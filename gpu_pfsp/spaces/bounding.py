@@ -70,8 +70,14 @@ def mark_free_jobs(tables: Tables, block: Block, count: int) -> Vector:
 
 
 @inline
+def only_pruning(bound: Vector, last_ones: Vector, limit: Vector) -> Vector:
+    """The bound where it reaches the limit or the child is a leaf, and elsewhere 0."""
+    return unless(bound, unless(less(bound, limit), last_ones))
+
+
+@inline
 def append_each(
-    tables: Tables, block: Block, row: int, count: int, last_ones: Vector
+    tables: Tables, block: Block, row: int, count: int, last_ones: Vector, limit: Vector
 ) -> tuple[Vector, Vector]:
     """Make every child's row, and bound it by the rows of the other end.
 
@@ -97,6 +103,8 @@ def append_each(
         if shop.summed:
             term = add(cost, term)
             store(child, COST * width, term)
+        elif tables.for_beam:
+            term = only_pruning(term, last_ones, limit)
         bounds = at(block.bounds, (2 * job + end) * width)
         store(bounds, 0, maximum(load(bounds, 0), either(term, late)))
 
@@ -161,9 +169,11 @@ def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
     last_ones = mark_free_jobs(tables, block, count)
     at_back = common = load(state_of(block), COST * lane_count(limit))
     for row in range(rows if count else 0):
-        alone, doomed = append_each(tables, block, row, count, last_ones)
+        alone, doomed = append_each(tables, block, row, count, last_ones, limit)
         if tables.alone:
             common = maximum(common, either(alone, doomed))
+    if tables.for_beam:
+        common = only_pruning(common, last_ones, limit)
     for pruning in range(1 if rows == 1 else 0, 2):
         if pruning:
             relax(tables, block, count, common)

@@ -41,6 +41,7 @@ class Tables(NamedTuple):
     precedence: np.ndarray
     relaxations: np.ndarray
     alone: bool  # bound by each free job as if it came next
+    for_beam: bool  # a term that is settled only prunes, so that bounds tell of what is to come
     dominance: Table
 
 
@@ -107,7 +108,7 @@ def grow_state(
         extend(shop, row, lanes, job, at(tables.children.events, 0), lanes, boolean(False))
         for field in range(shop.fields):
             own[field] = lanes[field * width]
-    state[COST] = lanes[shop.fields * width] if shop.summed else bound
+    state[COST] = lanes[shop.fields * width]
     take_out(tables, state, job)
 
 

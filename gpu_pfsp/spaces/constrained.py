@@ -76,7 +76,7 @@ class ConstrainedSpace:
         kept = [] if shop.summed else [each for each in tree.relaxations if not each.priced]
         return BeamView(
             steps=STEPS,
-            tables=tree.tables(kept, alone=not shop.summed),
+            tables=tree.tables(kept, for_beam=True),
             branching=tree.branching,
             times=tree.holds if tree.rows > 1 else tree.model.forward.times,
             front_at=ROWS + FRONT,

@@ -73,7 +73,7 @@ class ShopTree:
         self.dominance = table_for(self.model, self.shop, self.layout, self.rows, memory, keep_ties)
         return self.dominance.buckets.nbytes
 
-    def tables(self, relaxations: list[Relaxation], alone: bool = True) -> Tables:
+    def tables(self, relaxations: list[Relaxation], for_beam: bool = False) -> Tables:
         """With new scratch space, and without dominance."""
         shop, jobs, kind = self.shop, self.layout.jobs, self.layout.lane_type
         numbers = shop.facts.shape[1] * bool(len(shop.setups))
@@ -95,6 +95,7 @@ class ShopTree:
             precedence=self.precedence,
             relaxations=rows.reshape(-1, ORDER + (1 + TERMS) * jobs).astype(kind),
             # A job ends no sooner later on, unless a detour through others can save it a set-up.
-            alone=alone and not len(shop.setups),
+            alone=not len(shop.setups),
+            for_beam=for_beam,
             dominance=self._no_dominance,
         )
