@@ -37,7 +37,7 @@ class ShopBackend(CpuBackend):
         for_each_job = (cells + 12 * len(tree.relaxations)) * layout.lane // VECTOR_BYTES
         self._bounding_work = 300 + layout.size + layout.jobs * for_each_job // 2
         room = most_room or max(_STEP_BYTES // layout.size, 256)
-        super().__init__(STEPS, tree.tables(tree.relaxations), layout, tree.branching, batch, room)
+        super().__init__(STEPS, tree.tables(), layout, tree.branching, batch, room)
 
     @property
     def node_work(self) -> int:

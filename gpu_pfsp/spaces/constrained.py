@@ -21,7 +21,7 @@ from gpu_pfsp.spaces.precedence import allowed_order
 from gpu_pfsp.spaces.protocol import BeamView, Effort, Moves, Rounds, Specialist, Weights
 from gpu_pfsp.spaces.shop import FRONT, ROWS
 from gpu_pfsp.spaces.specialists import specialists_for
-from gpu_pfsp.spaces.sums.weights import FLOW_TIME, TARDINESS, sum_weights
+from gpu_pfsp.spaces.sums.weights import FLOW_TIME, TARDINESS, rough_ends, sum_weights
 from gpu_pfsp.spaces.tree import ShopTree
 
 
@@ -73,17 +73,17 @@ class ConstrainedSpace:
 
     def beam_view(self) -> BeamView:
         tree, shop = self.tree, self.tree.shop
-        kept = [] if shop.summed else [each for each in tree.relaxations if not each.priced]
+        tables = tree.tables(for_beam=True)
         return BeamView(
             steps=STEPS,
-            tables=tree.tables(kept, for_beam=True),
+            tables=tables,
             branching=tree.branching,
             times=tree.holds if tree.rows > 1 else tree.model.forward.times,
             front_at=ROWS + FRONT,
             back_at=(ROWS + shop.fields + FRONT) * (tree.rows > 1),
             rest_at=ROWS + tree.rows * shop.fields,
             cell_work=(tree.cell_work + 2 * (tree.rows > 1)) * tree.rows
-            + 12 * len(kept) // shop.machines,
+            + 12 * len(tables.relaxations) // shop.machines,
         )
 
     def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
@@ -91,9 +91,7 @@ class ConstrainedSpace:
         if not model.summed:
             return path_weights(model.forward.times, self.path_guide, rng, self._delays)
         order = self._first_order() if best is None else best
-        ends = np.zeros(len(order))
-        ends[order] = [row.end for row in model.problem.recursion.rows(order.tolist())]
-        return sum_weights(model, ends, self.sum_guide, rng)
+        return sum_weights(model, rough_ends(model, order), self.sum_guide, rng)
 
     def part_chains(self) -> list[Records]:
         return part_chains(self.backend(in_tree=False))

@@ -13,6 +13,7 @@ from gpu_pfsp.spaces.precedence import precedence_table
 from gpu_pfsp.spaces.relaxations import (
     LIMIT,
     ORDER,
+    SUM,
     TERMS,
     Relaxation,
     least_cost,
@@ -49,6 +50,8 @@ class ShopTree:
             jobs, lane, ROWS + self.rows * shop.fields + machines * (self.rows > 1)
         )
         self.dominance = self._no_dominance = table_for(model, shop, self.layout, self.rows)
+        rows = np.array([each.row() for each in self.relaxations], self.layout.lane_type)
+        self.relaxation_rows = rows.reshape(-1, ORDER + (1 + TERMS) * jobs)
         self.precedence = precedence_table(model.forward.precedence, jobs, lane)
         # A free job has a set-up on the side of whichever end has just grown.
         setups = [
@@ -73,8 +76,12 @@ class ShopTree:
         self.dominance = table_for(self.model, self.shop, self.layout, self.rows, memory, keep_ties)
         return self.dominance.buckets.nbytes
 
-    def tables(self, relaxations: list[Relaxation], for_beam: bool = False) -> Tables:
-        """With new scratch space, and without dominance."""
+    def tables(self, for_beam: bool = False) -> Tables:
+        """With new scratch space, and without dominance. A beam has the cheap relaxations only."""
+        relaxations = self.relaxation_rows
+        if for_beam:
+            cheap = [not each.priced and each.kind != SUM for each in self.relaxations]
+            relaxations = relaxations[np.flatnonzero(cheap)]
         shop, jobs, kind = self.shop, self.layout.jobs, self.layout.lane_type
         numbers = shop.facts.shape[1] * bool(len(shop.setups))
         children = Children(
@@ -87,13 +94,12 @@ class ShopTree:
             lines=vectors_for(shop, numbers),
             lists=np.zeros((2, jobs + 1), np.int64),
         )
-        rows = np.array([each.row() for each in relaxations], np.int64)
         return Tables(
             shop=shop,
             children=children,
             holds=self.holds.astype(kind, order="C"),
             precedence=self.precedence,
-            relaxations=rows.reshape(-1, ORDER + (1 + TERMS) * jobs).astype(kind),
+            relaxations=relaxations,
             # A job ends no sooner later on, unless a detour through others can save it a set-up.
             alone=not len(shop.setups),
             for_beam=for_beam,

@@ -16,6 +16,7 @@ from gpu_pfsp.spaces.course import Model
 from gpu_pfsp.spaces.protocol import BOUND, QUEUE, SHARE, TERMS, Weights
 
 _MOST_STAGES = 128
+_MOST_EXACT_CELLS = 5000
 
 
 class SumGuide(NamedTuple):
@@ -39,6 +40,20 @@ FLOW_TIME = SumGuide(
     (1.08, 1.1), (-0.33, 0.25), (0.75, -0.36), 0.87, -0.07, 0.42, 8, 0.8, 0.06, base=3.5
 )
 TARDINESS = SumGuide((0.9, 0.7), (0.2, 0.4), (1.1, -0.7), 1.1, -0.25, 0.5, 9, 2, 0.4, 0.03, 1.15, 3)
+
+
+def rough_ends(model: Model, order: np.ndarray) -> np.ndarray:
+    """Each job's end. A large instance is taken as plain, which needs no loop over its cells."""
+    times, ends = model.forward.times, np.zeros(len(order))
+    if times.size <= _MOST_EXACT_CELLS:
+        ends[order] = [row.end for row in model.problem.recursion.rows(order.tolist())]
+        return ends
+    done = model.forward.opens[order, 0]
+    for column in times[order].T:
+        through = column.cumsum()
+        done = through + np.maximum.accumulate(done - through + column)
+    ends[order] = done
+    return ends
 
 
 def sum_weights(
