@@ -105,7 +105,7 @@ def child_writer(write_state: Callable[..., None]) -> Callable[..., None]:
 
 @functools.cache
 def expansion_with(steps: Steps) -> Callable[..., Any]:
-    """`Backend.expand` as a kernel whose first argument is an `Engine`."""
+    """`HostBackend.expand` as a kernel whose first argument is an `Engine`."""
     bound_children, write_child = steps.bound_children, child_writer(steps.write_state)
     cut_parents, cut_children = steps.cut_parents, steps.cut_children
     cuts = cut_parents is not None
@@ -113,7 +113,7 @@ def expansion_with(steps: Steps) -> Callable[..., Any]:
     @kernel
     def expand(
         engine: Engine, stack: Records, top: int, count: int, room: int, limit: int
-    ) -> tuple[int, int, int, int, int]:
+    ) -> tuple[int, int, int, int]:
         tables, block, layout = engine.tables, engine.block, engine.block.layout
         size, width, limits = layout.size, lane_count(block.fields), splat(block.fields, limit)
         bottom, spare, nodes, leaves, folded = top - count, room, 0, 0, 0
@@ -159,6 +159,6 @@ def expansion_with(steps: Steps) -> Callable[..., Any]:
             kept = cut_children(tables, layout, target, children, kept, folded != 0, count == 1)
         else:
             copy_bytes(target, children, kept * size)
-        return top, top + kept, nodes, leaves, 0
+        return top, top + kept, nodes, leaves
 
     return expand

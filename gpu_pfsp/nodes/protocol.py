@@ -32,24 +32,25 @@ class Step(NamedTuple):
     top: int
     nodes: int  # how many nodes had their children bounded
     leaves: int  # how many of the new records are complete schedules
-    held: int  # the most records that batches still in flight can put back
 
 
-class Backend(Protocol):
-    """One thread's means of expanding nodes."""
+class HostBackend(Protocol):
+    """One thread's means of expanding nodes on the CPU. It defines the tree for a GPU too."""
 
     name: str
     layout: Layout
     batch: int  # the most nodes in one step
     most_room: int  # the most children from one step; at least the number of jobs
+    horizon: int  # no schedule costs more
+    scale: Scale
 
     @property
     def node_work(self) -> int:
         """About how many processor cycles one node keeps the thread busy."""
 
     @property
-    def compiled(self) -> tuple[Callable[..., Any], Any] | None:
-        """`expand` as a compiled function and its first argument, if there is one."""
+    def compiled(self) -> tuple[Callable[..., Any], Any]:
+        """`expand` as a compiled function and its first argument."""
 
     def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Step:
         """Replace nodes among `stack[top - count : top]` by their children bounded below `limit`.
@@ -59,18 +60,7 @@ class Backend(Protocol):
         their jobs. A parent whose own bound has reached `limit` is dropped and not counted.
         The caller keeps `jobs <= room <= most_room`, has `room` rows spare above `top`, and passes
         a `limit` of at most `horizon + 1`.
-
-        A backend may keep the batch in flight, and put back what an earlier batch left: its
-        unfinished parents and its children. The caller keeps `held` more rows spare, and collects
-        batches with `count = 0`. One node is always answered at once if nothing is held.
         """
-
-
-class HostBackend(Backend, Protocol):
-    """A backend on the CPU. It answers at once, and it defines the tree for the others."""
-
-    horizon: int  # no schedule costs more
-    scale: Scale
 
     def root(self) -> Records:
         """The node with every job free."""

@@ -2,7 +2,7 @@
 
 from numba import int64, uint16
 
-from gpu_pfsp.compiled.jit import inline, kernel
+from gpu_pfsp.compiled.jit import inline
 from gpu_pfsp.compiled.pointers import Pointer, at, recast
 from gpu_pfsp.nodes.fields import bound_of, copy_bytes, header
 from gpu_pfsp.nodes.record import (
@@ -79,7 +79,7 @@ def _fold(layout: Layout, stack: Records, base: int, top: int) -> int:
     return written + 1
 
 
-@kernel
+@inline
 def arrange_children(layout: Layout, stack: Records, base: int, top: int, keep: int) -> int:
     """Order `stack[base:top]` for a dive, folded if they number over `keep`. Returns the top."""
     if top - base > max(keep, FOLDED_RECORDS):
@@ -92,6 +92,6 @@ def arrange_children(layout: Layout, stack: Records, base: int, top: int, keep: 
     return top
 
 
-@kernel
+@inline
 def keep_parent(stack: Records, index: int) -> None:
     _copy(stack, PARENT_ROW, index)

@@ -1,4 +1,4 @@
-"""The walker: a depth-first stack of node records, expanded in batches by any backend."""
+"""The walker: a depth-first stack of node records, expanded in batches by a backend."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +10,7 @@ from gpu_pfsp.compiled.jit import inline, kernel
 from gpu_pfsp.compiled.pointers import at
 from gpu_pfsp.compiled.vectors import aligned
 from gpu_pfsp.nodes.fields import depth_of
-from gpu_pfsp.nodes.protocol import Backend
+from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.nodes.record import Layout, Records
 from gpu_pfsp.search.tree.dive import arrange_children, keep_parent
 
@@ -27,7 +27,7 @@ def dive_records(jobs: int) -> int:
     return 3 * jobs + 8
 
 
-@kernel
+@inline
 def plan_step(
     layout: Layout, stack: Records, top: int, spare: int, batch: int, most_room: int
 ) -> tuple[int, int]:
@@ -44,75 +44,52 @@ def plan_step(
     return min(batch, top, share), min(share, most_room)
 
 
-def _walk_with(expand: Callable[..., Any]) -> Callable[..., Any]:
-    def walk(
-        engine: Any,
-        layout: Layout,
-        stack: Records,
-        sizes: tuple[int, int, int, int],
-        state: tuple[int, int, int, int, int],
-        limit: int,
-    ) -> tuple[tuple[int, int, int, int, int], int]:
-        """Step until the quota or the work is used, the stack is empty, or leaves appear.
+@kernel
+def walk(
+    compiled: tuple[int, Any],
+    layout: Layout,
+    stack: Records,
+    sizes: tuple[int, int, int, int],
+    state: tuple[int, int, int, int],
+    limit: int,
+) -> tuple[tuple[int, int, int, int], int]:
+    """Step until the quota or the work is used, the stack is empty, or leaves appear.
 
-        Returns the state, and the first row of the step with leaves, or `top` if there were none.
-        """
-        capacity, most, most_room, node_work = sizes
-        top, held, calm, quota, work = state
-        while held or (top and quota > 0 and work > 0):
-            count, room = 0, 0
-            if top and quota > 0 and work > 0:
-                batch = min(most, quota, max(1, calm // layout.jobs - _NARROW_DIVES))
-                count, room = plan_step(layout, stack, top, capacity - top - held, batch, most_room)
-            single = count == 1 and not held
-            if single:
-                keep_parent(stack, top - 1)
-            elif count == 1:
-                count = 0
-            base, top, nodes, leaves, held = expand(
-                engine, stack, top, count, max(room, layout.jobs), limit
-            )
-            calm, quota = calm + nodes, quota - nodes
-            work -= (nodes + _STEP_NODES) * node_work + (top - base) * layout.size // 2
-            if leaves:
-                return (top, held, calm, quota, work), base
-            if single:
-                top = arrange_children(layout, stack, base, top, room)
-        return (top, held, calm, quota, work), top
-
-    return walk
-
-
-@inline
-def _expand_at(
-    compiled: tuple[int, Any], stack: Records, top: int, count: int, room: int, limit: int
-) -> tuple[int, int, int, int, int]:
-    address, engine = compiled
-    return call_kernel(address, (top, top, top, top, top), (engine, stack, top, count, room, limit))
-
-
-_compiled_walk = kernel(_walk_with(_expand_at))
+    Returns the state, and the first row of the step with leaves, or `top` if there were none.
+    """
+    (address, engine), (capacity, most, most_room, node_work) = compiled, sizes
+    top, calm, quota, work = state
+    while top and quota > 0 and work > 0:
+        batch = min(most, quota, max(1, calm // layout.jobs - _NARROW_DIVES))
+        count, room = plan_step(layout, stack, top, capacity - top, batch, most_room)
+        if count == 1:
+            keep_parent(stack, top - 1)
+        arguments = engine, stack, top, count, max(room, layout.jobs), limit
+        base, top, nodes, leaves = call_kernel(address, state, arguments)
+        calm, quota = calm + nodes, quota - nodes
+        work -= (nodes + _STEP_NODES) * node_work + (top - base) * layout.size // 2
+        if leaves:
+            return (top, calm, quota, work), base
+        if count == 1:
+            top = arrange_children(layout, stack, base, top, room)
+    return (top, calm, quota, work), top
 
 
 class Walker:
     """One thread's open nodes. Between calls they are all on the stack.
 
-    There is one loop. It is compiled together with a CPU backend, so that threads do not meet at
-    the GIL, and interpreted for a GPU, whose steps are long.
+    Its loop is compiled, so that threads do not meet at the GIL.
     """
 
-    def __init__(self, backend: Backend, memory: int) -> None:
+    def __init__(self, backend: HostBackend, memory: int) -> None:
         self.backend, self.layout = backend, backend.layout
         reserve = dive_records(self.layout.jobs)
         self.capacity = max(memory // self.layout.size - reserve, 1)
         self.stack = aligned((self.capacity + reserve, self.layout.size), np.uint8)
         self.top = 0
         self._calm = 0  # nodes since the last better schedule
-        if backend.compiled:
-            self._expand, engine = backend.compiled
-            self._engine, self._walk = (0, engine), _compiled_walk
-        else:
-            self._engine, self._walk = backend, _walk_with(type(backend).expand)
+        self._expand, self._engine = backend.compiled
+        self._address = 0  # of `_expand`, once it is compiled
 
     @property
     def open_nodes(self) -> Records:
@@ -147,19 +124,18 @@ class Walker:
     ) -> tuple[int, int]:
         """Search for about `work` cycles and at most `quota` nodes. Returns the nodes and the work.
 
-        `report` gets the leaves below the limit, and returns the new limit. A backend that holds
-        batches in flight can pass the quota by one batch.
+        `report` gets the leaves below the limit, and returns the new limit.
         """
-        backend = self.backend
-        if self._walk is _compiled_walk and not self._engine[0]:
-            engine = self._engine[1]
-            self._engine = address_of(self._expand, engine, self.stack, 0, 0, 0, 0), engine
+        backend, engine = self.backend, self._engine
+        self._address = self._address or address_of(self._expand, engine, self.stack, 0, 0, 0, 0)
         sizes = (self.capacity, backend.batch, backend.most_room, backend.node_work)
-        held, quota_left, work_left = 0, quota, work
+        quota_left, work_left = quota, work
         while True:
-            state = (self.top, held, self._calm, quota_left, work_left)
-            state, base = self._walk(self._engine, self.layout, self.stack, sizes, state, limit)
-            self.top, held, self._calm, quota_left, work_left = state
+            state = (self.top, self._calm, quota_left, work_left)
+            state, base = walk(
+                (self._address, engine), self.layout, self.stack, sizes, state, limit
+            )
+            self.top, self._calm, quota_left, work_left = state
             if base == self.top:
                 return quota - quota_left, work - work_left
             lowered = report(self._take_leaves(base))
