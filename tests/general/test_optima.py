@@ -26,7 +26,7 @@ CASES = [
     ("flowtime", "release blocking"),
     ("tardiness", "deadline precedence lags"),
 ]
-OPTIMA = []
+OPTIMA = [227, 99, 253, 311, 293, 84, 232, 128, 438, 585, 1568, 309]
 
 
 def problem_of(number):
