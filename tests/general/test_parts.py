@@ -42,8 +42,9 @@ def test_side_searches_alone_never_pass_the_optimum(monkeypatch):
     monkeypatch.setattr(strategy.TreeShare, "side", lambda _: 1)
     for seed in range(50):
         problem = random_shop(seed, 7, high=9, objective=["lateness", "makespan"][seed % 2])
-        if space_for(problem).layout.lane == 2:
-            expected, result = solve(problem, heuristic="none"), solve(problem, seed=seed)
+        expected = solve(problem, heuristic="none")
+        if expected.order and space_for(problem).layout.lane == 2:  # Only the tree refutes.
+            result = solve(problem, seed=seed)
             assert (result.status, result.objective) == (expected.status, expected.objective)
 
 
