@@ -153,7 +153,7 @@ class Entries:
             )
         fix = ""
         if key in self._draft.headings and key == "times":
-            fix = "; write - for a skip, or choose the columns with --machines"
+            fix = "; write - for a skip, or leave it out with --machines or --skip-row"
         elif key in MOMENTS and key in self._draft.headings:
             fix = "; write a date such as 2027-01-05, or set the column aside with --column note="
         return f"expected a finite number, found {'the date ' * is_date(text)}{quote(text)}{fix}"

@@ -102,6 +102,13 @@ class Scale:
         if bare is None:
             return "" if own or len(headed) != 1 else next(iter(headed))
         if own or len(headed) > 1:
+            work = {e.unit or group.unit for group, _, e in self._times() if group.key == "times"}
+            if len(work) == 1 and (unit := work.pop()) in SYMBOLS:
+                self._draft.warn(
+                    f"{quote(self._entries.heading(*bare[:2]))} has no unit, and was read in "
+                    f"{unit} like the machines; to be sure, {_ASK_FOR_UNIT}"
+                )
+                return unit
             raise InputError(self._unit_is_missing(*bare[:2], own))
         if headed:
             self._report_borrowed(*headed.popitem(), self._entries.heading(*bare[:2]))
@@ -116,6 +123,9 @@ class Scale:
     def _unit_is_missing(self, group: Group, text: str, own: dict[str, tuple[Group, str]]) -> str:
         heading = self._entries.heading(group, text)
         under = f" under {quote(heading)}" if heading else ""
+        for other in list(own.values())[:1]:
+            beside = self._entries.heading(*other)
+            under += f", beside {quote(other[1])}" + f" under {quote(beside)}" * bool(beside)
         message = (
             f"{self._entries.place(group, text)}: {text} could be hours or minutes{under}; "
             f"{_ASK_FOR_UNIT}, or write it like the other times"
@@ -123,7 +133,9 @@ class Scale:
         if "clock" in own and own["clock"][0].key in MOMENTS and self._entries.start is None:
             moments = quote(self._entries.heading(*own["clock"]))
             return f"{message}; if {moments} holds times of day, {ASK_FOR_START}"
-        return message + "; --machines leaves a column out" * (group.key == "times" and bool(under))
+        return message + "; --machines leaves a column out" * (
+            group.key == "times" and bool(heading)
+        )
 
     def _report_borrowed(self, unit: str, lender: Group, heading: str) -> None:
         """A unit above the first machine is meant for all. One further on may be the exception."""

@@ -118,7 +118,7 @@ WORK = """assembl bak bend blast blend bor brush build cast check clean cnc coat
     lathe mill mix mold mould oven pack paint plan plat polish prep press prim print punch qa qc
     rins saw sand seal sew solder sort spray stamp test trim turn varnish
     anodi broach dye edg embroid emboss extru forg hob iron knit
-    lacquer pick quench ream rivet rout shear slit sinter spin temper tumbl weav wash weld wrap
+    lacquer picking quench ream rivet rout shear slit sinter spin temper tumbl weav wash weld wrap
     bind bottl calend chop crimp degreas dip engrav etch fry knead lap pasteur pickl proof reflow
     roast slic smt stitch tap unload weigh wind wiring
     sage bohr fras dreh schleif schweiss lackier montage montier pruf verpack schneid zuschn stanz

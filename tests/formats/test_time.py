@@ -160,6 +160,20 @@ def test_a_workbook_holds_its_calendar_and_options(opened):
 
 
 @pytest.mark.parametrize(
+    "blocks",
+    [
+        "Shifts\nMachine,Mon,Tue,Wed\nall,6:00-6:30,-,7-8\n",
+        "Shifts\nDays,Hours\nMon,6:00-6:30\nWed,07:00-08:00\n",
+        "Closed\nDate,From,To\n2027-01-04,06:30,\n2027-01-05,,\n2027-01-06,,07:00\n",
+        "Closed\nMachine,From,To\nall,30,2940\n",
+    ],
+)
+def test_other_layouts_of_a_calendar(opened, blocks):
+    reading = opened(f"{ORDERS}\n{blocks}", **START)
+    assert (reading.instance.closed[1][0], reading.warnings) == ((30, 2 * DAY + 60), ())
+
+
+@pytest.mark.parametrize(
     ("block", "expected"),
     [
         ("Vaihto,white,black\nwhite,0,10\nblack,60,0\n", "was read as changeovers"),
@@ -168,6 +182,7 @@ def test_a_workbook_holds_its_calendar_and_options(opened):
         ("Changeovers\nFamily,Time\nwhite,10\nblack,60\n", "left out the block 'Changeovers'"),
         ("Shifts\nFill,Mon-Fri,06:00,14:00\n", "no shift names 'Mix'"),
         ("Shifts\nall,Mon-Fri,6,22\nFill,Mon-Fri,6,14\n", "its own adds nothing"),
+        ("Shifts\nMix,Mon,6,22\n,Tue,6,14\n", "was read as all machines"),
         ("Settings\nUnit,min\nSpeed,2\n", "left out 'Speed'"),
     ],
 )
@@ -190,6 +205,8 @@ def test_doubts_about_blocks(opened, block, expected):
         (ORDERS, {"shifts": "Mon-Fri", **START}, "--shifts: expected days and hours"),
         (ORDERS, {"shifts": "Ma-Do 6-14", **START}, "expected days such as"),
         (ORDERS, {"shifts": "Mon 6-25", **START}, "expected a time of day"),
+        (ORDERS + "\nShifts\nMachine,Mon,Tue\nall,8,8\n", START, "found '8' under 'Mon'"),
+        (ORDERS + "\nShifts\nDays,From,Hours\nMon,6,8\n", START, "found '8' under 'Hours'"),
         (ORDERS + "\nShifts\nGlue,Mon,6,14\n", START, "'Glue' is no machine"),
         (ORDERS + "\nShifts\nall,Someday,6,14\n", START, "row 7: expected days"),
         (ORDERS + "\nClosed\nall,2027-01-06,2027-01-04\n", START, "after its beginning"),

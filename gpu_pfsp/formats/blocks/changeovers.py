@@ -12,6 +12,7 @@ from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Changeovers, Draft, listing
 from gpu_pfsp.formats.heading_units import heading_unit, without_unit
 from gpu_pfsp.formats.headings import MEANINGS, subject
+from gpu_pfsp.formats.limits import MOST_CELLS, check_count
 from gpu_pfsp.formats.request import Block
 from gpu_pfsp.formats.spelling import is_number
 from gpu_pfsp.formats.vocabulary import FROM, TO
@@ -92,9 +93,12 @@ def _pairs(block: Block, cells: Cells, draft: Draft) -> list[_Matrix]:
         return []
     names, time = draft.names_of("machine"), timed[-1]
     labels = list(dict.fromkeys(map(folded, body.text[:, [old, new]].flat)))
+    check_count(len(labels) ** 2, MOST_CELLS, "cells")
     places = {label: i for i, label in enumerate(labels)}
     rows: dict[tuple[int, ...], np.ndarray] = {}
-    for row, named in enumerate(machines_by_row(head, body, [c for c in rest if c != time], names)):
+    for row, named in enumerate(
+        machines_by_row(head, body, [c for c in rest if c != time], names, draft)
+    ):
         machines = named if len(named) < len(names) else _machines(block, draft)
         table = rows.setdefault(tuple(machines), np.full((len(labels), len(labels)), -1))
         pair = tuple(places[folded(text)] for text in body.text[row, [old, new]])

@@ -27,11 +27,11 @@ def read_closures(draft: Draft) -> None:
         if head is not None and not body:
             continue  # A header alone: nothing is closed.
         timed = [] if body is None else _timed_columns(head, body)
-        if body is None or not 1 <= len(timed) <= 2:
+        if body is None or not (1 <= len(timed) <= 2 or _is_day_and_hours(body, timed)):
             leave_out(block, "a machine or all, from and to in each row", draft)
             continue
         free = [column for column in range(body.width) if column not in timed]
-        draft.closures += machines_by_row(head, body, free, draft.names_of("machine"))
+        draft.closures += machines_by_row(head, body, free, draft.names_of("machine"), draft)
         periods.append(_periods(body, timed))
         if head is not None:
             headings = [head.text[timed[0]] or "From", head.text[timed[-1]] or "To"]
@@ -57,8 +57,16 @@ def _timed_columns(head: Cells | None, body: Cells) -> list[int]:
     return [before, *columns] if is_empty_from else columns
 
 
+def _is_day_and_hours(body: Cells, timed: list[int]) -> bool:
+    dated = [any(map(is_date, body.text[:, column])) for column in timed]
+    return dated == [True, False, False]
+
+
 def _periods(body: Cells, timed: list[int]) -> Cells:
     periods = body[:, [timed[0], timed[-1]]]
+    if len(timed) == 3:
+        days, hours = body.text[:, timed[:1]], body.text[:, timed[1:]]
+        return periods.with_text(np.where(hours == "", days, days + " " + hours))
     begins, ends = periods.text.T
     for row, (begin, end) in enumerate(periods.text.tolist()):
         day = written_date(begin)

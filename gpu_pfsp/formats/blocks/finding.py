@@ -49,7 +49,7 @@ def _split(rows: list[Row], sheet: Block | None) -> tuple[list[Row], list[Block]
     current, has_data = sheet, sheet is not None
     for i, row in enumerate(rows):
         parted = i == 0 or row.number > rows[i - 1].number + 1
-        is_first = current is not None and all(len(filled(row)) == 1 for row in current.rows)
+        is_first = current is not None and all(len(filled(row)) == 1 for row in current.rows[:9])
         block = _begins(rows, i, parted, has_data)
         if block and is_first and current and (block.rows or block.kind != current.kind):
             block = None  # This is the header under a title.

@@ -50,7 +50,7 @@ def named_machines(text: str, machines: Sequence[str]) -> list[int] | None:
 
 
 def machines_by_row(
-    head: Cells | None, body: Cells, free: list[int], machines: Sequence[str]
+    head: Cells | None, body: Cells, free: list[int], machines: Sequence[str], draft: Draft
 ) -> list[list[int]]:
     """The machines of each row. `free` are the columns that hold no days or times."""
     headed = [c for c in free if head is not None and "machine" in role(head.text[c])]
@@ -68,6 +68,11 @@ def machines_by_row(
             raise InputError(
                 f"{body.place(row, column or 0)}: {quote(text)} is no machine; "
                 f"expected all, or one of {listing(machines, 10)}"
+            )
+        if not text and found and found[-1] != named:
+            draft.warn(
+                f"{body.place(row, column or 0)}: an empty cell was read as all machines; "
+                "to be sure, write all or the machine's name"
             )
         found.append(named)
     return found

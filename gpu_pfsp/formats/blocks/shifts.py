@@ -16,7 +16,9 @@ from gpu_pfsp.formats.blocks.grid import (
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.dates import time_of_day, weekdays
 from gpu_pfsp.formats.draft import Draft, listing
-from gpu_pfsp.formats.headings import role
+from gpu_pfsp.formats.heading_units import heading_unit
+from gpu_pfsp.formats.headings import meanings, role
+from gpu_pfsp.formats.spelling import SKIPS
 from gpu_pfsp.formats.vocabulary import DAYS, EVERY
 from gpu_pfsp.formats.words import folded
 from gpu_pfsp.model.calendar import Shift
@@ -25,6 +27,7 @@ _EXAMPLE = '"Mon-Fri 06:00-14:00, Sat 06:00-10:00"'
 _UNTIL = r"\s*(?:[-\u2010-\u2015~]|\.\.|\b(?:to|bis|au|a|al|t/m|through|thru)\b)\s*"
 _TIME = r"[0-9]{1,2}(?:[:.h][0-9]{2}(?::[0-9]{2})?)?(?: ?[ap]\.?m\b\.?| ?uhr|h)?"
 _HOURS = re.compile(rf"({_TIME}){_UNTIL}({_TIME})")
+_BREAK = re.compile(r"\b(?:break|lunch|paus|descanso)")
 _NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _WEEK = tuple(range(7))
 _SPANS = {word: days for days, text in DAYS.items() for word in text.split()}
@@ -111,10 +114,10 @@ def _read_rows(
     dated = _days_column(body, worded, timed[0], machines)
     free = [column for column in range(body.width) if column not in (*timed, dated)]
     rows = []
-    for row, named in enumerate(machines_by_row(head, body, free, machines)):
+    for row, named in enumerate(machines_by_row(head, body, free, machines, draft)):
         days = "" if dated is None else body.text[row, dated]
         try:
-            own = _row_shifts(days, body.text[row, timed].tolist())
+            own = _row_shifts(days, _hours(head, body.text[row].tolist(), timed))
         except InputError as error:
             raise InputError(f"{body.row_word} {body.row[row, 0]}: {error}") from None
         rows.append((named, own))
@@ -135,8 +138,24 @@ def _is_hours(text: str) -> bool:
     return time_of_day(text) is not None or _HOURS.search(folded(text)) is not None
 
 
+def _hours(head: Cells | None, row: list[str], timed: list[int]) -> list[str]:
+    """A row's times of day. Under a heading such as Mon, they are put after that day."""
+    hours = []
+    for column in (column for column in timed if row[column] not in SKIPS):
+        heading = "" if head is None else head.text[column]
+        is_range = _HOURS.search(folded(row[column]))
+        is_daily = bool(heading and _days(heading))
+        is_length = is_daily or heading_unit(heading) or meanings(heading) == ["time"]
+        if _BREAK.search(folded(heading)) or (is_length and not is_range):
+            raise InputError(
+                f"expected times of day, found {quote(row[column])} under {quote(heading)}; "
+                "write each stretch of work as a shift, from and to"
+            )
+        hours.append(f"{heading} {row[column]}" if is_daily else row[column])
+    return hours
+
+
 def _row_shifts(days: str, hours: list[str]) -> list[Shift]:
-    hours = list(filter(None, hours))
     if hours and all(_HOURS.search(folded(text)) for text in hours):
         return _read_shifts(f"{days} {', '.join(hours)}")
     found = _days(days) if days else _WEEK

@@ -15,7 +15,7 @@ from gpu_pfsp.formats.heading_units import heading_unit
 from gpu_pfsp.formats.headings import is_doubtful, meanings, names_pause, names_work, role
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.request import typed
-from gpu_pfsp.formats.spelling import Spelling, own_unit
+from gpu_pfsp.formats.spelling import Spelling, own_unit, whole
 from gpu_pfsp.formats.table.attaching import is_preparation
 from gpu_pfsp.formats.table.columns import column_advice, key, title
 from gpu_pfsp.formats.table.magnitudes import magnitudes
@@ -71,6 +71,8 @@ class _Judge:
             for k, heading in enumerate(self._headings)
             if "time" in meanings(heading) or heading.endswith(("zeit", "tijd"))
         ]
+        labels = orders.table.body.text[:, orders.columns("job", "numbers")]
+        self._job_numbers = [whole(label) or 0 for label in labels.flat]
         stems = [re.sub(r"\d+", "1", heading) for heading in self._headings]
         self._in_series = ["1" in stem and stems.count(stem) > 1 for stem in stems]
 
@@ -119,9 +121,7 @@ class _Judge:
             yield "its numbers look like dates", "due"
         if self._works[k]:
             return
-        is_sparse = jobs > 2 and len(self._positive[k]) < jobs
-        is_unlike = not typical / 2 <= np.median(self._positive[k]) <= 2 * typical
-        if is_sparse and is_unlike and lists_jobs(self._orders, column):
+        if jobs > 2 and self._are_jobs(k, others):
             yield "its numbers are those of other jobs", "after"
         if jobs > 2 and self._whole[k] and len(set(own)) == jobs and _is_serial(own, typical):
             yield "its numbers look like serial numbers", ""
@@ -140,6 +140,10 @@ class _Judge:
             yield "it is the same for every job", pause
         if jobs > 2 and len(others) > 2 and (summary := self._summary(k, others)):
             yield f"it is the {summary} of the other machines", ""
+        is_clock = own_unit(self._orders.table.body.text[0, self._columns[k]]) == "clock"
+        hours = self._positive[k] / 60
+        if is_clock and max(6, self._most[others].max() / 30) <= hours.min() <= hours.max() <= 24:
+            yield "its entries look like times of day", "due"
         ratio = self._typical[k] / np.nanmedian(self._typical[others])
         # Other odd columns must not hide this one, so a third of the others may overlap it.
         above = (self._least[k] > self._most[others]).mean() > 0.6
@@ -154,7 +158,7 @@ class _Judge:
                 f"its numbers are far {'larger' if ratio > 1 else 'smaller'} than the others",
                 pause,
             )
-        peak = self._most[k] / np.median(self._most[others])
+        peak = self._most[k] / np.median(self._most[others & (self._most > 0)])
         mean = self._positive[k].mean() / np.nanmedian(self._typical[others])
         if k in (0, len(others) - 1) and factor < 5 and min(peak, mean) > 0.65 * factor + 0.2:
             yield "its numbers reach far above the others", pause
@@ -163,6 +167,14 @@ class _Judge:
             yield "it exceeds the rest of each job's work, like a due date", pause or "due"
         if self._stands_apart(k) and not self._works[k] and not self._has_unit[k]:
             yield "it stands apart from the other machines", ""
+
+    def _are_jobs(self, k: int, others: NDArray[np.bool_]) -> bool:
+        """Whether some cells name other jobs, and times would hardly do that by chance."""
+        own = self._positive[k]
+        if len(own) == len(self._values) or not np.isin(own, self._job_numbers).all():
+            return False
+        chance = np.isin(self._values[:, others], self._job_numbers).mean() ** len(set(own))
+        return chance < 0.01 and lists_jobs(self._orders, self._columns[k])
 
     def _summary(self, k: int, others: NDArray[np.bool_]) -> str:
         own, rest = self._values[:, k], self._sums - np.nan_to_num(self._values[:, k])

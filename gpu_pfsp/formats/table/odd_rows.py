@@ -85,13 +85,9 @@ def _doubt(
         is_mean = (abs(own - np.nanmean(others, axis=0)) <= near).all()
         if is_mean and (at_end or labels.is_odd(row)) and (len(own) > 2 or labels.is_odd(row)):
             return "is the mean of the others"
-    is_far = (own > 3 * most).all() or (own * 4 < least).all()
-    if (
-        is_far
-        and (len(own) > 2 or labels.is_odd(row))
-        and len(others) > 2
-        and (label or len(own) > 3)
-    ):
+    factor = 3 if len(others) > 2 else 5
+    is_far = (own > factor * most).all() or (own * (factor + 1) < least).all()
+    if is_far and len(others) > 1 and (len(own) > 2 + (not label) or labels.is_odd(row)):
         return f"is far {'larger' if own[0] > most[0] else 'smaller'} than the others"
     is_lone = sum(labels.coded) >= len(values) - 3 and not any(map(str.isdigit, label))
     stands_out = is_outside or (at_end and sum(labels.coded) > 2)

@@ -48,6 +48,15 @@ def without_sum_rows(
     checked = "quantity" not in kinds and "lot size" not in kinds
     kept = [rest[i] for i in without_totals(lines, texts, "job", spelling, draft, checked=checked)]
     gone = [labels.texts[row] for row in range(len(values)) if totals[row] and row not in kept]
+    ends = [
+        row for row, text in enumerate(labels.texts) if role(text) == "total" and row not in kept
+    ]
+    below = [row for row in kept if len(ends) == 1 and row > ends[0] > 0 and not labels.coded[row]]
+    for row in below[:MOST_REPORTED]:
+        draft.warn(
+            f"{labels.name(row)} stands below the total; "
+            f"{labels.advice(row)} says that it is no job"
+        )
     if gone:
         draft.say("Totals left out", ", ".join(quote(text)[1:-1] for text in dict.fromkeys(gone)))
     return Table(table.head, table.body[kept])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.formats.dates import is_date
 from gpu_pfsp.formats.draft import Draft, listing
 from gpu_pfsp.formats.headings import names_work, role
 from gpu_pfsp.formats.labels import series_of
@@ -117,10 +118,11 @@ def _check_machines(table: Table, machines: list[int], kinds: list[str], draft: 
     for i, column in enumerate(machines):
         if kinds[column] in _NO_MACHINES:
             why = ONE_MACHINE if kinds[column] == "machine count" else "--machines lists them all"
+            likely = "due" if is_date(table.body.text[0, column]) else "note"
             raise InputError(
                 f"{table.head.place(column)}: {quote(headings[i])} does not look like a machine "
-                f"({why}); give its role, as in {column_advice('note', table, column)}, "
-                "or due, release, deadline or weight"
+                f"({why}); give its role, as in {column_advice(likely, table, column)}; "
+                "the roles include due, release, deadline, weight and note"
             )
         unheaded = not headings[i] and any(headings)
         if unheaded or (
