@@ -47,7 +47,7 @@ def solve(
     heuristic: str = "auto",
     seed: int = 0,
     start: Iterable[int] | Iterable[str] | None = None,
-    bound: str = "machine",
+    bound: str = "auto",
     branching: str = "auto",
     all_optimal: bool = False,
     max_solutions: int | None = None,
@@ -101,7 +101,7 @@ def solve(
             writer = CheckpointWriter(search, _path(checkpoint), checkpoint_every, new=True)
         if first is not None and not search.offer(first):
             raise InputError("start breaks a deadline, window or precedence: evaluate names it")
-        search.tree.give(search.model.root())
+        search.plant()
         search.run(progress, writer)
         return _concluded(search, hold)
 

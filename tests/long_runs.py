@@ -21,11 +21,14 @@ OPTIMA = {11: 1582, 28: 2200, 30: 2178}
 def proof(number):
     """The arguments of a search whose node count depends on nothing else."""
     instance = gpu_pfsp.taillard(number)
-    return {"instance": instance, "cutoff": OPTIMA[number], "heuristic": "none", "backend": "cpu"}
+    options = {"bound": "machine", "heuristic": "none", "backend": "cpu"}
+    return {"instance": instance, "cutoff": OPTIMA[number], **options}
 
 
 def proof_line(number):
-    return f"solve ta{number} --cutoff {OPTIMA[number]} --heuristic none --backend cpu"
+    return (
+        f"solve ta{number} --cutoff {OPTIMA[number]} --bound machine --heuristic none --backend cpu"
+    )
 
 
 @functools.cache

@@ -58,7 +58,10 @@ Start = Annotated[
     str | None, _option("--start", "3,1,2", "A first order: job names, or numbers from 1.")
 ]
 Bound = Annotated[
-    str, _option("--bound", "machine|paper", "paper is equation 8 with forward branching.")
+    str,
+    _option(
+        "--bound", "auto|machine|paper", "auto adds tables when they pay; paper is equation 8."
+    ),
 ]
 Branching = Annotated[
     str, _option("--branching", "RULE", "auto, forward, backward, min-branch, min-min.")

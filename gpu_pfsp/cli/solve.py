@@ -33,7 +33,7 @@ def solve(
     heuristic: options.Heuristic = "auto",
     seed: options.Seed = 0,
     start: options.Start = None,
-    bound: options.Bound = "machine",
+    bound: options.Bound = "auto",
     branching: options.Branching = "auto",
     all_optimal: options.AllOptimal = False,
     max_solutions: options.MaxSolutions = None,

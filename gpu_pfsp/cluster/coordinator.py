@@ -63,6 +63,9 @@ class Coordinator(Search):
     def _sharing(self, thread: int, walk: TreeWalk) -> TimeSharing:
         return super()._sharing(thread, Overview(walk, self.backlog, self._rest))
 
+    def _new_tabling(self) -> None:
+        """Its workers try the tables, each for its own task."""
+
     def _rest(self) -> bool:
         if self._lending:
             self._pool.wait(_REST_SECONDS)

@@ -7,6 +7,7 @@ and may leave the function half built.
 import contextlib
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 from numba.core import event
 
@@ -31,3 +32,24 @@ def compiling_until(stopped: Callable[[], object]) -> Iterator[None]:
         event.install_listener("numba:run_pass", _Guard(stopped)),
     ):
         yield
+
+
+class Compilation:
+    """One that runs on a thread of its own, so that no stop has to wait for a compiler's pass."""
+
+    def __init__(self, compile_all: Callable[[], object], from_disk_only: bool = False) -> None:
+        self._stopped = from_disk_only
+        pool = ThreadPoolExecutor(1, "compiler")
+        future = pool.submit(self._run, compile_all)
+        pool.shutdown(wait=False)
+        self.done, self.result = future.done, future.result  # whether it went through
+
+    def cancel(self) -> None:
+        """The thread ends before the next pass."""
+        self._stopped = True
+
+    def _run(self, compile_all: Callable[[], object]) -> bool:
+        with compiling_until(lambda: self._stopped):
+            compile_all()
+            return True
+        return False

@@ -46,17 +46,30 @@ def unlock(_typing: Any, pointer: Any) -> Any:
     return types.void(pointer), build
 
 
+def _prefetch(builder: Any, address: Any, writing: bool, locality: int) -> None:
+    signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
+    function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+    builder.call(function, [address, _INT32(int(writing)), _INT32(locality), _INT32(1)])
+
+
 @intrinsic
 def prefetch(_typing: Any, pointer: Any) -> Any:
     """Start to bring this address into the cache, for writing."""
 
     def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
-        signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
-        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
-        address = builder.bitcast(args[0], cgutils.voidptr_t)
-        builder.call(function, [address, _INT32(1), _INT32(3), _INT32(1)])
+        _prefetch(builder, builder.bitcast(args[0], cgutils.voidptr_t), True, 3)
 
     return types.void(pointer), build
+
+
+@intrinsic
+def read_soon(_typing: Any, _address: Any) -> Any:
+    """The same for an address as a number, and for reading: other cores keep their copies."""
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        _prefetch(builder, builder.inttoptr(args[0], cgutils.voidptr_t), False, 2)
+
+    return types.void(types.int64), build
 
 
 @intrinsic

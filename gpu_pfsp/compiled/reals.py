@@ -1,13 +1,15 @@
 """Vectors of 32-bit floats, with as many lanes as a vector of integers. `+ - * /` work on them."""
 
+import functools
 import operator
 from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from gpu_pfsp.compiled.vectors import VectorType, address, repeat
+from gpu_pfsp.compiled.vectors import VectorType, address, llvm_type, repeat
 
 Reals: TypeAlias = Any
 
@@ -75,6 +77,35 @@ def below(_typing: Any, like: Any, left: Any, _right: Any) -> Any:
         return builder.sext(builder.fcmp_ordered("<", args[1], args[2]), args[0].type)
 
     return VectorType(like.dtype)(like, left, left), build
+
+
+@intrinsic
+def product_less(_typing: Any, left: Any, _right: Any) -> Any:
+    """The mask of the lanes where one tuple of integer vectors has the smaller product, in floats.
+
+    No vector in it is wider than they are: a single 512-bit instruction slows all others down.
+    """
+    kind = left.dtype
+    bits, count = max(kind.dtype.bitwidth, 32), min(kind.count, 8)
+    words, reals = ir.VectorType(ir.IntType(bits), count), ir.VectorType(ir.FloatType(), count)
+    lane = (1 << kind.dtype.bitwidth) - 1
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        def product(vectors: Any, mask: Any) -> Any:
+            factors = [
+                builder.bitcast(each, words) for each in cgutils.unpack_tuple(builder, vectors)
+            ]
+            floats = (builder.uitofp(builder.and_(each, mask), reals) for each in factors)
+            return functools.reduce(builder.fmul, floats)
+
+        result = words(None)
+        for shift in range(0, bits, kind.dtype.bitwidth):
+            mask = words([lane << shift] * count)
+            smaller = builder.fcmp_ordered("<", product(args[0], mask), product(args[1], mask))
+            result = builder.or_(result, builder.and_(builder.sext(smaller, words), mask))
+        return builder.bitcast(result, llvm_type(kind))
+
+    return kind(left, left), build
 
 
 def _define(symbol: Any, instruction: str) -> None:

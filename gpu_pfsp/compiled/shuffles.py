@@ -39,16 +39,29 @@ def last_lane(_typing: Any, vector: Any) -> Any:
     return vector(vector), build
 
 
+def transposed_halves(builder: Any, values: list[Any]) -> list[Any]:
+    """Emit the transpose of the square in the vectors' low halves, and of that in the high ones."""
+    half = len(values)
+
+    def interleaved(start: int) -> list[int]:
+        lanes = [part + start + i for part in (0, half) for i in range(half // 2)]
+        return [lane + side for lane in lanes for side in (0, 2 * half)]
+
+    for _ in range(half.bit_length() - 1):
+        values = [
+            shuffle(builder, values[i], values[i + half // 2], interleaved(start))
+            for i in range(half // 2)
+            for start in (0, half // 2)
+        ]
+    return values
+
+
 @intrinsic
 def transpose(_typing: Any, source: Any, _stride: Any, _target: Any) -> Any:
     """Read half a vector from as many rows as a vector has lanes; write one vector per column."""
     kind = VectorType(source.dtype)
     count, half = kind.count, kind.count // 2
     index = ir.IntType(64)
-
-    def interleaved(start: int) -> list[int]:
-        lanes = [part + start + i for part in (0, half) for i in range(half // 2)]
-        return [lane + side for lane in lanes for side in (0, count)]
 
     def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
         rows, stride, target = args
@@ -60,13 +73,7 @@ def transpose(_typing: Any, source: Any, _stride: Any, _target: Any) -> Any:
         values = [
             shuffle(builder, pieces[i], pieces[i + half], list(range(count))) for i in range(half)
         ]
-        for _ in range(half.bit_length() - 1):
-            values = [
-                shuffle(builder, values[i], values[i + half // 2], interleaved(start))
-                for i in range(half // 2)
-                for start in (0, half // 2)
-            ]
-        for i, value in enumerate(values):
+        for i, value in enumerate(transposed_halves(builder, values)):
             builder.store(value, address(builder, target, index(i * count), value.type), align=1)
 
     return types.void(source, types.intp, source), build

@@ -31,6 +31,10 @@ from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import BOUND_AT, Layout, round_up
 
 JOBS_AT_ONCE = 4
+FAMILY_FIELDS = 8
+# Where a block lies on its stack: the address, how many records, how many under them; and whether
+# any of them is folded.
+RECORDS, NODES, BELOW, FOLDED = range(4)
 
 
 class Block(NamedTuple):
@@ -44,9 +48,11 @@ class Block(NamedTuple):
     fields: np.ndarray  # the records, transposed: bound, free, state
     jobs: np.ndarray  # the jobs that are free in any node
     bounds: np.ndarray  # [job, end]: the children's bounds; meaningless where the job is not free
+    slacks: np.ndarray  # [job, end]: for MIN_ROOM, their `limit - bound`, summed over machines
     alive: np.ndarray  # [word, end]: the surviving children, as bits
     ends: np.ndarray  # the mask of the nodes that grow at the back
-    families: np.ndarray  # [node and word with survivors]: their bits, and where they belong
+    families: np.ndarray  # [node, and each 64 jobs with survivors]: see `list_families`
+    source: np.ndarray  # in a tree: RECORDS | NODES | BELOW | FOLDED
 
 
 def block_for(layout: Layout, branching: Branching) -> Block:
@@ -63,9 +69,11 @@ def block_for(layout: Layout, branching: Branching) -> Block:
         fields=aligned((fields, width), kind),
         jobs=np.zeros(jobs + JOBS_AT_ONCE, np.int64),
         bounds=aligned((jobs, 2, width), kind),
-        alive=aligned((words, 2, width), kind),
+        slacks=aligned((jobs, 2, width), kind),
+        alive=aligned((round_up(jobs, 64) // bits, 2, width), kind),
         ends=aligned(width, kind),
-        families=np.zeros((words * width + 1, 2), np.uint64),
+        families=aligned((round_up(jobs, 64) // 64 * width + 1, FAMILY_FIELDS), np.int64),
+        source=np.zeros(4, np.int64),
     )
 
 

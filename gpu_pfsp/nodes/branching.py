@@ -2,6 +2,7 @@
 
 from gpu_pfsp.compiled.jit import inline
 from gpu_pfsp.compiled.pointers import at
+from gpu_pfsp.compiled.reals import product_less
 from gpu_pfsp.compiled.vectors import (
     Vector,
     add,
@@ -14,6 +15,7 @@ from gpu_pfsp.compiled.vectors import (
     less,
     load,
     mask_bits,
+    maximum,
     minimum,
     select,
     splat,
@@ -26,6 +28,8 @@ from gpu_pfsp.nodes.block import Block
 from gpu_pfsp.nodes.protocol import Branching
 
 FORWARD, MIN_BRANCH, MIN_MIN, MIN_GAP, BACKWARD = map(int, Branching)
+# A rule of the CPU alone: MIN_GAP's sum, times the square of the most slack that a survivor has.
+MIN_ROOM = len(Branching)
 
 Pair = tuple[Vector, Vector]  # compared by its first member, then by its second
 
@@ -61,21 +65,24 @@ def pair_less(left: Pair, right: Pair) -> Vector:
 
 
 @inline
-def mark_survivors(block: Block, count: int, limit: Vector) -> Pair:
-    """Fill `alive`. Returns each end's sum of gaps, capped at the largest value of a lane."""
-    zero, width = splat(limit, 0), lane_count(limit)
-    for row in range(2 * block.words):
-        store(at(block.alive, 0), row * width, zero)
-    front_gaps = back_gaps = zero
-    for index in range(count):
-        front, back, bit, word = children_of(block, index)
-        own_limit = unless(limit, equal(bit, zero))
-        front, back = excess(own_limit, front), excess(own_limit, back)
-        front_gaps, back_gaps = capped_add(front_gaps, front), capped_add(back_gaps, back)
-        alive = at(block.alive, word * 2 * width)
-        store(alive, 0, either(load(alive, 0), unless(bit, equal(front, zero))))
-        store(alive, width, either(load(alive, width), unless(bit, equal(back, zero))))
-    return front_gaps, back_gaps
+def mark_survivors(block: Block, end: int, count: int, limit: Vector) -> Pair:
+    """Fill `alive` at one end. Returns its sum of gaps, capped, and its survivors' most slack."""
+    zero, width, jobs = splat(limit, 0), lane_count(limit), at(block.jobs, 0)
+    bounds, slacks = at(block.bounds, end * width), at(block.slacks, end * width)
+    gaps = slack = zero
+    index = 0
+    for word in range(block.words):
+        free, alive = load(at(block.fields, width), word * width), zero
+        while index < count and word_of(block, jobs[index]) == word:
+            job = jobs[index]
+            bit = both(free, tile(free, at(block.bit, 0)[job]))
+            gap = unless(excess(limit, load(bounds, job * 2 * width)), equal(bit, zero))
+            dead = equal(gap, zero)
+            gaps, alive = capped_add(gaps, gap), either(alive, unless(bit, dead))
+            slack = maximum(slack, unless(load(slacks, job * 2 * width), dead))
+            index += 1
+        store(at(block.alive, 0), (2 * word + end) * width, alive)
+    return gaps, slack
 
 
 @inline
@@ -109,17 +116,30 @@ def compare_ends(block: Block, count: int, limit: Vector) -> Vector:
 
 
 @inline
-def choose_end(block: Block, count: int, limit: Vector) -> None:
-    """Fill `alive`, and `ends` with the mask of the nodes that grow at the back."""
-    front_gaps, back_gaps = mark_survivors(block, count, limit)
-    at_back = splat(limit, -1 if block.branching == BACKWARD else 0)
-    if block.branching == MIN_GAP:
-        at_back = less(back_gaps, front_gaps)
-        if mask_bits(equal(both(front_gaps, back_gaps), equal(limit, limit))):
-            at_back = compare_ends(block, count, limit)
-    elif block.branching == MIN_BRANCH or block.branching == MIN_MIN:
-        at_back = compare_ends(block, count, limit)
+def choose_end(block: Block, counts: tuple[int, int], limit: Vector, rule: int) -> tuple[int, int]:
+    """Fill `alive`, and `ends` with the mask of the nodes that grow at the back.
+
+    The rule is the block's own, or one that stands in for MIN_GAP. `counts` says how many of `jobs`
+    are bounded at each end. Returns, for each end, a bit for each node that needs all of them.
+    """
+    front = back = (limit, limit)
+    for end in range(2):
+        front, back = back, mark_survivors(block, end, counts[1] if end else counts[0], limit)
+    at_back, zero = splat(limit, -1 if rule == BACKWARD else 0), splat(limit, 0)
+    undecided = full = equal(limit, limit)
+    if rule != FORWARD and rule != BACKWARD:
+        at_back = less(back[0], front[0])
+        if rule == MIN_ROOM:
+            at_back = product_less((back[0], back[1], back[1]), (front[0], front[1], front[1]))
+        if rule != MIN_BRANCH and rule != MIN_MIN:
+            undecided = equal(both(front[0], back[0]), full)
+        if mask_bits(undecided) and counts[0] == counts[1]:
+            at_back = select(undecided, compare_ends(block, counts[0], limit), at_back)
     store(at(block.ends, 0), 0, at_back)
+    # More jobs only add to an end's score. A node without survivors at one end needs no others.
+    for_front = unless(less(zero, back[0]), at_back)
+    for_back = both(less(zero, front[0]), at_back)
+    return mask_bits(either(for_front, undecided)), mask_bits(either(for_back, undecided))
 
 
 @inline

@@ -16,11 +16,30 @@ from gpu_pfsp.compiled.pointers import (
     put,
     without_lowest_bit,
 )
+from gpu_pfsp.compiled.rows import location
 from gpu_pfsp.compiled.vectors import VECTOR_BYTES, lane_count, splat
-from gpu_pfsp.nodes.block import Block, full_block, load_block
+from gpu_pfsp.nodes.block import (
+    BELOW,
+    FAMILY_FIELDS,
+    FOLDED,
+    NODES,
+    RECORDS,
+    Block,
+    full_block,
+    load_block,
+)
 from gpu_pfsp.nodes.branching import keep_chosen_end
-from gpu_pfsp.nodes.fields import copy_bytes, depth_of, header, place_job
+from gpu_pfsp.nodes.fields import (
+    Slot,
+    copy_record,
+    depth_of,
+    header,
+    next_slot,
+    place_job,
+)
 from gpu_pfsp.nodes.record import BACK_FLAG, BOUND_AT, FIRST, STOP, Layout, Records
+
+SURVIVORS, FIRST_JOB, NODE, END, LENGTHS, OFFSET = range(6)  # of a family
 
 Place = tuple[int, int, int]  # the parent's lane in the block, the job, and the end
 
@@ -36,12 +55,12 @@ class Steps(NamedTuple):
     # (tables, at_back, job, machine, (earlier, free_from, time, unit)): for a beam's guide, when
     # the job leaves the machine at the chosen end, in reals. It left the last at `earlier`.
     leaving_time: Callable[..., Any]
+    # (tables, layout, target, children, count, limit, unfolded, single) copies the children that
+    # must stay, and returns how many they are. Every leaf must.
+    cut_children: Callable[..., int]
     # Dominance, where a space has it. (tables, layout, records, count, limit) raises the bound of
     # parents that can be dropped to the limit.
     cut_parents: Any = None
-    # (tables, layout, target, children, count, unfolded, single) copies the children that must
-    # stay, and returns how many they are.
-    cut_children: Any = None
 
 
 class Engine(NamedTuple):
@@ -51,14 +70,19 @@ class Engine(NamedTuple):
 
 
 @inline
+def any_folded(block: Block, records: Pointer) -> bool:
+    stops = 0
+    for node in range(lane_count(block.fields)):
+        stops |= header(at(records, node * block.layout.size))[STOP]
+    return stops != 0
+
+
+@inline
 def unfold(block: Block, records: Pointer) -> int:
     """Hold folded nodes to their end and their jobs. Returns a bit for each of them."""
     size, width = block.layout.size, lane_count(block.fields)
-    stops = 0
-    for node in range(width):
-        stops |= header(at(records, node * size))[STOP]
     folded, bits = 0, 8 * VECTOR_BYTES // width
-    if stops:
+    if at(block.source, 0)[FOLDED]:
         for node in range(width):
             fields = header(at(records, node * size))
             if fields[STOP]:
@@ -73,31 +97,46 @@ def unfold(block: Block, records: Pointer) -> int:
 
 
 @inline
-def list_families(block: Block, parents: int) -> int:
-    """Fill `families` for the parents given as bits. Returns how many children they have."""
-    width, families = lane_count(block.fields), at(block.families, 0)
-    used = total = 0
+def list_families(block: Block, records: Pointer, parents: int) -> tuple[int, int]:
+    """Fill `families` for the parents given as bits. Returns their children, and their leaves."""
+    layout, width, family = block.layout, lane_count(block.fields), at(block.families, 0)
+    bits, total, leaves = 8 * VECTOR_BYTES // width, 0, 0
     while parents:
         node = lowest_bit(parents)
         parents = without_lowest_bit(parents)
-        for word in range(block.words):
-            survivors = at(block.alive, word * 2 * width)[node]
-            families[used] = survivors
-            families[used + 1] = word * (8 * VECTOR_BYTES // width) << 8 | node
-            used += 2 * (survivors != 0)
+        parent, end = at(records, node * layout.size), int64(at(block.ends, 0)[node]) & 1
+        lengths, offset = next_slot(layout, parent, end)
+        leaves += depth_of(parent) + 1 == layout.jobs
+        alive, first = at(block.alive, node), 0
+        while True:
+            survivors = 0
+            for word in range(64 // bits):
+                survivors |= int64(alive[word * 2 * width]) << word * bits
+            family[SURVIVORS], family[FIRST_JOB], family[NODE] = survivors, first, node
+            family[END], family[LENGTHS], family[OFFSET] = end, lengths, offset
+            family = at(family, FAMILY_FIELDS * (survivors != 0))
             total += count_bits(survivors)
-    return total
+            alive, first = at(alive, 64 // bits * 2 * width), first + 64
+            if first >= layout.jobs:
+                break
+    return total, leaves
 
 
 @functools.cache
 def child_writer(write_state: Callable[..., None]) -> Callable[..., None]:
     @inline
     def write_child(
-        tables: Any, layout: Layout, child: Pointer, parent: Pointer, place: Place, bound: int
+        tables: Any,
+        layout: Layout,
+        child: Pointer,
+        parent: Pointer,
+        place: Place,
+        slot: Slot,
+        bound: int,
     ) -> None:
-        copy_bytes(child, parent, layout.size)
+        copy_record(child, parent, layout.size)
         write_state(tables, layout, child, parent, place, bound)
-        place_job(layout, child, parent, place[1], place[2])
+        place_job(layout, child, parent, place[1], slot)
         put(at(child, BOUND_AT), bound)
 
     return write_child
@@ -122,43 +161,40 @@ def expansion_with(steps: Steps) -> Callable[..., Any]:
             records = at(stack, (top - taken) * size)
             if cuts:
                 cut_parents(tables, layout, records, taken, limit)
+            source = at(block.source, 0)
+            source[RECORDS], source[NODES], source[BELOW] = location(records), taken, top - taken
             records = full_block(block, records, taken)
+            source[FOLDED] = any_folded(block, records)
             live = int64(load_block(block, records, limits))
             bound_children(tables, block, limits)
             unfolded = unfold(block, records)
             parents, unfinished = keep_chosen_end(block), 0
             while True:
-                total = list_families(block, parents)
+                total, complete = list_families(block, records, parents)
                 if total <= spare:
                     break
                 unfinished = lowest_bit(parents) + 1
                 parents = without_lowest_bit(parents)
-            spare -= total
+            spare, leaves = spare - total, leaves + complete
             child, family = at(engine.children, spare * size), at(block.families, 0)
             # One flat loop: a loop for each parent would mispredict its end at almost every parent.
             for _ in range(total):
-                survivors, place = family[0], int64(family[1])
-                node, job = place & 255, (place >> 8) + lowest_bit(survivors)
-                family[0] = survivors = without_lowest_bit(survivors)
-                family = at(family, 2 * (survivors == 0))
-                parent, end = at(records, node * size), int64(at(block.ends, 0)[node]) & 1
+                survivors, node, end = family[SURVIVORS], family[NODE], family[END]
+                job = family[FIRST_JOB] + lowest_bit(survivors)
+                slot = family[LENGTHS], family[OFFSET]
+                family[SURVIVORS] = others = without_lowest_bit(survivors)
+                family = at(family, FAMILY_FIELDS * (others == 0))
+                parent = at(records, node * size)
                 bound = at(block.bounds, (job * 2 + end) * width)[node]
-                write_child(tables, layout, child, parent, (node, job, end), bound)
-                leaves += depth_of(parent) + 1 == layout.jobs
+                write_child(tables, layout, child, parent, (node, job, end), slot, bound)
                 child = at(child, size)
             nodes += count_bits((live & ~unfolded) >> unfinished)
             top, folded = top - taken + unfinished, folded | unfolded
             if unfinished:
                 break
-        target, children, kept = (
-            at(stack, top * size),
-            at(engine.children, spare * size),
-            room - spare,
-        )
-        if cuts:
-            kept = cut_children(tables, layout, target, children, kept, folded != 0, count == 1)
-        else:
-            copy_bytes(target, children, kept * size)
+        target, children = at(stack, top * size), at(engine.children, spare * size)
+        born, unfolded_any = room - spare, folded != 0
+        kept = cut_children(tables, layout, target, children, born, limit, unfolded_any, count == 1)
         return top, top + kept, nodes, leaves
 
     return expand

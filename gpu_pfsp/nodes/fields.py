@@ -7,6 +7,8 @@ from gpu_pfsp.compiled.pointers import Pointer, at, recast
 from gpu_pfsp.compiled.vectors import load, store
 from gpu_pfsp.nodes.record import BOUND_AT, HEAD, RECORD_ALIGN, TAIL, Layout
 
+Slot = tuple[int, int]  # for all children at one end: their header, and the offset of their job
+
 
 @inline
 def header(record: Pointer) -> Pointer:
@@ -28,6 +30,16 @@ def copy_bytes(target: Pointer, source: Pointer, size: int) -> None:
 
 
 @inline
+def copy_record(target: Pointer, source: Pointer, size: int) -> None:
+    store(target, 0, load(source, 0))
+    offset = size & RECORD_ALIGN
+    while offset < size:
+        store(target, offset, load(source, offset))
+        store(target, offset + RECORD_ALIGN, load(source, offset + RECORD_ALIGN))
+        offset += 2 * RECORD_ALIGN
+
+
+@inline
 def bound_of(layout: Layout, record: Pointer) -> int:
     """The bound, for code that is compiled once for every width of lane."""
     word = recast(at(record, BOUND_AT), uint64)[0]
@@ -35,14 +47,17 @@ def bound_of(layout: Layout, record: Pointer) -> int:
 
 
 @inline
-def place_job(layout: Layout, child: Pointer, parent: Pointer, job: int, end: int) -> None:
-    """In a copy of the parent, give the job the next position at one end."""
+def next_slot(layout: Layout, parent: Pointer, end: int) -> Slot:
     lengths = int64(recast(parent, uint32)[0])
-    recast(child, uint64)[0] = lengths + (1 << 16 * end)
+    position = (lengths >> 16 * end & 0xFFFF ^ -end) + (layout.jobs & -end)
+    return lengths + (1 << 16 * end), layout.order_at + position * layout.entry
+
+
+@inline
+def place_job(layout: Layout, child: Pointer, parent: Pointer, job: int, slot: Slot) -> None:
+    """In a copy of the parent, give the job the next position at one end."""
+    recast(child, uint64)[0] = slot[0]
     byte = layout.free_at + (job >> 3)
     child[byte] = parent[byte] ^ (1 << (job & 7))
-    position = (lengths >> 16 * end & 0xFFFF ^ -end) + (layout.jobs & -end)
-    if layout.entry == 1:
-        child[layout.order_at + position] = job
-    else:
-        recast(at(child, layout.order_at), uint16)[position] = job
+    child[slot[1] + layout.entry - 1] = job >> 8
+    child[slot[1]] = job

@@ -14,7 +14,7 @@ MOST_BATCH = 1 << 24
 _CHOICES = {
     "backend": ("auto", "cpu", "gpu"),
     "heuristic": ("auto", "none"),
-    "bound": ("machine", "paper"),
+    "bound": ("auto", "machine", "paper"),
     "branching": ("auto", "forward", "backward", "min-branch", "min-min"),
 }
 _WHOLE = {
@@ -57,7 +57,7 @@ class Options:
     cutoff: int | None = None
     heuristic: str = "auto"
     seed: int = 0
-    bound: str = "machine"
+    bound: str = "auto"
     branching: str = "auto"
     all_optimal: bool = False
     max_solutions: int | None = None

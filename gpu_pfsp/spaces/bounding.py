@@ -177,7 +177,7 @@ def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
     for pruning in range(1 if rows == 1 else 0, 2):
         if pruning:
             relax(tables, block, count, common)
-        choose_end(block, count, limit)
+        choose_end(block, (count, count), limit, block.branching)
         if rows > 1:  # Either end covers every order, so one without survivors ends the node.
             no_front, no_back = lacks_survivors(block, int64(0)), lacks_survivors(block, int64(1))
             at_back = at_back if pruning else load(ends, 0)
@@ -199,10 +199,11 @@ def cut_children(
     target: Pointer,
     children: Pointer,
     count: int,
+    limit: int,
     unfolded: bool,
     single: bool,
 ) -> int:
     return copy_undominated(tables.dominance, layout, target, children, count, unfolded, single)
 
 
-STEPS = Steps(bound_children, write_state, grow_state, leaving_time, cut_parents, cut_children)
+STEPS = Steps(bound_children, write_state, grow_state, leaving_time, cut_children, cut_parents)

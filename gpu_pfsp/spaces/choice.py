@@ -40,7 +40,7 @@ def branching_of(problem: Problem, bound: str, branching: str) -> Branching:
 def space_for(problem: Problem, bound: str = "machine", branching: str = "auto") -> Space:
     rule, (problem, scale) = branching_of(problem, bound, branching), on_open_clock(problem)
     if problem.plain:
-        return PlainSpace(problem.instance.ticks.times, rule, bound == "paper", scale)
+        return PlainSpace(problem.instance.ticks.times, rule, bound, scale)
     from gpu_pfsp.spaces.constrained import ConstrainedSpace
     from gpu_pfsp.spaces.tree import ShopTree
 

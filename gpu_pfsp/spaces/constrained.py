@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpu_pfsp.model.incumbent import Incumbent
-from gpu_pfsp.nodes.protocol import DEFAULT_BATCH
+from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, HostBackend
 from gpu_pfsp.nodes.record import Records
 from gpu_pfsp.spaces import replay
 from gpu_pfsp.spaces.backend import ShopBackend
@@ -18,7 +18,15 @@ from gpu_pfsp.spaces.longest_path.weights import (
     path_weights,
 )
 from gpu_pfsp.spaces.precedence import allowed_order
-from gpu_pfsp.spaces.protocol import BeamView, Effort, Moves, Rounds, Specialist, Weights
+from gpu_pfsp.spaces.protocol import (
+    BeamView,
+    BoundTable,
+    Effort,
+    Moves,
+    Rounds,
+    Specialist,
+    Weights,
+)
 from gpu_pfsp.spaces.shop import FRONT, ROWS
 from gpu_pfsp.spaces.specialists import specialists_for
 from gpu_pfsp.spaces.sums.weights import FLOW_TIME, TARDINESS, rough_ends, sum_weights
@@ -46,6 +54,12 @@ class ConstrainedSpace:
 
     def backend(self, batch: int = DEFAULT_BATCH, in_tree: bool = True) -> ShopBackend:
         return ShopBackend(self.tree, batch, in_tree=in_tree)
+
+    def sharpen(self, backend: HostBackend) -> None:
+        pass
+
+    def bound_tables(self) -> list[BoundTable]:
+        return []
 
     def moves(self) -> Moves:
         tree, model, jobs = self.tree, self.tree.model, self.layout.jobs

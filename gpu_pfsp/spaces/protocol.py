@@ -1,6 +1,6 @@
 """All that the search knows of a model. A *space* is a model's tree, moves and guide."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -77,6 +77,30 @@ class Specialist(Protocol):
     def step(self, work: int) -> int: ...
 
 
+class BoundTable(Protocol):
+    """Stronger bounds that backends can look up. No checkpoint or task carries one."""
+
+    cost: int  # the work of building it
+
+    def memory(self, spare: int, threads: int) -> int:
+        """What it needs, out of what the cap leaves spare."""
+
+    def compile(self) -> None:
+        """Call this before `parts` and `connect`. Any thread may."""
+
+    def serves(self, nodes: Records) -> bool:
+        """Whether it can be of use below these nodes. It is true below any."""
+
+    def parts(self) -> Iterator[list[Callable[[], int]]]:
+        """The steps that build it, level by level. Each returns its work. Any thread may run it."""
+
+    def connect(self, backend: HostBackend, busy: bool) -> None:
+        """Let the backend read it. One that is not busy only makes estimates."""
+
+    def release(self) -> None:
+        """Its memory is freed when no backend reads it any more."""
+
+
 class Space(Protocol):
     """What the threads of one search share."""
 
@@ -94,6 +118,12 @@ class Space(Protocol):
 
     def backend(self, batch: int = DEFAULT_BATCH, in_tree: bool = True) -> HostBackend:
         """A new CPU backend, for one thread. A search beside the tree must say so."""
+
+    def sharpen(self, backend: HostBackend) -> None:
+        """Give the backend the best tree that needs no table, which may not be a GPU's."""
+
+    def bound_tables(self) -> Sequence[BoundTable]:
+        """In the order in which to try them."""
 
     def moves(self) -> Moves: ...
 

@@ -3,8 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
+from gpu_pfsp.nodes.branching import MIN_ROOM
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend, longest_makespan
+from gpu_pfsp.spaces.longest_path.tables import SHUNNED
 from tests import nodes as plain
 
 SHAPES = [(1, 1), (1, 4), (5, 1), (7, 3), (16, 16), (17, 17), (33, 5), (65, 2), (9, 40), (260, 2)]
@@ -48,3 +50,20 @@ def test_no_order_is_longer_than_the_horizon():
 )
 def test_lanes_are_the_narrowest_that_hold_the_limit(total, lane):
     assert MakespanBackend(np.array([[total - 1], [1]])).layout.lane == lane
+
+
+@pytest.mark.parametrize("weighed", [False, True])
+def test_the_end_that_the_last_block_shunned_does_not_change_the_children(weighed):
+    rng = np.random.default_rng(weighed)
+    for top in [9, 99, 900] * 4:
+        times = rng.integers(0, top, (int(rng.integers(16, 70)), 5))
+        backend = MakespanBackend(times, most_room=3000)
+        backend.steer(MIN_ROOM if weighed else Branching.MIN_GAP)
+        limit = rng.choice([times.sum(axis=0).max() + 3 * top, backend.horizon + 1])
+        for count in (1, 1, 2, 2, 40):
+            records = plain.to_records(backend, plain.random_nodes(rng, backend, count, limit))
+            stacks = np.zeros((3, count + 3000, backend.layout.size), np.uint8)
+            for stack, shunned in zip(stacks, (-1, 0, 1), strict=True):
+                stack[:count], backend.compiled[1].tables.control[SHUNNED] = records, shunned
+                backend.expand(stack, count, count, 3000, int(limit))
+            assert (stacks == stacks[0]).all()

@@ -28,7 +28,7 @@ def test_estimates_are_right_on_average():
 def side_share(number, limit, done):
     walker = started(number, limit, 1000)
     walker.tree = type("Tree", (), {"limit": limit})
-    balance = TreeShare(walker, walker.backend, 0)
+    balance = TreeShare(walker, walker.backend, 20, 0)
     balance.done = 10**8
     balance.side()
     balance.done = done

@@ -31,6 +31,7 @@ from gpu_pfsp.compiled.vectors import (
 from gpu_pfsp.nodes.block import Block, block_for, full_block, load_block
 from gpu_pfsp.nodes.branching import keep_chosen_end, word_of
 from gpu_pfsp.nodes.expansion import Steps, child_writer
+from gpu_pfsp.nodes.fields import next_slot
 from gpu_pfsp.nodes.record import Layout, Records
 from gpu_pfsp.search.improve.guide import Guide, child_terms_with, guide_for, open_block, weighted
 from gpu_pfsp.search.improve.shortlist import Shortlist, trim
@@ -124,7 +125,8 @@ def _sweep_with(steps: Steps) -> Callable[..., int]:
             for index in range(state[LISTED]):
                 place, bound = at(shortlist.places, index)[0], at(shortlist.bounds, index)[0]
                 job, end, parent = place >> 1 & 0xFFFF, place & 1, at(parents, (place >> 17) * size)
-                write_child(tables, layout, child, parent, (index, job, end), bound)
+                slot = next_slot(layout, parent, end)
+                write_child(tables, layout, child, parent, (index, job, end), slot, bound)
                 done = at(recast(at(child, layout.state_at), beam.times), guide.work_at)
                 times, k = at(beam.times, job * beam.times.shape[1]), end * machines
                 while k < machines:

@@ -34,7 +34,8 @@ class ProgressEstimator:
         self._rng = np.random.default_rng(0)
         self._due = time.perf_counter() + _LEAST_PAUSE
         self._totals = collections.deque[float](maxlen=_AVERAGED)
-        self._limit = tree.limit
+        self._tables = strategy.tables
+        self._basis = tree.limit, self._tables.current
 
     def done(self) -> float | None:
         tree, backlog, model, began = self._tree, self._backlog, self._model, time.perf_counter()
@@ -47,10 +48,13 @@ class ProgressEstimator:
                 restored = (to_records(model, rows) for rows in backlog.blocks())
                 blocks = itertools.chain(tree.open_nodes(), restored)
                 nodes, strata = tree.nodes, sample_open_nodes(model, blocks, self._rng)
-            if tree.limit < self._limit:
-                self._limit = tree.limit
+                self._tables.connect(model)
+                limit, _ = basis = tree.limit, self._tables.current
+            if basis != self._basis:
+                self._basis = basis
                 self._totals.clear()
-            self._totals.append(nodes + nodes_below(model, strata, self._limit, self._rng))
+            self._totals.append(nodes + nodes_below(model, strata, limit, self._rng))
+            self._tables.disconnect(model)
             self._due = began + max(_LEAST_PAUSE, (time.perf_counter() - began) / _TIME_SHARE)
         total = statistics.fmean(self._totals or [0])
         return min(tree.nodes / total, 0.99) if total else None

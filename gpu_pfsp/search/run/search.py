@@ -21,6 +21,7 @@ from gpu_pfsp.search.run.memory import plan_memory
 from gpu_pfsp.search.run.progress import ProgressEstimator
 from gpu_pfsp.search.run.snapshot import Snapshot
 from gpu_pfsp.search.run.strategy import Strategy
+from gpu_pfsp.search.run.tabling import Tabling, TablingTurn
 from gpu_pfsp.search.run.threads import ThreadGroup
 from gpu_pfsp.search.tree.backlog import Backlog
 from gpu_pfsp.search.tree.portable import Rows, to_records, to_rows
@@ -41,7 +42,7 @@ class Saver(Protocol):
 
 
 class Search:
-    """Making one checks and allocates. It has no nodes until its tree or its backlog gets some."""
+    """Making one checks and allocates. It has no nodes until it is planted or gets a backlog."""
 
     def __init__(
         self,
@@ -82,13 +83,32 @@ class Search:
         self._callback, self._history = callback, list(earlier.history)
         plan = plan_memory(options, model, self.strategy, self.devices)
         backends = [model, *(self.strategy.backend() for _ in range(plan.threads - 1))]
+        for backend in backends:
+            self.strategy.tables.attach(backend, busy=True)
         self.walks = [TreeWalk(self.tree, Walker(backend, plan.stack)) for backend in backends]
         self.backlog = Backlog(self.tree, plan.backlog)
+        self._tabling = self._new_tabling()
         self._sharings = [self._sharing(*numbered) for numbered in enumerate(self.walks)]
         self._parts += *self._sharings, *(walk.walker for walk in self.walks)
 
     def _sharing(self, thread: int, walk: TreeWalk) -> TimeSharing:
-        return TimeSharing(self.strategy.shares(thread, walk))
+        shares = self.strategy.shares(thread, walk)
+        if self._tabling:
+            shares.insert(0, (turn := TablingTurn(self._tabling, thread), turn.weight))
+        return TimeSharing(shares)
+
+    def _new_tabling(self) -> Tabling | None:
+        if not self.strategy.tables.affordable:
+            return None
+        tabling = Tabling(self.strategy, self.tree, self.backlog, self.group)
+        self._parts += tabling, self.strategy.tables
+        return tabling
+
+    def plant(self) -> None:
+        """Search the whole tree, from its root."""
+        self.tree.give(self.model.root())
+        if self._tabling:
+            self._tabling.may_restart = True
 
     def close(self) -> None:
         """Free every buffer now. Nothing of the search may be used afterwards.
@@ -193,6 +213,9 @@ class Search:
             self.group.join()
         except ResourceError as error:
             self.failure = self.failure or error
+        finally:
+            if self._tabling:
+                self._tabling.close()
         self._ended = time.perf_counter()
         for member in self.tree.members:
             member.publish()

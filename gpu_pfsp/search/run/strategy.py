@@ -12,6 +12,7 @@ from gpu_pfsp.search.improve.part_probes import PartProbes
 from gpu_pfsp.search.improve.probes import Probes
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.activity import Shares
+from gpu_pfsp.search.run.tables import Tables
 from gpu_pfsp.search.run.tree_share import Counted, TreeShare
 from gpu_pfsp.search.tree.shared import Tree, TreeWalk
 from gpu_pfsp.search.tree.walker import Walker, dive_records
@@ -24,12 +25,13 @@ _MOST_SIDE_MEMORY = 256 << 20
 class Strategy:
     def __init__(self, problem: Problem, options: Options) -> None:
         self.space, self.options = space_for(problem, options.bound, options.branching), options
+        self.tables = Tables(self.space)
         self._chains: list[IteratedGreedy] = []
         self._threads = 1
         self._side_memory = 0  # for each thread's beam, and as much again for the probes
 
     def backend(self, in_tree: bool = True) -> HostBackend:
-        """A new CPU backend, for one thread."""
+        """A new CPU backend, for one thread. Its tree is a GPU's until `tables` connects it."""
         return self.space.backend(self.options.batch or DEFAULT_BATCH, in_tree)
 
     def floor(self) -> int:
@@ -40,6 +42,7 @@ class Strategy:
         """Claim memory for other things than the stacks, out of what the cap leaves spare."""
         self._threads = threads
         tables = self.space.reserve(spare, self.options.all_optimal)
+        tables += self.tables.reserve(spare - tables, threads)
         if self.options.heuristic != "none":
             self._side_memory = min((spare - tables) // 2 // (threads + 1), _MOST_SIDE_MEMORY)
         return tables + self._side_memory * (threads + 1)
@@ -56,7 +59,8 @@ class Strategy:
         space, tree, seeds = self.space, walk.tree, (self.options.seed, thread)
         chain = IteratedGreedy(space, tree.incumbent, *seeds)
         self._chains.append(chain)
-        division = TreeShare(walk, self.backend(in_tree=False), space.machines, *seeds)
+        model = self.tables.attach(self.backend(in_tree=False))
+        division = TreeShare(walk, model, space.machines, *seeds)
 
         def share(part: float) -> float:
             return part * division.side() * self.opened
@@ -90,6 +94,7 @@ class Strategy:
         space, memory = self.space, self._side_memory // 2
         if space.effort.probes and memory > dive_records(space.layout.jobs) * space.layout.size:
             if thread == 0:
-                yield Probes(tree, Walker(self.backend(in_tree=False), memory))
+                backend = self.tables.attach(self.backend(in_tree=False), busy=True)
+                yield Probes(tree, Walker(backend, memory))
             if thread == self._threads - 1 and (chains := space.part_chains()):
                 yield PartProbes(tree, Walker(self.backend(in_tree=False), memory), chains)

@@ -53,6 +53,19 @@ class ThreadGroup:
             raise self._error
 
     @contextlib.contextmanager
+    def alone(self) -> Iterator[None]:
+        """In a step, hold the other threads between theirs. Only one thread may ever do this."""
+        with self._gate:
+            self._pauses += 1
+            self._gate.wait_for(lambda: self._stepping <= 1)
+        try:
+            yield
+        finally:
+            with self._gate:
+                self._pauses -= 1
+                self._gate.notify_all()
+
+    @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
         """Hold every thread between two steps. If one broke off a step, raise its error."""
         with self._gate:

@@ -18,17 +18,17 @@ _STEP_WORK = 150_000
 Strata = dict[int, tuple[Records, float]]  # by depth: a sample, and the nodes it stands for
 
 
-def sample_size(model: HostBackend) -> int:
+def sample_size(model: HostBackend, most: int = _SAMPLE) -> int:
     layout = model.layout
-    return max(1, min(_SAMPLE, _MOST_BYTES // (layout.jobs * layout.size)))
+    return max(1, min(most, _MOST_BYTES // (layout.jobs * layout.size)))
 
 
 def sample_open_nodes(
-    model: HostBackend, blocks: Iterable[Records], rng: np.random.Generator
+    model: HostBackend, blocks: Iterable[Records], rng: np.random.Generator, most: int = _SAMPLE
 ) -> Strata:
     """Copy what `nodes_below` needs, so that the search can go on meanwhile."""
     strata: Strata = {}
-    size = sample_size(model)
+    size = sample_size(model, most)
     for block in blocks:
         depths = model.layout.depths(block)
         rows = depths.argsort(kind="stable")
@@ -53,32 +53,37 @@ def _merge(
 
 
 def levels_below(
-    model: HostBackend, strata: Strata, limit: int, rng: np.random.Generator
+    model: HostBackend, strata: Strata, limit: int, rng: np.random.Generator, most: int = _SAMPLE
 ) -> Iterator[tuple[float, int]]:
     """From the top down, parts of the count of nodes left, each with the work it took.
 
     The model must not be in use by another thread.
     """
-    layout, size = model.layout, sample_size(model)
+    layout, size = model.layout, sample_size(model, most)
     stack = np.empty((size + model.most_room, layout.size), np.uint8)
     for depth in range(layout.jobs):
         if depth not in strata:
             continue
         sample, nodes = strata.pop(depth)
         top, each = len(sample), nodes / len(sample)
-        stack[:top] = sample
+        stack[:top], broods = sample, []
         while top:
             step = model.expand(stack, top, top, model.most_room, limit)
-            if len(children := stack[step.base : step.top].copy()):
-                _merge(strata, depth + 1, children, len(children) * each, size, rng)
+            broods.append(stack[step.base : step.top].copy())
             yield step.nodes * each, _STEP_WORK + (top - step.base) * model.node_work
             top = step.base
+            # Each merge copies the sample, so a large one takes several broods at once.
+            if (born := sum(map(len, broods))) and (born >= 4 * (size - _SAMPLE) or not top):
+                _merge(strata, depth + 1, np.concatenate(broods), born * each, size, rng)
+                broods.clear()
 
 
-def nodes_below(model: HostBackend, strata: Strata, limit: int, rng: np.random.Generator) -> float:
+def nodes_below(
+    model: HostBackend, strata: Strata, limit: int, rng: np.random.Generator, most: int = _SAMPLE
+) -> float:
     """How many nodes are left to expand; infinite when no machine could ever finish."""
     total = 0.0
-    for nodes, _ in levels_below(model, strata, limit, rng):
+    for nodes, _ in levels_below(model, strata, limit, rng, most):
         total += nodes
         if total > 1e30:
             return np.inf

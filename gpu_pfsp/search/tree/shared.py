@@ -130,6 +130,14 @@ class Tree:
             self.count(nodes, 0)
         self.incumbent.raise_floor(self.model.scale.objective(limit))
 
+    def restart(self) -> None:
+        """Replace every walker's nodes by the root. No member may be in a step."""
+        with self.lock:
+            self.waiting = [(0, self.model.root())]
+            for walk in self.members:
+                if isinstance(walk, TreeWalk):
+                    walk.walker.top, walk.bound = 0, self.nothing
+
     def open_nodes(self) -> Iterator[Records]:
         """Every open node, in blocks. No member may be in a step."""
         yield from (records for _, records in self.waiting)

@@ -1,8 +1,12 @@
 """The steps of plain makespan: the bare recursion, and the one-machine bound."""
 
+from numba import boolean
+
+from gpu_pfsp.compiled.calls import call_kernel
 from gpu_pfsp.compiled.jit import inline
 from gpu_pfsp.compiled.pointers import Pointer, at, recast
 from gpu_pfsp.compiled.reals import Reals, larger
+from gpu_pfsp.compiled.rows import location
 from gpu_pfsp.compiled.shuffles import last_lane, running_maximum
 from gpu_pfsp.compiled.vectors import (
     Vector,
@@ -11,17 +15,32 @@ from gpu_pfsp.compiled.vectors import (
     lane_count,
     load,
     maximum,
+    multiply,
     select,
     splat,
     store,
     subtract,
     tile,
 )
-from gpu_pfsp.nodes.block import JOBS_AT_ONCE, Block, list_free_jobs, state_of
-from gpu_pfsp.nodes.branching import FORWARD, choose_end
+from gpu_pfsp.nodes.block import FOLDED, JOBS_AT_ONCE, Block, list_free_jobs, state_of
+from gpu_pfsp.nodes.branching import BACKWARD, FORWARD, MIN_ROOM, choose_end
 from gpu_pfsp.nodes.expansion import Place, Steps
+from gpu_pfsp.nodes.fields import copy_bytes
 from gpu_pfsp.nodes.record import Layout
-from gpu_pfsp.spaces.longest_path.tables import BEFORE, THROUGH, TIME, Tables
+from gpu_pfsp.spaces.longest_path.tables import (
+    BEFORE,
+    LOOK_UP,
+    READER_AT,
+    RULE,
+    SHUNNED,
+    SIFT,
+    THROUGH,
+    TIME,
+    Tables,
+)
+
+Child = tuple[Vector, Vector, Vector]  # so far: C(j,k), the bound, and the slack
+_FEWEST_TO_SHUN = 16
 
 
 @inline
@@ -41,51 +60,88 @@ def sum_beyond(tables: Tables, block: Block) -> None:
 
 
 @inline
-def next_machine(
-    ready: Vector, bound: Vector, free_from: Vector, beyond: Vector, time: int
-) -> tuple[Vector, Vector]:
-    """C(j,k) from C(j,k-1), and the bound raised by machine k."""
-    start = maximum(ready, free_from)
-    return add(start, tile(start, time)), maximum(bound, add(start, beyond))
+def first_machine(start: Vector, bound: Vector, slack: Vector, time: int) -> Child:
+    return add(start, tile(start, time)), bound, slack
 
 
 @inline
-def bound_end(tables: Tables, block: Block, end: int, count: int) -> None:
-    """Fill `bounds[job, end]`, four jobs at a time so that they share their loads."""
-    machines, width = tables.machines, lane_count(block.fields)
-    free_from, beyond = (
-        at(state_of(block), end * machines * width),
-        at(tables.beyond, end * machines * width),
-    )
+def next_machine(child: Child, free_from: Vector, beyond: Vector, time: int) -> Child:
+    ready, bound, slack = child
+    start = maximum(ready, free_from)
+    here = add(start, beyond)
+    return add(start, tile(start, time)), maximum(bound, here), subtract(slack, here)
+
+
+@inline
+def keep_child(block: Block, job: int, end: int, child: Child, with_slack: bool) -> None:
+    place = (job * 2 + end) * lane_count(block.bounds)
+    store(at(block.bounds, 0), place, child[1])
+    if with_slack:
+        store(at(block.slacks, 0), place, child[2])
+
+
+@inline
+def bound_end(
+    tables: Tables, block: Block, end: int, span: tuple[int, int], limit: Vector, with_slack: bool
+) -> None:
+    """Bound a span of `jobs` at one end, four at a time so that they share their loads."""
+    machines, width = tables.machines, lane_count(limit)
+    free_from = at(state_of(block), end * machines * width)
+    beyond = at(tables.beyond, end * machines * width)
     times = at(tables.tiled, end * block.layout.jobs * machines)
-    bounds = at(block.bounds, end * width)
-    for group in range(0, count, JOBS_AT_ONCE):
+    for group in range(span[0], span[1], JOBS_AT_ONCE):
         jobs = at(block.jobs, group)
         p0, p1 = at(times, jobs[0] * machines), at(times, jobs[1] * machines)
         p2, p3 = at(times, jobs[2] * machines), at(times, jobs[3] * machines)
         start = load(free_from, 0)
-        c0, c1 = add(start, tile(start, p0[0])), add(start, tile(start, p1[0]))
-        c2, c3 = add(start, tile(start, p2[0])), add(start, tile(start, p3[0]))
-        b0 = b1 = b2 = b3 = add(start, load(beyond, 0))
+        bound = add(start, load(beyond, 0))
+        slack = subtract(multiply(limit, splat(limit, machines)), bound)
+        c0, c1 = (
+            first_machine(start, bound, slack, p0[0]),
+            first_machine(start, bound, slack, p1[0]),
+        )
+        c2, c3 = (
+            first_machine(start, bound, slack, p2[0]),
+            first_machine(start, bound, slack, p3[0]),
+        )
         for k in range(1, machines):
             start, work = load(free_from, k * width), load(beyond, k * width)
-            c0, b0 = next_machine(c0, b0, start, work, p0[k])
-            c1, b1 = next_machine(c1, b1, start, work, p1[k])
-            c2, b2 = next_machine(c2, b2, start, work, p2[k])
-            c3, b3 = next_machine(c3, b3, start, work, p3[k])
-        store(bounds, jobs[0] * 2 * width, b0)
-        store(bounds, jobs[1] * 2 * width, b1)
-        store(bounds, jobs[2] * 2 * width, b2)
-        store(bounds, jobs[3] * 2 * width, b3)
+            c0, c1 = next_machine(c0, start, work, p0[k]), next_machine(c1, start, work, p1[k])
+            c2, c3 = next_machine(c2, start, work, p2[k]), next_machine(c3, start, work, p3[k])
+        keep_child(block, jobs[0], end, c0, with_slack)
+        keep_child(block, jobs[1], end, c1, with_slack)
+        keep_child(block, jobs[2], end, c2, with_slack)
+        keep_child(block, jobs[3], end, c3, with_slack)
 
 
 @inline
 def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
-    count = list_free_jobs(block)
+    """Neighbouring blocks mostly shun the same end, and a few of its children confirm that."""
+    count, control = list_free_jobs(block), at(tables.control, 0)
+    rule, shunned = control[RULE], control[SHUNNED]
     sum_beyond(tables, block)
-    for end in range(1 if block.branching == FORWARD else 2):
-        bound_end(tables, block, end, count)
-    choose_end(block, count, limit)
+    if control[LOOK_UP]:
+        arguments = (control[READER_AT], block.source, location(state_of(block)), tables.beyond)
+        call_kernel(control[LOOK_UP], count, arguments)
+    whole, few = (count, count), count
+    if not at(block.source, 0)[FOLDED]:  # A folded node may have chosen by another rule.
+        whole = count * (rule != BACKWARD), count * (rule != FORWARD)
+        if count >= _FEWEST_TO_SHUN:
+            few = count // (4 * JOBS_AT_ONCE) * JOBS_AT_ONCE
+    done = (0, 0)
+    counts = min(whole[0], count if shunned else few), min(whole[1], few if shunned == 1 else count)
+    while True:
+        for end in range(2):
+            span = (done[1], counts[1]) if end else (done[0], counts[0])
+            if rule == MIN_ROOM:  # Two copies, so that the other rules do not pay for the slack.
+                bound_end(tables, block, end, span, limit, boolean(True))
+            else:
+                bound_end(tables, block, end, span, limit, boolean(False))
+        front, back = choose_end(block, counts, limit, rule)
+        if not (front and counts[0] < whole[0]) and not (back and counts[1] < whole[1]):
+            break
+        done, counts = counts, whole
+    control[SHUNNED] = -1 if front and back else 0 if back else 1
     return count
 
 
@@ -99,24 +155,20 @@ def write_state(
     (_, job, end), machines, width = place, tables.machines, lane_count(tables.sums)
     old = recast(at(parent, layout.state_at), tables.sums)
     new = recast(at(child, layout.state_at), tables.sums)
-    padded = len(tables.inside)
-    sums = at(tables.sums, (end * layout.jobs + job) * 3 * padded)
-    delay = splat(old, 0)
-    k = 0
-    while k < machines:
-        before = load(old, end * machines + k)
+    sums = at(tables.sums, (end * layout.jobs + job) * 3 * len(tables.inside))
+    delay, own, k = splat(old, 0), end * machines, 0
+    while True:
+        before = load(old, own + k)
         waits = excess(before, load(sums, 3 * k + BEFORE * width))
         delay = maximum(delay, running_maximum(waits))
-        after = add(delay, load(sums, 3 * k + THROUGH * width))
-        store(new, end * machines + k, select(load(at(tables.inside, 0), k), after, before))
-        delay = last_lane(delay)
-        k += width
-    sums = at(tables.sums, job * 3 * padded)
-    k = 0
-    while k < machines:
+        start = select(load(at(tables.inside, 0), k), delay, before)
+        store(new, own + k, add(start, load(sums, 3 * k + THROUGH * width)))
         rest = subtract(load(old, 2 * machines + k), load(sums, 3 * k + TIME * width))
         store(new, 2 * machines + k, rest)
         k += width
+        if k >= machines:
+            break
+        delay = last_lane(delay)
 
 
 @inline
@@ -127,4 +179,25 @@ def leaving_time(
     return larger(earlier, free_from) + time
 
 
-STEPS = Steps(bound_children, write_state, write_state, leaving_time)
+@inline
+def cut_children(
+    tables: Tables,
+    layout: Layout,
+    target: Pointer,
+    children: Pointer,
+    count: int,
+    limit: int,
+    unfolded: bool,
+    single: bool,
+) -> int:
+    control = at(tables.control, 0)
+    if control[SIFT]:
+        places = location(target), location(children)
+        return call_kernel(
+            control[SIFT], count, (control[READER_AT], places, count, limit, tables.inside)
+        )
+    copy_bytes(target, children, count * layout.size)
+    return count
+
+
+STEPS = Steps(bound_children, write_state, write_state, leaving_time, cut_children)

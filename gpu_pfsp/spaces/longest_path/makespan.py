@@ -1,5 +1,7 @@
 """The CPU backend for plain makespan."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gpu_pfsp.nodes.backend import CpuBackend
@@ -7,7 +9,14 @@ from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching
 from gpu_pfsp.nodes.record import HEAD, TAIL, Records, lane_bytes
 from gpu_pfsp.nodes.scale import Scale
 from gpu_pfsp.spaces.longest_path.bounding import STEPS
-from gpu_pfsp.spaces.longest_path.tables import makespan_layout, makespan_tables
+from gpu_pfsp.spaces.longest_path.tables import (
+    LOOK_UP,
+    READER_AT,
+    RULE,
+    SIFT,
+    makespan_layout,
+    makespan_tables,
+)
 
 
 def longest_makespan(times: np.ndarray) -> int:
@@ -18,6 +27,16 @@ def longest_makespan(times: np.ndarray) -> int:
     """
     by_path = sum(times.max(axis=1).tolist()) + sum(times.max(axis=0)[1:].tolist())
     return min(by_path, int(times.sum()))
+
+
+class LookUp(NamedTuple):
+    """The kernels are addresses, or 0. See sets/lookup.py."""
+
+    kernel: int  # raises `beyond`
+    sift: int  # drops children by their own rows
+    reader: int  # the address that both take first
+    owner: object  # of the memory that it reads
+    work: int  # for each node
 
 
 class MakespanBackend(CpuBackend):
@@ -36,10 +55,18 @@ class MakespanBackend(CpuBackend):
         self.times, self.paper, self.scale = times, paper, scale or Scale()
         self.horizon = longest_makespan(times)
         layout = makespan_layout(jobs, machines, lane_bytes(self.horizon))
-        self.node_work = 60 + jobs * machines * layout.lane // 16
-        tables = makespan_tables(times, layout.lane, paper)
+        self.node_work = self._bare_work = 60 + jobs * machines * layout.lane // 16
         branching = Branching.FORWARD if paper else branching
+        tables = makespan_tables(times, layout.lane, branching, paper)
+        self._control, self._reader = tables.control, object()
         super().__init__(STEPS, tables, layout, branching, batch, most_room)
+
+    def steer(self, rule: int, look_up: LookUp | None = None) -> None:
+        """From now on, let this rule stand in for MIN_GAP, and raise the bounds by this look-up."""
+        *addresses, self._reader, work = look_up or (0, 0, 0, None, 0)
+        rule = rule if self.branching == Branching.MIN_GAP else self.branching
+        self._control[[RULE, LOOK_UP, SIFT, READER_AT]] = rule, *addresses
+        self.node_work = self._bare_work + work
 
     def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
         records = self.layout.records(headers, bounds, orders)

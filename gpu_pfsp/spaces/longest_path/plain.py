@@ -1,17 +1,32 @@
 """The space of plain makespan: a longest path with nothing switched on."""
 
+from collections.abc import Sequence
+from typing import cast
+
 import numpy as np
 
 from gpu_pfsp.model.incumbent import Incumbent
-from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching
+from gpu_pfsp.nodes.branching import MIN_ROOM
+from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching, HostBackend
 from gpu_pfsp.nodes.record import Records, lane_bytes
 from gpu_pfsp.nodes.scale import Scale
 from gpu_pfsp.spaces.longest_path.bounding import STEPS
 from gpu_pfsp.spaces.longest_path.insertion import best_move, insertion_tables
 from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend, longest_makespan
+from gpu_pfsp.spaces.longest_path.sets.kinds import tables_for
 from gpu_pfsp.spaces.longest_path.tables import makespan_layout, makespan_tables
 from gpu_pfsp.spaces.longest_path.weights import PathGuide, path_weights
-from gpu_pfsp.spaces.protocol import BeamView, Effort, Moves, Rounds, Specialist, Weights
+from gpu_pfsp.spaces.protocol import (
+    BeamView,
+    BoundTable,
+    Effort,
+    Moves,
+    Rounds,
+    Specialist,
+    Weights,
+)
+
+_ROOM_JOBS = range(25, 150)  # elsewhere MIN_ROOM saves fewer nodes than it costs
 
 
 class PlainSpace:
@@ -19,10 +34,11 @@ class PlainSpace:
         self,
         times: np.ndarray,
         branching: Branching = Branching.MIN_GAP,
-        paper: bool = False,
+        bound: str = "machine",
         scale: Scale | None = None,
     ) -> None:
-        self.times, self.branching, self.paper = times, branching, paper
+        self.times, self.branching, self._auto = times, branching, bound == "auto"
+        self.paper = paper = bound == "paper"
         jobs, self.machines = times.shape
         self.horizon, self.scale = longest_makespan(times), scale or Scale()
         self.layout = makespan_layout(jobs, self.machines, lane_bytes(self.horizon))
@@ -41,6 +57,13 @@ class PlainSpace:
 
     def backend(self, batch: int = DEFAULT_BATCH, in_tree: bool = True) -> MakespanBackend:
         return MakespanBackend(self.times, self.branching, self.paper, batch, scale=self.scale)
+
+    def sharpen(self, backend: HostBackend) -> None:
+        room = self._auto and len(self.times) in _ROOM_JOBS
+        cast(MakespanBackend, backend).steer(MIN_ROOM if room else Branching.MIN_GAP)
+
+    def bound_tables(self) -> Sequence[BoundTable]:
+        return tables_for(self.times, self.layout, self.branching) if self._auto else ()
 
     def moves(self) -> Moves:
         longest_first = np.argsort(-self.times.sum(axis=1), kind="stable")

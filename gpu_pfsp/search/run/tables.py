@@ -1,0 +1,43 @@
+"""Which table of bounds the CPU backends of a search read."""
+
+from gpu_pfsp.nodes.protocol import HostBackend
+from gpu_pfsp.spaces.protocol import BoundTable, Space
+
+
+class Tables:
+    def __init__(self, space: Space) -> None:
+        self.current: BoundTable | None = None
+        self.affordable: list[BoundTable] = []
+        self._space = space
+        self._readers: list[tuple[HostBackend, bool]] = []
+
+    def reserve(self, spare: int, threads: int) -> int:
+        """Claim memory for the largest table that leaves some for the stacks."""
+        sizes = [(table, table.memory(spare, threads)) for table in self._space.bound_tables()]
+        fitting = {table: size for table, size in sizes if size <= spare * 7 // 8}
+        self.affordable = list(fitting)
+        return max(fitting.values(), default=0)
+
+    def attach(self, backend: HostBackend, busy: bool = False) -> HostBackend:
+        """The backend reads every table from now on. It must be used only in a thread's steps."""
+        self._readers.append((backend, busy))
+        self.connect(backend, busy)
+        return backend
+
+    def connect(self, backend: HostBackend, busy: bool = False) -> None:
+        """Let the backend read the current table, which it then keeps in memory."""
+        if self.current:
+            self.current.connect(backend, busy)
+        else:
+            self.disconnect(backend)
+
+    def disconnect(self, backend: HostBackend) -> None:
+        self._space.sharpen(backend)
+
+    def use(self, table: BoundTable | None) -> None:
+        """Free the current table, and read this built one. No other thread may be in a step."""
+        if self.current:
+            self.current.release()
+        self.current = table
+        for backend, busy in self._readers:
+            self.connect(backend, busy)

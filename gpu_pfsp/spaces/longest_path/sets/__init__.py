@@ -1,0 +1,1 @@
+"""Tables of bounds over sets of jobs."""
