@@ -49,6 +49,7 @@ def measure(client: Any, number: int, seconds: float) -> dict[str, float]:
             cluster=client,
             backend="cpu",
             cutoff=BEST_KNOWN[number],
+            bound="machine",
             heuristic="none",
             time_limit=seconds,
         )

@@ -23,7 +23,9 @@ def timed_solve(number: int, **options: Any) -> dict[str, float]:
 
     began = time.perf_counter()
     with mock.patch.object(CheckpointWriter, "save", timed_save):
-        result = gpu_pfsp.solve(gpu_pfsp.taillard(number), backend="cpu", **options)
+        result = gpu_pfsp.solve(
+            gpu_pfsp.taillard(number), backend="cpu", bound="machine", **options
+        )
     wall = time.perf_counter() - began
     if result.status != "optimal":
         raise SystemExit(f"the search ended as {result.status}")
