@@ -7,6 +7,7 @@ With --pbb, the peer runs with each of its two rules, and the faster one counts.
 import contextlib
 import re
 import statistics
+import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from bench.checkout import Solver, solver_in
 from bench.common import numbers, parser_for, print_table, write_json
 from bench.peer import RULES, PeerRun, run_pbb
 
+_WARM_UP = "22"  # compiles the kernels of the columns
 _SPARE_SECONDS = 2  # for pbb's start, when its second rule is timed against its first
 
 
@@ -33,8 +35,9 @@ def cases(text: str) -> list[Case]:
         if match := re.fullmatch(r"VFR(\d+)_(\d+)_(\d+)(?::(\d+))?", name):
             jobs, machines, number, kept = (each and int(each) for each in match.groups())
             times = gpu_pfsp.vrf(jobs, machines, number).ticks.times[:kept].tolist()
-            optimum = gpu_pfsp.solve(times, backend="cpu").objective
-            found.append(Case(name, times, int(optimum or 0), None))
+            # The proof itself shows that this is the optimum, or ends the benchmark.
+            best = gpu_pfsp.solve(times, backend="cpu", bound="machine", time_limit=1).objective
+            found.append(Case(name, times, int(best or 0), None))
             continue
         for number in numbers(name):
             times = gpu_pfsp.taillard(number).ticks.times.tolist()
@@ -98,11 +101,13 @@ def main(arguments: list[str] | None = None) -> None:
         solvers: dict[str, Solver] = {"here": solve_here}
         if args.beside:
             solvers["beside"] = stack.enter_context(solver_in(args.beside))
+        prove(solve_here, cases(_WARM_UP)[0])
         for case in cases(args.instances):
             rows.append(row := measure(case, solvers, args.repeats))
             if args.pbb and case.number:
                 peer = fastest_peer(args.pbb, case.number, args.rules)
                 row["pbb"] = peer._asdict() | {"ratio": peer.seconds / row["here"]["seconds"]}
+            print(row, file=sys.stderr)
     others = [key for key in ("beside", "pbb") if any(key in row for row in rows)]
     header = [f"{key}: {column}" for key in others for column in ("nodes", "seconds", "ratio")]
     print_table(["Instance", "Nodes", "Seconds", *header], (cells(row, others) for row in rows))

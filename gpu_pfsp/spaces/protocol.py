@@ -81,6 +81,8 @@ class BoundTable(Protocol):
     """Stronger bounds that backends can look up. No checkpoint or task carries one."""
 
     cost: int  # the work of building it
+    rules: tuple[int, ...]  # for the choice of an end. Which one suits it depends on the instance
+    rule: int  # the one that `connect` gives
 
     def memory(self, spare: int, threads: int) -> int:
         """What it needs, out of what the cap leaves spare."""

@@ -35,8 +35,8 @@ class Tables:
         self._space.sharpen(backend)
 
     def use(self, table: BoundTable | None) -> None:
-        """Free the current table, and read this built one. No other thread may be in a step."""
-        if self.current:
+        """Read this built table, and free any other. No other thread may be in a step."""
+        if self.current and self.current is not table:
             self.current.release()
         self.current = table
         for backend, busy in self._readers:

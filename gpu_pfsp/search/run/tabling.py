@@ -143,7 +143,7 @@ class Tabling:
         allowed = (self._tree.last_node - self._tree.nodes) * self._model.node_work
         cleared = self._spent >= hurdle.spent and min(left, allowed) >= hurdle.left
         if self._tables.current and table.cost > 2 * self._tables.current.cost:
-            cleared &= left >= _PAYS * hurdle.left  # it has less to gain
+            cleared &= left >= 2 * hurdle.left  # it has less to gain
         return cleared and self._may_try(table) and (serves or self._restarts(table))
 
     def _try(self, table: BoundTable, left: float, serves: bool) -> Script[tuple[float, _Hurdle]]:
@@ -161,11 +161,7 @@ class Tabling:
         if not self._building:
             return left, _Hurdle(math.inf, math.inf)
         yield from self._switch(table)
-        onward = afresh = math.inf
-        if serves:
-            onward = yield from self._work_below(self._sample(stake), stake)
-        if self._restarts(table):
-            afresh = yield from self._work_below({0: (self._model.root(), 1.0)}, stake)
+        onward, afresh = yield from self._choose_rule(table, stake, serves)
         _log.debug(
             "%s: from %.3g to %.3g, or %.3g afresh", type(table).__name__, left, onward, afresh
         )
@@ -177,6 +173,25 @@ class Tabling:
                     self._tree.restart()
         self._building = False
         return left, _Hurdle(4 * self._spent, hurdle.left + least * bool(table.cost) / _GAIN)
+
+    def _choose_rule(
+        self, table: BoundTable, stake: int, serves: bool
+    ) -> Script[tuple[float, float]]:
+        """Returns the work with the table's best rule: onward, and afresh from the root."""
+        works = {}
+        for rule in table.rules:
+            table.rule = rule
+            self._tables.connect(self._model)
+            onward = afresh = math.inf
+            if serves:
+                onward = yield from self._work_below(self._sample(stake), stake)
+            if self._restarts(table):
+                afresh = yield from self._work_below({0: (self._model.root(), 1.0)}, stake)
+            works[rule] = onward, afresh
+        table.rule = min(works, key=lambda rule: min(works[rule]))
+        with self._group.alone():
+            self._tables.use(table)
+        return works[table.rule]
 
     def _switch(self, table: BoundTable | None) -> Script[None]:
         with self._group.alone():

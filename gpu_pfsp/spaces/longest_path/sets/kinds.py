@@ -41,6 +41,8 @@ def _by_size(bits: int) -> Iterator[np.ndarray]:
 
 class _Table:
     _kernel: Callable[..., int]
+    rules: tuple[int, ...] = MIN_ROOM, Branching.MIN_GAP
+    rule: int = MIN_ROOM
 
     def __init__(self, times: np.ndarray, layout: Layout) -> None:
         self._times, self._layout, self._kind = times, layout, layout.lane_type
@@ -65,9 +67,9 @@ class _Table:
             self._scratch.builder = make(self._times, self._kind)
         return self._scratch.builder
 
-    def _steer(self, backend: HostBackend, rule: int, reader: Reader, work: int) -> None:
+    def _steer(self, backend: HostBackend, reader: Reader, work: int) -> None:
         look_up = LookUp(self._address, self._sift, reader.address, reader, work)
-        cast(MakespanBackend, backend).steer(rule, look_up)
+        cast(MakespanBackend, backend).steer(self.rule, look_up)
 
 
 class Columns(_Table):
@@ -77,6 +79,8 @@ class Columns(_Table):
 
     def __init__(self, times: np.ndarray, layout: Layout, end: int) -> None:
         super().__init__(times[:, ::-1] if end else times, layout)
+        self.rule = Branching.BACKWARD if end else Branching.FORWARD
+        self.rules = (self.rule,)
         self._end, self._low = end, min(self._jobs, columns.PART_JOBS)
         self._shape = 1 << self._jobs, columns.column_lanes(self._machines, self._kind)
         self._set_work = (self._jobs + 4) * (self._shape[1] * layout.lane + 16) // 12
@@ -111,8 +115,7 @@ class Columns(_Table):
 
     def connect(self, backend: HostBackend, busy: bool) -> None:
         reader = Reader(self._layout, self._machines, self._rows, end=self._end)
-        rule = Branching.BACKWARD if self._end else Branching.FORWARD
-        self._steer(backend, rule, reader, self._layout.size // 4)
+        self._steer(backend, reader, self._layout.size // 4)
 
 
 class Triangles(_Table):
@@ -146,7 +149,7 @@ class Triangles(_Table):
 
     def connect(self, backend: HostBackend, busy: bool) -> None:
         reader = Reader(self._layout, self._machines, self._rows, shift=unit_shift(self._times))
-        self._steer(backend, MIN_ROOM, reader, self._entry_work // 2)
+        self._steer(backend, reader, self._entry_work // 2)
 
 
 class Rings(_Table):
@@ -174,7 +177,7 @@ class Rings(_Table):
     def connect(self, backend: HostBackend, busy: bool) -> None:
         rows = self._ring_rows if busy else _FEWEST_RING_ROWS
         reader = ring_reader(self._times, self._layout, self._rows, rows)
-        self._steer(backend, MIN_ROOM, reader, self._entry_work * 3 // 4)
+        self._steer(backend, reader, self._entry_work * 3 // 4)
 
 
 def tables_for(
