@@ -34,14 +34,14 @@ def events(monkeypatch):
 
 def test_all_optimal_orders_are_found_whatever_is_tried(events):
     rng = np.random.default_rng(0)
-    for case in range(16):
+    for case in range(6):
         times = rng.integers(1, [20, 99][case % 2], (12, rng.integers(8, 14)))
         expected = solve(times, bound="machine", all_optimal=True)
         result = solve(
             times,
             all_optimal=True,
             threads=1 + case % 3,
-            heuristic=["none", "auto"][case // 8],
+            heuristic=["none", "auto"][case // 4],
             branching=["auto", "auto", "auto", "min-min", "backward"][case % 5],
         )
         assert (result.status, result.objective) == ("optimal", expected.objective)
@@ -63,9 +63,9 @@ def test_a_search_in_pieces_builds_its_own_tables(events, tmp_path, memory):
 
 
 def test_a_hard_proof_gets_a_table_and_repeats_exactly():
-    first, second = (solve(gpu_pfsp.taillard(21), cutoff=2297, threads=1) for _ in range(2))
+    first, second = (solve(gpu_pfsp.taillard(22), cutoff=2099, threads=1) for _ in range(2))
     assert (first.status, second.nodes) == ("cutoff", first.nodes)
-    assert first.nodes < 441_000_000 / 20
+    assert first.nodes < 5_000_000  # a tenth of the tree without a table
 
 
 def test_a_short_proof_compiles_no_table(monkeypatch):

@@ -46,7 +46,7 @@ class Reader:
         """`fields` are more numbers, or arrays."""
         kind, width = layout.lane_type, VECTOR_BYTES // layout.lane
         size = table.shape[1] * table.itemsize
-        self._fields = fields | {
+        self._fields: dict[str, Any] = fields | {
             "jobs": layout.jobs,
             "machines": machines,
             "record_bytes": layout.size,
