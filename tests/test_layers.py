@@ -36,3 +36,13 @@ def test_imports_follow_the_order_in_the_manual():
 def test_no_modules_import_each_other():
     graph = imports()
     assert set(graphlib.TopologicalSorter(graph).static_order()) == set(graph)
+
+
+def test_the_search_names_no_constraint():
+    """A checkpoint stores the two flags of a problem by name, as its format says."""
+    names = r"\b(setups|blocking|no_wait|deadline|windows|lags|max_waits|precedence|skips)\b"
+    for part in ("nodes", "search", "checkpoint", "cluster"):
+        for path in (ROOT / "gpu_pfsp" / part).rglob("*.py"):
+            tree = ast.parse(path.read_text(encoding="utf-8"))
+            used = [node.attr for node in ast.walk(tree) if isinstance(node, ast.Attribute)]
+            assert not re.findall(names, " ".join(used)), path
