@@ -12,6 +12,7 @@ from gpu_pfsp.spaces.longest_path import moves
 from gpu_pfsp.spaces.longest_path.parts import part_chains
 from gpu_pfsp.spaces.longest_path.weights import (
     BLOCKING,
+    DATED,
     SETUPS,
     PathGuide,
     least_delays,
@@ -40,7 +41,9 @@ class ConstrainedSpace:
         course = tree.model.forward
         held_up = course.blocking or bool((course.waits == course.gaps)[course.visits].any())
         self._paired = held_up or course.setups is not None  # neighbours delay each other
-        self.path_guide = BLOCKING if held_up else SETUPS if self._paired else PathGuide()
+        dated = np.count_nonzero(tree.model.dates + course.opens[:, 0]) > len(course.times) / 2
+        unpaired = DATED if dated else PathGuide()
+        self.path_guide = BLOCKING if held_up else SETUPS if self._paired else unpaired
         self._delays = least_delays(course) if self._paired else None
         self.sum_guide = FLOW_TIME if tree.model.problem.objective == "flowtime" else TARDINESS
         tight = tree.model.has_mirror and not self._paired

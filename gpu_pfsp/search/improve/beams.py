@@ -19,10 +19,10 @@ _START_WORK = 300_000
 class Beams:
     """An activity."""
 
-    def __init__(self, tree: Tree, space: Space, beam: Beam, *seeds: int) -> None:
-        self._tree, self._beam, self._rng = tree, beam, np.random.default_rng(seeds)
+    def __init__(self, tree: Tree, space: Space, beam: Beam, seed: int, thread: int) -> None:
+        self._tree, self._beam, self._rng = tree, beam, np.random.default_rng([seed, thread])
         self._space = space
-        self._width, self._limit = _FIRST_WIDTH, 0
+        self._width, self._limit = _FIRST_WIDTH + thread % 2, 0  # so that passes end in turn
         self._missed = 0  # the highest limit that this width has missed
         self._running = False
 

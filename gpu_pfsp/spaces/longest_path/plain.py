@@ -29,6 +29,13 @@ from gpu_pfsp.spaces.protocol import (
 _ROOM_JOBS = range(25, 150)  # elsewhere MIN_ROOM saves fewer nodes than it costs
 
 
+def _effort_for(jobs: int, machines: int) -> Effort:
+    """On a long line with few jobs the bound is far off, and neither aims nor probes gain much."""
+    tight = machines <= 30 or jobs >= 6 * machines
+    greedy = 0.3 if jobs < min(4 * machines, 150) else 0.05
+    return Effort(greedy, probes=0.4 if tight else 0.05, aims=tight)
+
+
 class PlainSpace:
     def __init__(
         self,
@@ -43,8 +50,7 @@ class PlainSpace:
         self.horizon, self.scale = longest_makespan(times), scale or Scale()
         self.layout = makespan_layout(jobs, self.machines, lane_bytes(self.horizon))
         self.path_guide = PathGuide()
-        greedy = 1 if paper else 0.3 if jobs < 4 * self.machines else 0.05
-        self.effort = Effort(greedy, probes=0 if paper else 0.4, aims=True)
+        self.effort = Effort(1, 0, False) if paper else _effort_for(jobs, self.machines)
 
     def floor(self) -> int:
         through = self.times.cumsum(axis=1)

@@ -25,6 +25,7 @@ class PathGuide(NamedTuple):
     price: float = 0  # of the delay that a job has even beside its best neighbours
 
 
+DATED = PathGuide(idle=(1.5, 1), share=0.4)  # dates force idle time that no order could avoid
 # Where neighbours delay each other, idle time is most of the cost and the bound says little.
 BLOCKING = PathGuide((0.14, 0.15), (4, 2.5), (1.7, -0.4), 0.95, 1.6, -1.2, 2.7)
 SETUPS = PathGuide((1.2, 0.6), (2.9, 2.5), (3, -0.2), 1.6, 0.4, 0.7, 2.2)
