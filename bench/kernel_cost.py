@@ -6,7 +6,6 @@ and every copy after the self-check is counted. It needs no GPU, and it measures
 
 import argparse
 import json
-import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 from unittest import mock
@@ -16,8 +15,10 @@ import numpy as np
 import gpu_pfsp
 from bench.best_known import BEST_KNOWN
 from bench.common import print_table
+from gpu_pfsp.gpu import device
 from gpu_pfsp.gpu.budget import Budget
 from gpu_pfsp.gpu.stacks import DeviceStacks
+from gpu_pfsp.search.run import device_walk, devices
 from gpu_pfsp.search.run.device_walk import DeviceWalk
 from gpu_pfsp.search.tree.shared import TreeWalk
 from tests.emulator.machine import Machine
@@ -55,7 +56,7 @@ CASES = {
 
 
 class _Tally:
-    """What the card has done since the first launch of the search was near."""
+    """What the card has done since it joined the search."""
 
     def __init__(self, architecture: int, multiprocessors: int) -> None:
         self.machine = Machine([architecture], build=self._build)
@@ -113,14 +114,13 @@ def count(case: Case, architecture: int) -> dict[str, Any]:
         return work
 
     with (
-        mock.patch.dict(
-            vars(sys.modules[DeviceWalk.__module__]), Budget=lambda: budget, _SAVE_SECONDS=np.inf
-        ),
+        mock.patch.multiple(device_walk, Budget=lambda: budget, _SAVE_SECONDS=np.inf),
         mock.patch.object(budget, "fit"),
         mock.patch.object(DeviceWalk, "__init__", joining),
         mock.patch.object(DeviceStacks, "launch", launching),
         mock.patch.object(TreeWalk, "step", stepping),
-        mock.patch("gpu_pfsp.gpu.device.load_cupy", return_value=cupy_for(tally.machine)),
+        mock.patch.object(device, "load_cupy", return_value=cupy_for(tally.machine)),
+        mock.patch.object(devices, "check_installation"),
     ):
         gpu_pfsp.solve(
             instance,

@@ -14,14 +14,15 @@ struct Pair {
 };
 using StoredPair = Pair;
 
+// Half-precision numbers below infinity are ordered as their bits are.
 __device__ inline Pair larger(Pair a, Pair b) {
     u32 result;
 #if __CUDA_ARCH__ >= 900 || !defined(__CUDACC__)
     result = __vmaxu2(a.halves, b.halves);
-#elif __CUDA_ARCH__ >= 800  // Half-precision numbers below infinity are ordered as their bits are.
+#elif __CUDA_ARCH__ >= 800
     asm("max.f16x2 %0, %1, %2;" : "=r"(result) : "r"(a.halves), "r"(b.halves));
-#else  // The top bit of each half says where a >= b, and `prmt` spreads it over that half.
-    asm("prmt.b32 %0, %1, 0, 0xbb99;" : "=r"(result) : "r"(a.halves + 0x80008000u - b.halves));
+#else
+    asm("set.gt.u32.f16x2 %0, %1, %2;" : "=r"(result) : "r"(a.halves), "r"(b.halves));
     result = (a.halves & result) | (b.halves & ~result);
 #endif
     return {result};

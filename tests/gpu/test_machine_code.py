@@ -7,10 +7,13 @@ from bench import kernel_cost
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.models import program_for
 from gpu_pfsp.gpu.stacks import KERNELS
+from gpu_pfsp.spaces.choice import space_for
 from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
 from tests.emulator.machine import MOST_SHARED_BYTES
-from tests.gpu.trees import opened, tree_on_cpu, tree_on_device
+from tests.general.cases import MAINTENANCE_WITH_TWIN
+from tests.gpu.trees import compare_with_brute_force, opened, tree_on_cpu, tree_on_device
 from tests.interpreter import kernels, toolkit
+from tests.shops import CONSTRAINTS, random_shop
 
 ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
 SMALL = np.random.default_rng(5).integers(1, 99, (9, 6))
@@ -20,20 +23,36 @@ def plain(jobs, machines, high=99):
     return MakespanBackend(np.random.default_rng(0).integers(1, high, (jobs, machines)))
 
 
-# The most registers that a lane can need, in each width, and the largest of Taillard's shapes.
+def constrained(jobs, machines, high, objective, mix, rule=None):
+    model = {"objective": objective, "constraints": mix, "rule": rule}
+    return space_for(random_shop(0, jobs, machines, high, **model)).backend()
+
+
+# The most registers that a lane can need, in each width. Then large shapes, and other models.
 HOSTS = {
     "64x48": lambda: plain(64, 48),
     "20x24, 32 bits": lambda: plain(20, 24, 2**20),
     "50x12, 64 bits": lambda: plain(50, 12, 2**40),
     "500x20": lambda: plain(500, 20),
+    "800x60": lambda: plain(800, 60),
+    "two ends": lambda: constrained(
+        20, 20, 99, "lateness", set(CONSTRAINTS) - {"closed", "no_wait"}
+    ),
+    "calendar": lambda: constrained(12, 5, 10**12, "tardiness", ["closed", "setups", "deadline"]),
+    "rule": lambda: constrained(50, 10, 99, "flowtime", ["blocking"], MAINTENANCE_WITH_TWIN),
 }
-# Each architecture gets one of the others in turn.
-BUILDS = [("64x48", architecture, 13) for architecture in ARCHITECTURES[::2]]
-BUILDS += [(list(HOSTS)[1 + n % (len(HOSTS) - 1)], a, 13) for n, a in enumerate(ARCHITECTURES * 2)]
-BUILDS += [("64x48", 70, 12), ("500x20", 70, 12)]  # a V100
+# Every architecture gets the most demanding case, and two of the others in turn.
+OTHERS = list(HOSTS)[1:]
+BUILDS = [("64x48", architecture, 13) for architecture in ARCHITECTURES]
+BUILDS += [
+    (OTHERS[(n + shift) % len(OTHERS)], architecture, 13)
+    for n, architecture in enumerate(ARCHITECTURES)
+    for shift in (0, 4)
+]
+BUILDS += [(name, 70, 12) for name in ("64x48", "500x20", "two ends")]  # a V100
 
 
-@pytest.mark.parametrize(("name", "architecture", "cuda"), list(dict.fromkeys(BUILDS)), ids=str)
+@pytest.mark.parametrize(("name", "architecture", "cuda"), BUILDS, ids=str)
 def test_the_kernels_compile_without_spills_or_local_memory(name, architecture, cuda):
     if not toolkit.has_nvrtc(cuda):
         pytest.skip(f"needs NVRTC {cuda}")
@@ -60,8 +79,21 @@ def test_the_machine_code_walks_the_cpus_tree(interpreter, mapping, number):
         assert tree_on_device(stacks, host, 700) == tree_on_cpu(host, 700)
 
 
+@pytest.mark.parametrize(
+    ("mapping", "number", "objective", "mix"),
+    [
+        ("lanes", 0, "lateness", ["release", "deadline", "setups", "skips", "max_waits"]),
+        ("warps", 1, "tardiness", ["closed", "blocking", "precedence", "lags"]),
+    ],
+    indirect=["mapping"],
+)
+def test_the_machine_code_agrees_with_brute_force(interpreter, mapping, number, objective, mix):
+    problem = random_shop(2, 6, 3, 9, objective=objective, constraints=mix)
+    assert compare_with_brute_force(problem, number=number)[0] > 20
+
+
 def test_a_change_that_only_nvrtc_sees_fails_the_self_check(interpreter):
-    interpreter.edit_source = lambda source: source.replace("0xbb99", "0x9999")
+    interpreter.edit_source = lambda source: source.replace("f16x2 %0, %1, %2", "f16x2 %0, %2, %1")
     with pytest.raises(ResourceError, match="self-check failed"), opened(MakespanBackend(SMALL), 1):
         pass
 

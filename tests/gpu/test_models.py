@@ -11,7 +11,7 @@ from gpu_pfsp.gpu import program
 from gpu_pfsp.model.problem import OBJECTIVES
 from gpu_pfsp.spaces.choice import space_for
 from tests.general.cases import HIGH, MAINTENANCE_WITH_TWIN, assert_solved, solve
-from tests.gpu.trees import opened, tree_on_cpu, tree_on_device
+from tests.gpu.trees import compare_with_brute_force, opened, tree_on_cpu, tree_on_device
 from tests.oracles import MAINTENANCE
 from tests.shops import CONSTRAINTS, mixes, random_shop
 
@@ -33,20 +33,6 @@ def covering_cases():
 
 
 CASES = covering_cases()
-
-
-def compare_with_brute_force(problem, branching="auto", number=0):
-    """The device must list exactly the better tenth of the feasible orders, with their values."""
-    host = space_for(problem, branching=branching).backend()
-    orders = itertools.permutations(range(problem.instance.jobs))
-    values = sorted((v, order) for order in orders if (v := problem.value(order)) is not None)
-    worst = values[len(values) // 10][0] if values else None
-    limit = host.scale.cost(worst + 1) if values else host.horizon + 1
-    with opened(host, number) as stacks:
-        nodes, found = tree_on_device(stacks, host, limit)
-    found = [(host.scale.objective(cost), order) for cost, order in found]
-    assert found == [each for each in values if each[0] <= worst]
-    return nodes, host, limit
 
 
 @pytest.mark.parametrize("seed", range(len(CASES)), ids=[f"{o}-{'+'.join(m)}" for o, m in CASES])

@@ -1,11 +1,13 @@
 """Whole trees under a fixed limit, on a device's stacks alone and on the CPU."""
 
 import contextlib
+import itertools
 
 import numpy as np
 
 from gpu_pfsp.gpu.check import children_of
 from gpu_pfsp.gpu.opening import open_stacks
+from gpu_pfsp.spaces.choice import space_for
 
 
 @contextlib.contextmanager
@@ -40,3 +42,17 @@ def tree_on_device(stacks, host, limit, steps=40, between=lambda: None):
     leaves = children_of(host, finds, limit)
     assert len(leaves) == len(finds)
     return sum(launch.nodes for launch in launches), schedules(host, leaves)
+
+
+def compare_with_brute_force(problem, branching="auto", number=0):
+    """The device must list exactly the better tenth of the feasible orders, with their values."""
+    host = space_for(problem, branching=branching).backend()
+    orders = itertools.permutations(range(problem.instance.jobs))
+    values = sorted((v, order) for order in orders if (v := problem.value(order)) is not None)
+    worst = values[len(values) // 10][0] if values else None
+    limit = host.scale.cost(worst + 1) if values else host.horizon + 1
+    with opened(host, number) as stacks:
+        nodes, found = tree_on_device(stacks, host, limit)
+    found = [(host.scale.objective(cost), order) for cost, order in found]
+    assert found == [each for each in values if each[0] <= worst]
+    return nodes, host, limit

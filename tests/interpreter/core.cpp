@@ -21,9 +21,11 @@ constexpr int WARP = 32, TURN = 2000;  // instructions before the next warp's tu
 // decoder.py reads these names.
 enum Code {
     ADD, SUBTRACT, MULTIPLY, AND, OR, XOR, LEFT, RIGHT, SIGNED_RIGHT, SIGNED, LESS, EQUAL, SELECT,
-    TABLE, PERMUTE, COUNT_BITS, HIGHEST_BIT, REVERSE_BITS, HALF_MAX, TO_FLOAT, RECIPROCAL, TRUNCATE,
-    BALLOT, SUM, UNION, LEAST, MOST, SHUFFLE, LOAD, STORE, WRITE, WRITE_UNIFORM, ATOMIC_ADD, ATOMIC_OR,
-    ATOMIC_MAX, JUMP, JUMP_IF_APART, JUMP_IF_TOGETHER, RETURN, EXIT, EXPECT, LEAVE, REJOIN,
+    TABLE, PERMUTE, COUNT_BITS, HIGHEST_BIT, REVERSE_BITS, HALF_MAX, HALF_GREATER,
+    TO_FLOAT, RECIPROCAL, TRUNCATE,
+    BALLOT, SUM, UNION, LEAST, MOST, SHUFFLE,
+    LOAD, STORE, WRITE, WRITE_UNIFORM, ATOMIC_ADD, ATOMIC_OR, ATOMIC_MAX,
+    JUMP, JUMP_IF_APART, JUMP_IF_TOGETHER, RETURN, EXIT, EXPECT, LEAVE, REJOIN,
     WARP_BARRIER, BLOCK_BARRIER, UNKNOWN,
 };
 enum FixedRow { THREAD_ROW, BLOCK_ROW };
@@ -134,12 +136,14 @@ struct Warp {
         case COUNT_BITS: EACH_LANE to[i] = __builtin_popcount(a[i]); break;
         case HIGHEST_BIT: EACH_LANE to[i] = a[i] ? 31 - __builtin_clz(a[i]) : -1; break;
         case REVERSE_BITS: EACH_LANE to[i] = reversed(a[i]); break;
-        case HALF_MAX:
+        case HALF_MAX: case HALF_GREATER:
             EACH_LANE {
                 to[i] = std::max<u32>(a[i] & 0xffff, b[i] & 0xffff) | std::max<u32>(a[i] & ~0xffff, b[i] & ~0xffff);
                 joint |= (to[i] | (to[i] + 0x04000400)) & on_lanes[i];
             }
             if (joint & 0x80008000) throw "a half-precision number is negative or not finite";
+            if (op.code == HALF_GREATER)
+                EACH_LANE to[i] = ((to[i] ^ b[i]) & 0xffff ? 0xffff : 0) | ((to[i] ^ b[i]) >> 16 ? ~0xffffu : 0);
             break;
         case TO_FLOAT:  // rounds up
             EACH_LANE to[i] = as_bits(float(i64(a[i]))) + (i64(float(i64(a[i]))) < i64(a[i]));

@@ -202,6 +202,11 @@ class Instruction:
             raise NotImplementedError
         self.write(target, self.compute(Code.HALF_MAX, self.value(a), self.value(b)))
 
+    @meaning("HSET2", "GT AND")
+    def greater_halves(self, target, a, b, other):
+        mask = self.compute(Code.HALF_GREATER, self.value(a), self.value(b))
+        self.write(target, mask * self.truth(other))
+
     @meaning("ISETP UISETP", "LT LE GT GE EQ NE U32 AND OR XOR EX")
     def compare(self, target, opposite, a, b, other, low_words=None):
         a, b, kind = self.number(a), self.number(b), self.modifiers[0]
@@ -258,7 +263,7 @@ class Instruction:
     @meaning("REDUX", "SUM OR MIN MAX S32")
     def reduce(self, target, source):
         codes = {"SUM": Code.SUM, "OR": Code.UNION, "MIN": Code.LEAST, "MAX": Code.MOST}
-        code = codes[self.modifiers[0]] if self.modifiers else Code.UNKNOWN
+        code = next((code for name, code in codes.items() if self.has(name)), Code.UNKNOWN)
         value = self.value(source)
         self.write(target, self.compute(code, value.signed() if self.has("S32") else value))
 
