@@ -48,7 +48,7 @@ def _with_releases() -> gpu_pfsp.Instance:
 
 CASES = {
     "20x20": Case("makespan", lambda: gpu_pfsp.taillard(30), BEST_KNOWN[30], None, 2),
-    "50x20": Case("makespan", lambda: gpu_pfsp.taillard(51), BEST_KNOWN[51], 800_000),
+    "50x20": Case("makespan", lambda: gpu_pfsp.taillard(51), BEST_KNOWN[51], 400_000),
     "200x20": Case("makespan", lambda: gpu_pfsp.taillard(101), BEST_KNOWN[101], 40_000),
     "releases": Case("releases", _with_releases, 2573, 15_000),
     "flowtime": Case("flowtime", lambda: gpu_pfsp.taillard(21), 33623, 15_000, 1, "flowtime"),

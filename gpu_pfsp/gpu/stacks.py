@@ -48,15 +48,15 @@ def deepest_last(layout: Layout, records: Records) -> Records:
 def plan_size(program: Program, jobs: int, resident: int, rows: int, batch: int | None) -> Size:
     """Stacks of at most `rows` families in all, for no more than `resident` warps.
 
-    A level of a stack holds at most one step's families. Deep levels hold far fewer, and a full
-    stack only narrows its steps. So when rows are short, stacks shrink before warps are left out.
+    A level of a stack holds at most one step's families. Real stacks stay below a quarter of that,
+    and a full one only narrows its steps. So stacks shrink before warps are left out.
     """
     block, width = program.mapped.threads // WARP, program.mapped.step_nodes
     least = jobs + width + 1
     if rows < block * least:
         raise ResourceError("the memory cap leaves no room for it; raise memory")
-    ample = least + (width - 1) * jobs
-    warps = max(1, min(resident, rows // max(least, ample // 2)) // block) * block
+    usual, ample = least + (width - 1) * jobs // 4, least + (width - 1) * jobs
+    warps = max(1, min(resident, rows // usual) // block) * block
     dealt = -(-batch // warps) if batch else _DEALT_TO_EACH
     capacity = min(ample + dealt, rows // warps)
     most = warps * min(dealt, capacity - jobs)
