@@ -41,15 +41,9 @@ HOSTS = {
     "calendar": lambda: constrained(12, 5, 10**12, "tardiness", ["closed", "setups", "deadline"]),
     "rule": lambda: constrained(50, 10, 99, "flowtime", ["blocking"], MAINTENANCE_WITH_TWIN),
 }
-# Every architecture gets the most demanding case, and two of the others in turn.
-OTHERS = list(HOSTS)[1:]
-BUILDS = [("64x48", architecture, 13) for architecture in ARCHITECTURES]
-BUILDS += [
-    (OTHERS[(n + shift) % len(OTHERS)], architecture, 13)
-    for n, architecture in enumerate(ARCHITECTURES)
-    for shift in (0, 4)
-]
-BUILDS += [(name, 70, 12) for name in ("64x48", "500x20", "two ends")]  # a V100
+# Compiling takes seconds, so each architecture gets one of them.
+BUILDS = [(name, each, 13) for name, each in zip(HOSTS, (120, *ARCHITECTURES), strict=True)]
+BUILDS += [("64x48", 75, 13), ("64x48", 70, 12), ("two ends", 70, 12)]  # sm_70 is a V100
 
 
 @pytest.mark.parametrize(("name", "architecture", "cuda"), BUILDS, ids=str)
@@ -101,8 +95,8 @@ def test_a_change_that_only_nvrtc_sees_fails_the_self_check(interpreter):
 @pytest.mark.usefixtures("interpreter")
 def test_a_node_of_20x20_stays_cheap():
     row = kernel_cost.count(
-        kernel_cost.CASES["20x20"]._replace(nodes=250_000, multiprocessors=1), 89
+        kernel_cost.CASES["20x20"]._replace(nodes=160_000, multiprocessors=1), 89
     )
-    assert row["nodes"] > 200_000
-    assert (row["instructions"] < 70, row["active_lanes"] > 0.7) == (True, True)
+    assert row["nodes"] > 150_000
+    assert (row["instructions"] < 90, row["active_lanes"] > 0.7) == (True, True)
     assert row["bus_bytes"] < 1

@@ -51,7 +51,9 @@ def test_the_cases_take_in_every_constraint_and_objective():
 
 
 @pytest.mark.parametrize(
-    ("objective", "mix"), [("lateness", ["release", "deadline"]), ("flowtime", ["blocking"])]
+    ("mapping", "objective", "mix"),
+    [("warps", "lateness", ["release", "deadline"]), ("warps", "flowtime", ["blocking"])],
+    indirect=["mapping"],
 )
 def test_the_bounds_cut_about_as_much_as_the_cpus(gpu, mapping, objective, mix):
     problem = random_shop(3, 7, 4, 9, objective=objective, constraints=mix)

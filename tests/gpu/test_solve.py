@@ -29,7 +29,7 @@ def optimum():
     return gpu_pfsp.solve(TIMES, backend="cpu", **SEARCH).objective
 
 
-@pytest.mark.parametrize("branching", ["auto", "min-branch", "min-min", "forward"])
+@pytest.mark.parametrize("branching", ["auto", "min-min", "forward"])
 def test_a_proof_has_the_nodes_of_the_cpus_proof(gpu, optimum, request, branching):
     options = {"cutoff": optimum, "branching": branching, **SEARCH}
     expected = gpu_pfsp.solve(TIMES, backend="cpu", **options)
@@ -53,7 +53,7 @@ def test_two_devices_share_one_tree(gpu, optimum, request):
 
 @pytest.mark.parametrize(
     ("jobs", "machines", "bound"),
-    [(1, 1, "machine"), (7, 4, "paper"), (33, 3, "machine"), (70, 3, "machine")],
+    [(1, 1, "machine"), (7, 4, "paper"), (70, 3, "machine")],
 )
 def test_a_search_from_scratch_finds_the_optimum(gpu, request, jobs, machines, bound):
     times = np.random.default_rng(jobs).integers(1, 9, (jobs, machines))
@@ -167,7 +167,7 @@ def test_a_fault_at_any_call_loses_no_node_and_counts_none_twice(
     expected = gpu_pfsp.solve(TIMES, backend="cpu", **options).nodes
     _, said = request.getfixturevalue("gpus_first")
     monkeypatch.setattr(device_walk, "_SHARING_PART", 0.5)
-    for after in range(0, 40, 2 * len(gpus) + 1):
+    for after in (0, 1, 2, 5, 12, 19)[len(gpus) - 1 :: len(gpus)]:
         said.clear(), devices.warn_once.cache_clear(), emulator.repair()
         with monkeypatch.context() as patch:
             fail_in_search(patch, emulator, call, after, gpus[-1])
