@@ -114,12 +114,12 @@ ENDINGS = {
 
 # How the names of kinds of work begin. Under these, odd numbers are still times.
 WORK = """assembl bak bend blast blend bor brush build cast check clean cnc coat cook cut deburr
-    drill finish fill fold form furnace galvan glu grind heat hon inspect kiln label laminat laser
-    lathe mill mix mold mould oven pack paint plan plat polish prep press prim print punch qa qc
-    rins saw sand seal sew solder sort spray stamp test trim turn varnish
+    drill finishing fill fold form furnace galvan glu grind heat hon inspect kiln label laminat
+    lathe mill mix mold mould oven pack paint planing plat polish prep press prim print punch qa qc
+    laser rins saw sand seal sew solder sorting spray stamp test trim turn varnish
     anodi broach dye edg embroid emboss extru forg hob iron knit
     lacquer picking quench ream rivet rout shear slit sinter spin temper tumbl weav wash weld wrap
-    bind bottl calend chop crimp degreas dip engrav etch fry knead lap pasteur pickl proof reflow
+    bind bottl chop crimp degreas dip engrav etch fry knead lap pasteur pickl proof reflow
     roast slic smt stitch tap unload weigh wind wiring
     sage bohr fras dreh schleif schweiss lackier montage montier pruf verpack schneid zuschn stanz
     entgrat kleb giess druck kontroll pliage assembla pleg dobl

@@ -9,10 +9,15 @@ from gpu_pfsp.formats.request import typed
 from gpu_pfsp.formats.spelling import counts_up, is_number
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.words import words
+from gpu_pfsp.model.limits import MOST_JOBS, check_size
+
+SPARE = 100  # rows or columns of a table that may be no jobs or machines
 
 
 def with_jobs_in_rows(table: Table, stated: dict[str, int], draft: Draft) -> tuple[Table, str]:
     """The table, turned if its rows are machines, and its layout in words."""
+    if max(table.body.text.shape) > MOST_JOBS + SPARE:
+        check_size(*table.body.text.shape)  # No axis can help.
     column = _label_column(table)
     axis = draft.request.jobs_in or _axis_of_options(table, column, draft)
     axis = axis or _axis(table, column, stated, draft)

@@ -17,6 +17,7 @@ from gpu_pfsp.formats.table.roles import Orders
 from gpu_pfsp.formats.table.row_labels import MOST_REPORTED, RowLabels
 
 _NO_JOBS = {"attribute", "quantity", "lot size", "setup", "lag", "statistic", "total", "time"}
+_MOST_ODD = 100  # Beyond this, odd labels are only another kind of name.
 _COUNTS = "counts machines"
 _SETUPS = "holds set-ups, which need a column for each machine or a Changeovers table"
 _OTHER = "has neither a job's label nor a job's times"
@@ -30,13 +31,16 @@ def without_odd_rows(orders: Orders, spelling: Spelling, draft: Draft) -> Orders
     values = magnitudes(times, table.head.text[list(orders.machines)].tolist(), spelling)
     idle = np.array([all(text in SKIPS for text in row) for row in times.text])
     jobs = len(values)
+    few_are_odd = sum(map(labels.is_odd, range(jobs))) <= _MOST_ODD
     kept, doubts = [], []
     for row in range(jobs):
         if idle[row] and labels.texts[row] and not idle.all():
             doubts.append((row, "has no times, and was left out"))
             continue
         at_edge = row < 3 or row >= jobs - 3
-        is_suspect = jobs > 2 and not labels.coded[row] and (at_edge or labels.is_odd(row))
+        is_suspect = (
+            jobs > 2 and not labels.coded[row] and (at_edge or (few_are_odd and labels.is_odd(row)))
+        )
         why = _doubt(row, labels, values, ~idle) if is_suspect else ""
         if why in _CERTAIN:
             doubts.append((row, f"{why}, and was left out"))

@@ -9,6 +9,7 @@ from gpu_pfsp.formats.headings import names_work, role
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import Spelling
 from gpu_pfsp.formats.table.attaching import attach, machine_name
+from gpu_pfsp.formats.table.axis import SPARE
 from gpu_pfsp.formats.table.columns import (
     check_order,
     column_advice,
@@ -28,12 +29,11 @@ from gpu_pfsp.formats.table.sum_rows import without_sum_rows
 from gpu_pfsp.formats.table.totals import without_totals
 from gpu_pfsp.model.limits import MOST_JOBS, MOST_MACHINES, check_size
 
-_SPARE = 100
 _NO_MACHINES = ("foreign", "unclear", "result", "step", "machine", "machine count")
 
 
 def read_wide(table: Table, draft: Draft) -> Orders:
-    if len(table.body) > MOST_JOBS + _SPARE or table.body.width > MOST_MACHINES + _SPARE:
+    if len(table.body) > MOST_JOBS + SPARE or table.body.width > MOST_MACHINES + SPARE:
         check_size(len(table.body), table.body.width)
     spelling = Spelling(table.body.text.flat, draft.separator)
     stated = stated_roles(table, draft)
