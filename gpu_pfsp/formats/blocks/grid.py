@@ -60,7 +60,7 @@ def machines_by_row(
         if any(text and named_machines(text, machines) for text in body.text[:, column])
     ]
     first = [0] if free[:1] == [0] and (head is None or not role(head.text[0])) else []
-    found = []
+    found: list[list[int]] = []
     for row in range(len(body)):
         column = next(iter(headed + naming + first), None)
         text = "" if column is None else body.text[row, column]
