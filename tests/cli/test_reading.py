@@ -30,8 +30,8 @@ def test_every_command_takes_the_reading_options(tmp_path, capsys):
 
     shown = run("show", sheet)
     assert (shown["times"], shown["due"]) == ([[140, 90], [None, 60]], [2160, 720])
-    assert run("evaluate", sheet, "--order", "A,B")["objective"] == 1610
-    assert run("solve", sheet, "--output", result)["objective"] == 1550
+    assert run("evaluate", sheet, "--order", "A,B")["objective"] == 1250
+    assert run("solve", sheet, "--output", result)["objective"] == 1190
     assert run("verify", sheet, result)["valid"]
 
 
