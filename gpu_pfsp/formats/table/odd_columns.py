@@ -5,6 +5,7 @@ Values alone never change the reading. They give a warning, which --machines set
 
 import re
 from collections.abc import Iterator
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,7 +60,9 @@ class _Judge:
         self._columns = list(orders.machines)
         self._headings = orders.table.head.text[self._columns].tolist()
         self._positive = [column[column > 0] for column in values.T]
-        self._typical = np.array([np.median(own) if len(own) else np.nan for own in self._positive])
+        self._typical = np.array(
+            [median(own.tolist()) if len(own) else np.nan for own in self._positive]
+        )
         self._least = np.array([own.min(initial=np.inf) for own in self._positive])
         self._most = np.array([own.max(initial=0) for own in self._positive])
         self._sums = np.nansum(values, axis=1)
@@ -85,11 +88,11 @@ class _Judge:
         yield from self._by_heading(k, others)
         if self._in_series[k] or len(self._values) < 2 or not len(self._positive[k]):
             return
-        if np.isnan(self._typical[others]).all():
+        if not (typical := self._typical[others & (self._most > 0)].tolist()):
             return
         if not self._has_unit[k]:
-            yield from self._by_pattern(k, others)
-        yield from self._by_magnitude(k, others)
+            yield from self._by_pattern(k, others, median(typical))
+        yield from self._by_magnitude(k, others, median(typical))
 
     def _is_timed(self, k: int) -> bool:
         texts = self._orders.table.body.text[:20, self._columns[k]]
@@ -110,11 +113,12 @@ class _Judge:
         if self._names_time == [k] and not self._works[k] and self._works[others].all():
             yield "it names a time where the others name work", "lag" * names_pause(heading)
 
-    def _by_pattern(self, k: int, others: NDArray[np.bool_]) -> Iterator[tuple[str, str]]:
+    def _by_pattern(
+        self, k: int, others: NDArray[np.bool_], typical: float
+    ) -> Iterator[tuple[str, str]]:
         column, values = self._columns[k], self._values[:, k]
         texts = self._orders.table.body.text[:, column].tolist()
         own, jobs = values[~np.isnan(values)], len(values)
-        typical = np.nanmedian(self._typical[others])
         if set(own) <= {0, 1} and typical >= 4 and (0 in own or jobs > 2):
             yield "it holds only 0 and 1, like a flag", ""
         if all(map(is_date, texts)) or (typical < 5000 and all(map(sheet_date, own))):
@@ -131,7 +135,9 @@ class _Judge:
         if jobs > 2 and self._whole[others].all() and (cents or own.max() < 1 <= typical / 5):
             yield "it holds fractions where the others hold whole numbers", ""
 
-    def _by_magnitude(self, k: int, others: NDArray[np.bool_]) -> Iterator[tuple[str, str]]:
+    def _by_magnitude(
+        self, k: int, others: NDArray[np.bool_], typical: float
+    ) -> Iterator[tuple[str, str]]:
         values, jobs = self._values[:, k], len(self._values)
         pause = "lag" * (k > 0 and names_pause(self._headings[k]))
         varied = (self._least < self._most)[others]
@@ -144,7 +150,7 @@ class _Judge:
         hours = self._positive[k] / 60
         if is_clock and max(6, self._most[others].max() / 30) <= hours.min() <= hours.max() <= 24:
             yield "its entries look like times of day", "due"
-        ratio = self._typical[k] / np.nanmedian(self._typical[others])
+        ratio = self._typical[k] / typical
         # Other odd columns must not hide this one, so a third of the others may overlap it.
         above = (self._least[k] > self._most[others]).mean() > 0.6
         below = (self._most[k] < self._least[others]).mean() > 0.6
@@ -158,8 +164,8 @@ class _Judge:
                 f"its numbers are far {'larger' if ratio > 1 else 'smaller'} than the others",
                 pause,
             )
-        peak = self._most[k] / np.median(self._most[others & (self._most > 0)])
-        mean = self._positive[k].mean() / np.nanmedian(self._typical[others])
+        peak = self._most[k] / median(self._most[others & (self._most > 0)].tolist())
+        mean = self._positive[k].mean() / typical
         if k in (0, len(others) - 1) and factor < 5 and min(peak, mean) > 0.65 * factor + 0.2:
             yield "its numbers reach far above the others", pause
         rest = self._sums - np.nan_to_num(values)
