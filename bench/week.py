@@ -10,7 +10,8 @@ open time only. So there are three cases:
   shifts       no skips and no changeovers: both solve the same problem
   whole        all of it. PyJobShop may reorder jobs between machines and change over while closed
 
-Building PyJobShop's model and our one-off compilation are not charged.
+Alone, PyJobShop may find no schedule, so it is given the orders sorted by due date and family to
+start from. We start from nothing. Building its model and our one-off compilation are not charged.
 """
 
 import argparse
@@ -99,6 +100,18 @@ def pyjobshop_model(instance: Instance) -> Any:
     return model
 
 
+def pyjobshop_start(instance: Instance, model: Any, order: list[int]) -> Any:
+    """The earliest schedule of `order`. The model has one task and one mode for each operation."""
+    from pyjobshop import ScheduledTask, Solution
+
+    schedule = sorted(gpu_pfsp.evaluate(instance, order).schedule, key=lambda op: op.job)
+    tasks = []
+    for mode, op in enumerate(schedule):
+        pauses = op.end - op.start - int(instance.ticks.times[op.job, op.machine])
+        tasks.append(ScheduledTask(mode, [op.machine], op.start, op.end, breaks=pauses))
+    return Solution(model.data(), tasks)
+
+
 def compare(case: str, args: argparse.Namespace) -> dict[str, Any]:
     instance = week(args.seed, **CASES[case])
     ours = gpu_pfsp.solve(
@@ -108,16 +121,19 @@ def compare(case: str, args: argparse.Namespace) -> dict[str, Any]:
         threads=args.threads,
         time_limit=args.seconds,
     )
+    keys = list(zip(instance.due or (), instance.notes["Family"], strict=True))
+    by_date = sorted(range(instance.jobs), key=keys.__getitem__)
     row = {
         "case": case,
-        "input_order": ours.input_order_objective,
+        "by_date": gpu_pfsp.evaluate(instance, by_date, objective="tardiness").objective,
         "objective": ours.objective,
         "lower_bound": ours.lower_bound,
         "order": [job + 1 for job in ours.order or ()],
     }
     if args.peer_seconds:
         model = pyjobshop_model(instance)
-        peer = model.solve("ortools", args.peer_seconds, display=False, num_workers=args.threads)
+        start = None if args.cold else pyjobshop_start(instance, model, by_date)
+        peer = model.solve("ortools", args.peer_seconds, False, args.threads, start)
         row["peer_objective"] = round(peer.objective) if peer.best.tasks else None
         row["peer_lower_bound"] = round(peer.lower_bound)
         if ours.objective is not None and round(peer.lower_bound) > ours.objective:
@@ -152,6 +168,7 @@ def main() -> None:
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--peer-seconds", type=float, default=60, help="0 leaves PyJobShop out")
+    parser.add_argument("--cold", action="store_true", help="give PyJobShop no first schedule")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0, help="of the week")
     parser.add_argument("--cases", nargs="*", choices=CASES, default=[*CASES])
@@ -159,14 +176,14 @@ def main() -> None:
     args = parser.parse_args()
 
     rows, proofs = [compare(case, args) for case in args.cases], calendar_cost(args)
-    keys = "case", "input_order", "objective", "lower_bound", "peer_objective", "peer_lower_bound"
+    keys = "case", "by_date", "objective", "lower_bound", "peer_objective", "peer_lower_bound"
     if rows:
-        header = ["Case", "Input's order", "gpu-pfsp", "Its bound", "PyJobShop", "Its bound"]
+        header = ["Case", "By due date", "gpu-pfsp", "Its bound", "PyJobShop", "Its bound"]
         print_table(header, [[row.get(key) for key in keys] for row in rows])
     if proofs:
         header = ["Calendar of ta041", "Makespan", "Proved", "Median s", "Median nodes"]
         print_table(header, [list(row.values()) for row in proofs])
-    settings = {key: getattr(args, key) for key in ("seconds", "peer_seconds", "threads", "seed")}
+    settings = {key: value for key, value in vars(args).items() if key != "out"}
     write_json(args.out, "week", {**settings, "rows": rows, "ta041": proofs})
 
 

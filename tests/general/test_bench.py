@@ -6,7 +6,7 @@ import pytest
 
 from bench.variants import measure
 from bench.variants_cases import MODELS, Case
-from bench.week import CASES, pyjobshop_model, week
+from bench.week import CASES, pyjobshop_model, pyjobshop_start, week
 from gpu_pfsp import Instance
 from gpu_pfsp.model.instance import replaced
 from gpu_pfsp.model.problem import Problem
@@ -31,6 +31,9 @@ def test_pyjobshop_has_our_week_or_an_easier_one(case):
     closed = None if case == "changeovers" else [[[200, 700]]] * 6  # an early night
     instance = replaced(instance, due=[300, 400, 500, 600], closed=closed)
     best, _ = brute_force(Problem(instance, "tardiness"))
-    peer = pyjobshop_model(instance).solve("ortools", 60, display=False, num_workers=1)
+    model = pyjobshop_model(instance)
+    start = pyjobshop_start(instance, model, [2, 0, 3, 1])
+    assert start.objective == Problem(instance, "tardiness").value([2, 0, 3, 1])
+    peer = model.solve("ortools", 60, display=False, num_workers=1, initial_solution=start)
     assert peer.status.value == "Optimal"
     assert 0 < peer.objective <= best if case == "whole" else peer.objective == best
