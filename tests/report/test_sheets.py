@@ -131,6 +131,14 @@ def test_each_machine_has_a_work_list_that_prints_one_page_wide(tmp_path):
     assert (sheet.print_title_rows, sheet.page_setup.fitToHeight) == ("$1:$2", 0)
 
 
+def test_a_long_note_wraps_only_in_a_row_that_is_tall_enough(tmp_path):
+    book = workbook(dated(notes={"Notes": ["call first " * 8] * 3}), tmp_path)
+    for sheet in book["Schedule"], book["Jobs"], book["Saw"]:
+        note = next(cell for cell in sheet[3] if str(cell.value).startswith("call"))
+        tall = (sheet.row_dimensions[3].height or 0) >= 45
+        assert bool(note.alignment.wrap_text) == tall == (sheet.title != "Schedule")
+
+
 def test_any_machine_name_gives_a_sheet_name(tmp_path):
     names = ["jobs", "History", "a/b", "a:b", "'", "x" * 40, "x" * 41, "\U0001f527" * 20]
     book = workbook(example(times=[[1] * 8] * 3, machine_names=names), tmp_path)

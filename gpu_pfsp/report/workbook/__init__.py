@@ -27,7 +27,10 @@ def write_xlsx(result: Outcome, stream: BinaryIO) -> None:
         return [column_cells(instance, column, compact) for column in table.columns]
 
     columns = cells(operations)
-    samples = [column._replace(contents=[None, None]) for column in columns]
+    samples = [  # All of its rows have one height, so no text may wrap.
+        column._replace(contents=[None, None], style=column.style | {"text_wrap": False})
+        for column in columns
+    ]
     for sheet, table in (
         (book.add_table("Schedule", samples, [False, True]), operations),
         (job_sheet := book.add_table("Jobs", cells(jobs), jobs.late), jobs),

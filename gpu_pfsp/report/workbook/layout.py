@@ -53,11 +53,11 @@ class Book:
                     look = self._format(**base | odd | (_LATE if is_late else {}))
                 write = sheet.write_string if isinstance(content, str) else sheet.write
                 write(top + 1 + row, i, content, look)
-        if title:
-            long = [column.contents for column in columns if column.style.get("text_wrap")]
+        long = [column.contents for column in columns if column.style.get("text_wrap")]
+        if title or long:  # LibreOffice does not fit a row to its wrapped text.
             for row in range(len(late)):
                 heights = (_height(str(contents[row]), WIDEST) for contents in long)
-                sheet.set_row(top + 1 + row, max(heights, default=_LINE_POINTS) + 5)
+                sheet.set_row(top + 1 + row, max(heights, default=_LINE_POINTS) + 5 * top)
         sheet.freeze_panes(top + 1, 0)
         sheet.repeat_rows(0, top)
         return sheet
