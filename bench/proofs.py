@@ -33,7 +33,7 @@ def cases(text: str) -> list[Case]:
     found = []
     for name in text.split(","):
         if match := re.fullmatch(r"VFR(\d+)_(\d+)_(\d+)(?::(\d+))?", name):
-            jobs, machines, number, kept = (each and int(each) for each in match.groups())
+            jobs, machines, number, kept = map(int, match.groups(match[1]))
             times = gpu_pfsp.vrf(jobs, machines, number).ticks.times[:kept].tolist()
             # The proof itself shows that this is the optimum, or ends the benchmark.
             best = gpu_pfsp.solve(times, backend="cpu", bound="machine", time_limit=1).objective

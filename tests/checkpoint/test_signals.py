@@ -81,7 +81,8 @@ def test_a_killed_search_from_scratch_goes_on_to_the_optimum(tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
 def test_a_signal_saves_all_the_work_and_prints_the_best(tmp_path, number):
     path = tmp_path / "proof"
-    code, out = signalled(f"solve ta027 --backend cpu --json --checkpoint {path}", path, number)
+    line = f"solve ta027 --bound machine --backend cpu --json --checkpoint {path}"
+    code, out = signalled(line, path, number)
     answer, snapshot = json.loads(out), contents(path)[0].snapshot
     assert (code, answer["status"], answer["stop_reason"]) == (130, "feasible", "interrupted")
     assert (snapshot.nodes, snapshot.objective) == (answer["nodes"], answer["objective"])
