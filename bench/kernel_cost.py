@@ -5,7 +5,9 @@ and every copy after the self-check is counted. It needs no GPU, and it measures
 """
 
 import argparse
+import itertools
 import json
+import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 from unittest import mock
@@ -141,8 +143,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     options = parser.parse_args(arguments)
     if not kernels.AVAILABLE:
         parser.error("this needs Linux, a C++ compiler, and pip install -e '.[kernels]'")
-    architectures = options.arch or ARCHITECTURES
-    rows = [count(CASES[name], each) for name in options.cases for each in architectures]
+    rows = []
+    for name, architecture in itertools.product(options.cases, options.arch or ARCHITECTURES):
+        rows.append(count(CASES[name], architecture))
+        print(*rows[-1].values(), file=sys.stderr, flush=True)  # a row can take a minute
     if options.json:
         print(json.dumps(rows, indent=1))
     else:
