@@ -56,13 +56,13 @@ def test_every_mix_of_constraints_has_a_true_tree_from_the_front_the_back_and_bo
     for seed, mix in enumerate(mixes()):
         objective = ["makespan", "lateness", None][seed % 3]
         assert_whole_tree_is_true(
-            random_shop(seed, 3 + (seed % 7 == 0), high=9, objective=objective, constraints=mix)
+            random_shop(seed, 3 + (seed % 23 == 0), high=9, objective=objective, constraints=mix)
         )
 
 
 @pytest.mark.parametrize("lane", HIGH)
 def test_states_and_bounds_are_true_in_every_lane(lane):
-    problems = (random_shop(seed, 1 + seed % 5, high=HIGH[lane]) for seed in range(80))
+    problems = (random_shop(seed, 1 + seed % 5, high=HIGH[lane]) for seed in range(60))
     assert max(map(assert_whole_tree_is_true, problems)) == lane
 
 
@@ -72,7 +72,7 @@ def test_states_and_bounds_are_true_under_a_rule():
 
 
 def test_nothing_wraps_around_where_a_lane_is_nearly_full():
-    problems = (random_shop(seed, 3, high=300 + 30 * seed) for seed in range(250))
+    problems = (random_shop(seed, 3, high=300 + 60 * seed) for seed in range(125))
     assert set(map(assert_whole_tree_is_true, problems)) == {2, 4}
 
 

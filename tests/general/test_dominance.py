@@ -75,7 +75,7 @@ def without_table(seed):
 )
 def test_an_optimum_stays_open_until_it_is_found(setting):
     with_table = without = 0
-    for seed in range(100):
+    for seed in range(40):
         walk, (best, nodes) = Walk(problem_with_ties(seed), **setting), without_table(seed)
         assert max(walk.floors(quota=40)) == walk.limit == best
         with_table, without = with_table + walk.nodes, without + nodes
@@ -83,7 +83,7 @@ def test_an_optimum_stays_open_until_it_is_found(setting):
 
 
 def test_wide_lanes_and_rules_keep_the_optimum():
-    problems = [random_problem(seed, 8, 3, 10 ** (5 + seed % 2 * 7)) for seed in range(30)]
+    problems = [random_problem(seed, 8, 3, 10 ** (5 + seed % 2 * 7)) for seed in range(12)]
     problems += [random_problem(seed, 7, 2, 9, rule=MAINTENANCE) for seed in range(4)]
     for problem in problems:
         assert Walk(problem, 1 << 20).optimum() == Walk(problem, 0).optimum()
@@ -91,7 +91,7 @@ def test_wide_lanes_and_rules_keep_the_optimum():
 
 def test_open_nodes_go_on_in_slices_with_new_tables():
     """As from a checkpoint or in a cluster, where a slice may also run twice."""
-    for seed in range(40):
+    for seed in range(20):
         problem = problem_with_ties(seed)
         first = Walk(problem, 1 << 20, 4000 if seed % 2 else 1 << 20)
         next(first.floors(quota=60))

@@ -57,7 +57,7 @@ def accept_and_destroy(chain: Chain) -> None:
     for length in range(jobs, state[LENGTH], -1):
         position = position - 1 if in_a_run and position > 0 else random_below(chain.chance, length)
         move_job(chain.trial, position, length - 1)
-    state[CALM] = 0 if rounds.search_rest else jobs
+    state[CALM] = 0 if rounds.search_rest or jobs == 1 else jobs  # Every round must try a move.
 
 
 @functools.cache
