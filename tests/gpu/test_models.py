@@ -64,11 +64,11 @@ def test_the_bounds_cut_about_as_much_as_the_cpus(gpu, mapping, objective, mix):
 def test_more_jobs_than_a_word_has_bits(gpu):
     """Precedence leaves few orders, so that the CPU can list them all."""
     problem = random_shop(0, 70, 2, 9, objective="lateness", constraints=["release", "setups"])
-    chain = [[job, job + 1] for job in range(69) if job not in (0, 68)]
+    chain = [[job, job + 1] for job in range(68)]
     fields = {name: problem.instance.to_dict()[name] for name in ("release", "due", "setups")}
     instance = gpu_pfsp.Instance(problem.instance.ticks.times, **fields, precedence=chain)
     problem = type(problem)(instance, "lateness")
-    host, best = space_for(problem).backend(), solve(problem).objective
+    host, best = space_for(problem).backend(), solve(problem, heuristic="none").objective
     with opened(host) as stacks:
         _, found = tree_on_device(stacks, host, host.scale.cost(best + 1))
     assert found == tree_on_cpu(host, host.scale.cost(best + 1))[1] != []
