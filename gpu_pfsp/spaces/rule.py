@@ -21,7 +21,7 @@ def _names_in(code: CodeType) -> set[str]:
     return set(code.co_names).union(*inner)
 
 
-def _frozen(value: Any, names: set[str], modules: tuple[ModuleType, ...] = ()) -> Hashable:
+def _frozen(value: Any, names: set[str], modules: tuple[ModuleType, ...] = ()) -> Any:
     """A value as Numba builds it into machine code. `names` may be looked up in a module."""
     if isinstance(value, np.ndarray):
         return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest()

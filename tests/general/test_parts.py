@@ -63,7 +63,7 @@ def shared_calendar(seed, constraints):
     )
     data = problem.instance.to_dict()
     data["times"] = [[time if time is None else time + 1 for time in row] for row in data["times"]]
-    data["closed"] = [[[3, 7], [12, 13], *data["closed"][0]]] * problem.instance.machines
+    data["closed"] = [[[3, 7], [12, 13], *data.get("closed", [[]])[0]]] * problem.instance.machines
     return Problem(gpu_pfsp.Instance.from_dict(data), blocking=problem.blocking)
 
 

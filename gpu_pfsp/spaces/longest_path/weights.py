@@ -43,7 +43,7 @@ def least_delays(course: Course) -> np.ndarray:
         delays += np.maximum(times[:, [k + 1]] - times[:, k], 0)
     np.fill_diagonal(delays, np.inf)
     few = 1 + jobs // 20
-    return sum(np.sort(each, axis=1)[:, :few].mean(axis=1) for each in (delays, delays.T))
+    return np.sort([delays, delays.T])[:, :, :few].mean(axis=2).sum(axis=0)
 
 
 def path_weights(
