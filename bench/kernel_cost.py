@@ -129,7 +129,10 @@ def count(case: Case, architecture: int) -> dict[str, Any]:
             objective=case.objective,
             cutoff=case.cutoff,
             node_limit=case.nodes,
-            **{"backend": "gpu", "threads": 1, "heuristic": "none", "bound": "machine"},
+            backend="gpu",
+            threads=1,
+            heuristic="none",
+            bound="machine",
         )
     names = {"model": case.model, "shape": f"{instance.jobs}x{instance.machines}"}
     return {**names, "arch": f"sm_{architecture}", **tally.for_each_node()}

@@ -5,7 +5,7 @@ Writes throughput.json and throughput.png, and prints the table.
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -27,7 +27,7 @@ class Row(NamedTuple):
 
 
 def sweep(shape: str, batches: Sequence[int], gpus: list[int], seconds: float) -> Iterator[Row]:
-    def rates(**means: object) -> list[float]:
+    def rates(**means: Any) -> list[float]:
         run = (Case(SHAPES[shape]), BEST_KNOWN[SHAPES[shape]], seconds)
         return [node_rate(*run, threads=1, batch=batch, **means) for batch in batches]
 
