@@ -65,7 +65,7 @@ def pair_less(left: Pair, right: Pair) -> Vector:
 
 
 @inline
-def mark_survivors(block: Block, end: int, count: int, limit: Vector) -> Pair:
+def mark_survivors(block: Block, end: int, count: int, limit: Vector, with_slack: bool) -> Pair:
     """Fill `alive` at one end. Returns its sum of gaps, capped, and its survivors' most slack."""
     zero, width, jobs = splat(limit, 0), lane_count(limit), at(block.jobs, 0)
     bounds, slacks = at(block.bounds, end * width), at(block.slacks, end * width)
@@ -79,7 +79,8 @@ def mark_survivors(block: Block, end: int, count: int, limit: Vector) -> Pair:
             gap = unless(excess(limit, load(bounds, job * 2 * width)), equal(bit, zero))
             dead = equal(gap, zero)
             gaps, alive = capped_add(gaps, gap), either(alive, unless(bit, dead))
-            slack = maximum(slack, unless(load(slacks, job * 2 * width), dead))
+            if with_slack:
+                slack = maximum(slack, unless(load(slacks, job * 2 * width), dead))
             index += 1
         store(at(block.alive, 0), (2 * word + end) * width, alive)
     return gaps, slack
@@ -124,7 +125,10 @@ def choose_end(block: Block, counts: tuple[int, int], limit: Vector, rule: int) 
     """
     front = back = (limit, limit)
     for end in range(2):
-        front, back = back, mark_survivors(block, end, counts[1] if end else counts[0], limit)
+        front, back = (
+            back,
+            mark_survivors(block, end, counts[1] if end else counts[0], limit, rule == MIN_ROOM),
+        )
     at_back, zero = splat(limit, -1 if rule == BACKWARD else 0), splat(limit, 0)
     undecided = full = equal(limit, limit)
     if rule != FORWARD and rule != BACKWARD:

@@ -31,7 +31,7 @@ from gpu_pfsp.nodes.block import (
 from gpu_pfsp.nodes.branching import keep_chosen_end
 from gpu_pfsp.nodes.fields import (
     Slot,
-    copy_record,
+    copy_bytes,
     depth_of,
     header,
     next_slot,
@@ -134,7 +134,7 @@ def child_writer(write_state: Callable[..., None]) -> Callable[..., None]:
         slot: Slot,
         bound: int,
     ) -> None:
-        copy_record(child, parent, layout.size)
+        copy_bytes(child, parent, layout.size)
         write_state(tables, layout, child, parent, place, bound)
         place_job(layout, child, parent, place[1], slot)
         put(at(child, BOUND_AT), bound)

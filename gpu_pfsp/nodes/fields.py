@@ -30,16 +30,6 @@ def copy_bytes(target: Pointer, source: Pointer, size: int) -> None:
 
 
 @inline
-def copy_record(target: Pointer, source: Pointer, size: int) -> None:
-    store(target, 0, load(source, 0))
-    offset = size & RECORD_ALIGN
-    while offset < size:
-        store(target, offset, load(source, offset))
-        store(target, offset + RECORD_ALIGN, load(source, offset + RECORD_ALIGN))
-        offset += 2 * RECORD_ALIGN
-
-
-@inline
 def bound_of(layout: Layout, record: Pointer) -> int:
     """The bound, for code that is compiled once for every width of lane."""
     word = recast(at(record, BOUND_AT), uint64)[0]
