@@ -26,7 +26,7 @@ from gpu_pfsp.compiled.vectors import (
     splat,
     store,
 )
-from gpu_pfsp.nodes.fields import copy_record
+from gpu_pfsp.nodes.fields import copy_bytes
 from gpu_pfsp.spaces.longest_path.sets.reader import find_rows, reader_at, set_at
 from gpu_pfsp.spaces.longest_path.sets.ring import find_in_ring
 from gpu_pfsp.spaces.longest_path.sets.rows import gather_rows, next_entry, request_rows
@@ -114,6 +114,6 @@ def sift_by_columns(
             path = add(load(state, end * machines + k), load(row, k))
             longest, k = maximum(longest, both(path, load(at(inside, 0), k))), k + width
         longest = add(longest, splat(inside, state[(1 - end) * machines]))
-        copy_record(pointer_to(target + kept * size, uint8), pointer_to(child, uint8), size)
+        copy_bytes(pointer_to(target + kept * size, uint8), pointer_to(child, uint8), size)
         kept += mask_bits(less(longest, splat(inside, limit))) == (1 << width) - 1
     return kept
