@@ -81,6 +81,7 @@ def test_a_time_limit_does_not_wait_for_the_compiler(events, monkeypatch):
         result = solve(gpu_pfsp.vrf(30, 20, 2), time_limit=0.5)
         assert (result.stop_reason, entered.is_set(), events) == ("time_limit", True, [])
     finally:
+        signal.signal(signal.SIGINT, inherited)
         released.set()
 
 
@@ -92,10 +93,12 @@ def test_ctrl_c_does_not_wait_for_the_compiler(events, monkeypatch):
         if entered.is_set():
             signal.raise_signal(signal.SIGINT)
 
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's & ignores it
     try:
         result = solve(gpu_pfsp.vrf(30, 20, 2), progress=press_ctrl_c)
         assert (result.stop_reason, events) == ("interrupted", [])
     finally:
+        signal.signal(signal.SIGINT, inherited)
         released.set()
 
 
