@@ -81,7 +81,6 @@ def test_a_time_limit_does_not_wait_for_the_compiler(events, monkeypatch):
         result = solve(gpu_pfsp.vrf(30, 20, 2), time_limit=0.5)
         assert (result.stop_reason, entered.is_set(), events) == ("time_limit", True, [])
     finally:
-        signal.signal(signal.SIGINT, inherited)
         released.set()
 
 
