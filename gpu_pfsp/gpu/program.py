@@ -19,7 +19,7 @@ _INCLUDE = re.compile(r'^#(?:include "(.+)"|pragma once)$', re.MULTILINE)
 
 def kernels_folder() -> Path:
     """Inside the package when it came from a wheel, and beside it in a checkout."""
-    package = Path(__file__).parents[2]
+    package = Path(__file__).parents[1]
     shipped = package / "kernels"
     return shipped if shipped.is_dir() else package.parent / "kernels"
 
