@@ -51,6 +51,17 @@ def put(_typing: Any, pointer: Any, value: Any) -> Any:
 
 
 @intrinsic
+def opaque(_typing: Any, _number: Any) -> Any:
+    """The same number, at no cost. As a counter, it keeps LLVM from unrolling a short loop."""
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(args[0].type, [args[0].type])
+        return builder.asm(kind, "", "=r,0", args, side_effect=False)
+
+    return types.int64(types.int64), build
+
+
+@intrinsic
 def lowest_bit(_typing: Any, _word: Any) -> Any:
     """The position of the lowest set bit of a word that is not zero."""
 

@@ -122,6 +122,17 @@ def tile(_typing: Any, like: Any, _word: Any) -> Any:
     return kind(like, types.uint64), build
 
 
+@intrinsic
+def view(_typing: Any, vector: Any, like: Any) -> Any:
+    """The same bits, with the lanes of `like`."""
+    kind = VectorType(like.dtype)
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], llvm_type(kind))
+
+    return kind(vector, like), build
+
+
 def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Any:
     def lanewise(_typing: Any, left: Any, _right: Any) -> Any:
         return left(left, left), lambda _context, builder, _signature, args: emit(builder, *args)

@@ -20,6 +20,7 @@ class CpuBackend(ABC):
     """`expand` depends on its arguments alone, so an estimate may throw its children away."""
 
     name = "cpu"
+    stride = 0
 
     def __init__(
         self,
@@ -41,7 +42,7 @@ class CpuBackend(ABC):
         return self._kernel, self._engine
 
     def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Step:
-        return Step(*self._kernel(self._engine, stack, top, count, room, limit))
+        return Step(*self._kernel(self._engine, stack, top, count, room, limit, count))
 
     def root(self) -> Records:
         return self.restore(*self.layout.root_fields())

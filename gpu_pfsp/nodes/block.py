@@ -18,13 +18,19 @@ from gpu_pfsp.compiled.vectors import (
     Vector,
     aligned,
     both,
+    either,
+    equal,
     lane_count,
     less,
     load,
     mask_bits,
+    minimum,
+    splat,
     store,
+    subtract,
     tiled,
     union_of_lanes,
+    unless,
 )
 from gpu_pfsp.nodes.fields import copy_bytes
 from gpu_pfsp.nodes.protocol import Branching
@@ -42,7 +48,7 @@ class Block(NamedTuple):
 
     layout: Layout
     words: int  # lanes in the mask of free jobs
-    branching: int
+    rule: np.ndarray  # one value, which a search may change: how a node chooses its end
     bit: np.ndarray  # [job]: the job's bit in its word, repeated to fill 64 bits
     short: np.ndarray  # a copy of records that are too few for a block
     fields: np.ndarray  # the records, transposed: bound, free, state
@@ -63,12 +69,12 @@ def block_for(layout: Layout, branching: Branching) -> Block:
     return Block(
         layout=layout,
         words=words,
-        branching=int(branching),
+        rule=np.array([branching], np.int64),
         bit=tiled(np.uint64(1) << (np.arange(jobs) % bits).astype(np.uint64), layout.lane),
         short=aligned((width + 1, layout.size), np.uint8),
         fields=aligned((fields, width), kind),
         jobs=np.zeros(jobs + JOBS_AT_ONCE, np.int64),
-        bounds=aligned((jobs, 2, width), kind),
+        bounds=aligned((jobs + 1, 2, width), kind),
         slacks=aligned((jobs, 2, width), kind),
         alive=aligned((round_up(jobs, 64) // bits, 2, width), kind),
         ends=aligned(width, kind),
@@ -108,6 +114,18 @@ def load_block(block: Block, records: Pointer, limit: Vector) -> int:
 @inline
 def state_of(block: Block) -> Pointer:
     return at(block.fields, (1 + block.words) * lane_count(block.fields))
+
+
+@inline
+def with_one_job(block: Block) -> Vector:
+    """The mask of the nodes that have a single free job, so that their children are leaves."""
+    width, one = lane_count(block.fields), splat(block.fields, 1)
+    zero = some = more = splat(one, 0)
+    for word in range(1, 1 + block.words):
+        free = load(at(block.fields, 0), word * width)
+        more = either(more, either(both(free, subtract(free, one)), minimum(free, some)))
+        some = either(some, free)
+    return unless(equal(more, zero), equal(some, zero))
 
 
 @inline

@@ -4,6 +4,7 @@ from gpu_pfsp.compiled.jit import inline
 from gpu_pfsp.compiled.pointers import at
 from gpu_pfsp.compiled.reals import product_less
 from gpu_pfsp.compiled.vectors import (
+    VECTOR_BYTES,
     Vector,
     add,
     both,
@@ -32,6 +33,9 @@ FORWARD, MIN_BRANCH, MIN_MIN, MIN_GAP, BACKWARD = map(int, Branching)
 MIN_ROOM = len(Branching)
 
 Pair = tuple[Vector, Vector]  # compared by its first member, then by its second
+# Of one end: the capped sum of its gaps, a word of its survivors, and the most slack among them.
+Tally = tuple[Vector, Vector, Vector]
+Scores = tuple[Vector, Vector, Vector, Vector]  # those sums at the front and back, then the slacks
 
 
 @inline
@@ -65,38 +69,47 @@ def pair_less(left: Pair, right: Pair) -> Vector:
 
 
 @inline
-def mark_survivors(block: Block, end: int, count: int, limit: Vector, with_slack: bool) -> Pair:
-    """Fill `alive` at one end. Returns its sum of gaps, capped, and its survivors' most slack."""
-    zero, width, jobs = splat(limit, 0), lane_count(limit), at(block.jobs, 0)
-    bounds, slacks = at(block.bounds, end * width), at(block.slacks, end * width)
-    gaps = slack = zero
-    index = 0
-    for word in range(block.words):
-        free, alive = load(at(block.fields, width), word * width), zero
-        while index < count and word_of(block, jobs[index]) == word:
-            job = jobs[index]
-            bit = both(free, tile(free, at(block.bit, 0)[job]))
-            gap = unless(excess(limit, load(bounds, job * 2 * width)), equal(bit, zero))
-            dead = equal(gap, zero)
-            gaps, alive = capped_add(gaps, gap), either(alive, unless(bit, dead))
-            if with_slack:
-                slack = maximum(slack, unless(load(slacks, job * 2 * width), dead))
-            index += 1
-        store(at(block.alive, 0), (2 * word + end) * width, alive)
-    return gaps, slack
+def tally_child(tally: Tally, block: Block, place: int, bit: Vector, room: Vector) -> Tally:
+    """Count a child at one end. `room` is the limit where its job is free, and elsewhere 0."""
+    gaps, alive, slack = tally
+    gap = excess(room, load(at(block.bounds, 0), place))
+    dead = equal(gap, splat(gap, 0))
+    slack = maximum(slack, unless(load(at(block.slacks, 0), place), dead))
+    return capped_add(gaps, gap), either(alive, unless(bit, dead)), slack
 
 
 @inline
-def compare_ends(block: Block, count: int, limit: Vector) -> Vector:
+def mark_survivors(block: Block, count: int, limit: Vector) -> Scores:
+    """Fill `alive` at both ends."""
+    zero, width, jobs = splat(limit, 0), lane_count(limit), at(block.jobs, 0)
+    front = back = (zero, zero, zero)
+    index, bits = 0, 8 * VECTOR_BYTES // width
+    for word in range(block.words):
+        free = load(at(block.fields, width), word * width)
+        front, back = (front[0], zero, front[2]), (back[0], zero, back[2])
+        while index < count and jobs[index] < (word + 1) * bits:
+            job = jobs[index]
+            bit = both(free, tile(free, at(block.bit, 0)[job]))
+            room = unless(limit, equal(bit, zero))
+            front = tally_child(front, block, 2 * job * width, bit, room)
+            back = tally_child(back, block, (2 * job + 1) * width, bit, room)
+            index += 1
+        store(at(block.alive, 0), 2 * word * width, front[1])
+        store(at(block.alive, 0), (2 * word + 1) * width, back[1])
+    return front[0], back[0], front[2], back[2]
+
+
+@inline
+def compare_ends(block: Block, count: int, limit: Vector, rule: int) -> Vector:
     """The mask of nodes whose rule prefers the back, by exact counts and sums."""
     zero, full = splat(limit, 0), equal(limit, limit)
     least = full
-    if block.branching == MIN_MIN:
+    if rule == MIN_MIN:
         for index in range(count):
             front, back, bit, _ = children_of(block, index)
             least = minimum(least, either(minimum(front, back), equal(bit, zero)))
     # The sum of bounds is largest where the sum of their distances from `full` is smallest.
-    ceiling = limit if block.branching == MIN_GAP else full
+    ceiling = full if rule == MIN_BRANCH else limit
     front_sum = back_sum = (zero, zero)
     front_alive = back_alive = front_least = back_least = zero
     for index in range(count):
@@ -108,42 +121,37 @@ def compare_ends(block: Block, count: int, limit: Vector) -> Vector:
         back_least = subtract(back_least, equal(back, least))
         front_sum = wide_add(front_sum, excess(ceiling, front))
         back_sum = wide_add(back_sum, excess(ceiling, back))
-    if block.branching == MIN_MIN:
+    if rule == MIN_MIN:
         return pair_less((back_least, back_alive), (front_least, front_alive))
     by_sum = pair_less(back_sum, front_sum)
-    if block.branching == MIN_BRANCH:
+    if rule == MIN_BRANCH:
         return select(equal(back_alive, front_alive), by_sum, less(back_alive, front_alive))
     return by_sum
 
 
 @inline
-def choose_end(block: Block, counts: tuple[int, int], limit: Vector, rule: int) -> tuple[int, int]:
-    """Fill `alive`, and `ends` with the mask of the nodes that grow at the back.
-
-    The rule is the block's own, or one that stands in for MIN_GAP. `counts` says how many of `jobs`
-    are bounded at each end. Returns, for each end, a bit for each node that needs all of them.
-    """
-    front = back = (limit, limit)
-    for end in range(2):
-        front, back = (
-            back,
-            mark_survivors(block, end, counts[1] if end else counts[0], limit, rule == MIN_ROOM),
-        )
-    at_back, zero = splat(limit, -1 if rule == BACKWARD else 0), splat(limit, 0)
-    undecided = full = equal(limit, limit)
+def pick_ends(block: Block, count: int, limit: Vector, scores: Scores, cap: Vector) -> None:
+    """Fill `ends` with the mask of the nodes that grow at the back. Sums of gaps stop at `cap`."""
+    front, back, front_slack, back_slack = scores
+    rule, undecided = at(block.rule, 0)[0], equal(limit, limit)
+    at_back = splat(limit, -1 if rule == BACKWARD else 0)
     if rule != FORWARD and rule != BACKWARD:
-        at_back = less(back[0], front[0])
+        at_back = less(back, front)
         if rule == MIN_ROOM:
-            at_back = product_less((back[0], back[1], back[1]), (front[0], front[1], front[1]))
+            at_back = product_less(
+                (back, back_slack, back_slack), (front, front_slack, front_slack)
+            )
         if rule != MIN_BRANCH and rule != MIN_MIN:
-            undecided = equal(both(front[0], back[0]), full)
-        if mask_bits(undecided) and counts[0] == counts[1]:
-            at_back = select(undecided, compare_ends(block, counts[0], limit), at_back)
+            undecided = equal(both(front, back), cap)
+        if mask_bits(undecided):
+            at_back = select(undecided, compare_ends(block, count, limit, rule), at_back)
     store(at(block.ends, 0), 0, at_back)
-    # More jobs only add to an end's score. A node without survivors at one end needs no others.
-    for_front = unless(less(zero, back[0]), at_back)
-    for_back = both(less(zero, front[0]), at_back)
-    return mask_bits(either(for_front, undecided)), mask_bits(either(for_back, undecided))
+
+
+@inline
+def choose_end(block: Block, count: int, limit: Vector) -> None:
+    """Fill `alive` and `ends` from `bounds`."""
+    pick_ends(block, count, limit, mark_survivors(block, count, limit), equal(limit, limit))
 
 
 @inline

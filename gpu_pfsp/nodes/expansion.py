@@ -17,7 +17,7 @@ from gpu_pfsp.compiled.pointers import (
     without_lowest_bit,
 )
 from gpu_pfsp.compiled.rows import location
-from gpu_pfsp.compiled.vectors import VECTOR_BYTES, lane_count, splat
+from gpu_pfsp.compiled.vectors import VECTOR_BYTES, lane_count, mask_bits, splat
 from gpu_pfsp.nodes.block import (
     BELOW,
     FAMILY_FIELDS,
@@ -27,19 +27,13 @@ from gpu_pfsp.nodes.block import (
     Block,
     full_block,
     load_block,
+    with_one_job,
 )
 from gpu_pfsp.nodes.branching import keep_chosen_end
-from gpu_pfsp.nodes.fields import (
-    Slot,
-    copy_bytes,
-    depth_of,
-    header,
-    next_slot,
-    place_job,
-)
-from gpu_pfsp.nodes.record import BACK_FLAG, BOUND_AT, FIRST, STOP, Layout, Records
+from gpu_pfsp.nodes.fields import enter_job, header, next_entry
+from gpu_pfsp.nodes.record import BACK_FLAG, BOUND_AT, FIRST, STOP, Records
 
-SURVIVORS, FIRST_JOB, NODE, END, LENGTHS, OFFSET = range(6)  # of a family
+SURVIVORS, FIRST_JOB, NODE, END, ENTRY = range(5)  # of a family
 
 Place = tuple[int, int, int]  # the parent's lane in the block, the job, and the end
 
@@ -49,9 +43,9 @@ class Steps(NamedTuple):
 
     # (tables, block, limit): fill `jobs`, `bounds`, `alive` and `ends`. Returns the count of jobs.
     bound_children: Callable[..., int]
-    # (tables, layout, child, parent, place, bound): in a copy of the parent, the child's state.
-    write_state: Callable[..., None]
-    grow_state: Callable[..., None]  # the same, when the parent's block is gone
+    # (tables, layout, child, parent, place, bound): the child, but for its bound and order.
+    write_child: Callable[..., None]
+    grow_child: Callable[..., None]  # the same, when the parent's block is gone
     # (tables, at_back, job, machine, (earlier, free_from, time, unit)): for a beam's guide, when
     # the job leaves the machine at the chosen end, in reals. It left the last at `earlier`.
     leaving_time: Callable[..., Any]
@@ -97,60 +91,61 @@ def unfold(block: Block, records: Pointer) -> int:
 
 
 @inline
-def list_families(block: Block, records: Pointer, parents: int) -> tuple[int, int]:
-    """Fill `families` for the parents given as bits. Returns their children, and their leaves."""
-    layout, width, family = block.layout, lane_count(block.fields), at(block.families, 0)
-    bits, total, leaves = 8 * VECTOR_BYTES // width, 0, 0
+def list_families(block: Block, records: Pointer, parents: int) -> int:
+    """Fill `families` for the parents given as bits. Returns how many children they have."""
+    width, family = lane_count(block.fields), at(block.families, 0)
+    bits, total = 8 * VECTOR_BYTES // width, 0
     while parents:
         node = lowest_bit(parents)
         parents = without_lowest_bit(parents)
-        parent, end = at(records, node * layout.size), int64(at(block.ends, 0)[node]) & 1
-        lengths, offset = next_slot(layout, parent, end)
-        leaves += depth_of(parent) + 1 == layout.jobs
-        alive, first = at(block.alive, node), 0
+        alive, first, end = at(block.alive, node), 0, int64(at(block.ends, 0)[node]) & 1
+        entry = next_entry(block.layout, at(records, node * block.layout.size), end)
         while True:
             survivors = 0
             for word in range(64 // bits):
                 survivors |= int64(alive[word * 2 * width]) << word * bits
-            family[SURVIVORS], family[FIRST_JOB], family[NODE] = survivors, first, node
-            family[END], family[LENGTHS], family[OFFSET] = end, lengths, offset
-            family = at(family, FAMILY_FIELDS * (survivors != 0))
-            total += count_bits(survivors)
+            if survivors:
+                family[SURVIVORS], family[FIRST_JOB], family[NODE] = survivors, first, node
+                family[END], family[ENTRY] = end, entry
+                family, total = at(family, FAMILY_FIELDS), total + count_bits(survivors)
             alive, first = at(alive, 64 // bits * 2 * width), first + 64
-            if first >= layout.jobs:
+            if first >= block.layout.jobs:
                 break
-    return total, leaves
-
-
-@functools.cache
-def child_writer(write_state: Callable[..., None]) -> Callable[..., None]:
-    @inline
-    def write_child(
-        tables: Any,
-        layout: Layout,
-        child: Pointer,
-        parent: Pointer,
-        place: Place,
-        slot: Slot,
-        bound: int,
-    ) -> None:
-        copy_bytes(child, parent, layout.size)
-        write_state(tables, layout, child, parent, place, bound)
-        place_job(layout, child, parent, place[1], slot)
-        put(at(child, BOUND_AT), bound)
-
-    return write_child
+    return total
 
 
 @functools.cache
 def expansion_with(steps: Steps) -> Callable[..., Any]:
-    """`HostBackend.expand` as a kernel whose first argument is an `Engine`."""
-    bound_children, write_child = steps.bound_children, child_writer(steps.write_state)
+    """`HostBackend.expand` as a kernel whose first argument is an `Engine`.
+
+    With a last argument, `stride`, below `count`, it takes that many nodes at a time from the top,
+    their children among them. The stack grows by `room` rows at most. It stops at the first leaves,
+    and `base` is that of its last stride.
+    """
+    bound_children, write_child = steps.bound_children, steps.write_child
     cut_parents, cut_children = steps.cut_parents, steps.cut_children
     cuts = cut_parents is not None
 
-    @kernel
-    def expand(
+    @inline
+    def write_families(engine: Engine, records: Pointer, child: Pointer, total: int) -> None:
+        """One flat loop: a loop for each parent would mispredict its end at almost every parent."""
+        block, layout = engine.block, engine.block.layout
+        width, family = lane_count(block.fields), at(block.families, 0)
+        survivors = family[SURVIVORS]
+        for _ in range(total):
+            node, end, job = family[NODE], family[END], family[FIRST_JOB] + lowest_bit(survivors)
+            parent, entry = at(records, node * layout.size), at(child, family[ENTRY])
+            others = int64(without_lowest_bit(survivors))
+            survivors = others | family[FAMILY_FIELDS + SURVIVORS] & -int64(others == 0)
+            family = at(family, FAMILY_FIELDS * (others == 0))
+            bound = at(block.bounds, (job * 2 + end) * width)[node]
+            write_child(engine.tables, layout, child, parent, (node, job, end), bound)
+            enter_job(layout, entry, job)
+            put(at(child, BOUND_AT), bound)
+            child = at(child, layout.size)
+
+    @inline
+    def expand_level(
         engine: Engine, stack: Records, top: int, count: int, room: int, limit: int
     ) -> tuple[int, int, int, int]:
         tables, block, layout = engine.tables, engine.block, engine.block.layout
@@ -170,24 +165,14 @@ def expansion_with(steps: Steps) -> Callable[..., Any]:
             unfolded = unfold(block, records)
             parents, unfinished = keep_chosen_end(block), 0
             while True:
-                total, complete = list_families(block, records, parents)
+                total = list_families(block, records, parents)
                 if total <= spare:
                     break
                 unfinished = lowest_bit(parents) + 1
                 parents = without_lowest_bit(parents)
-            spare, leaves = spare - total, leaves + complete
-            child, family = at(engine.children, spare * size), at(block.families, 0)
-            # One flat loop: a loop for each parent would mispredict its end at almost every parent.
-            for _ in range(total):
-                survivors, node, end = family[SURVIVORS], family[NODE], family[END]
-                job = family[FIRST_JOB] + lowest_bit(survivors)
-                slot = family[LENGTHS], family[OFFSET]
-                family[SURVIVORS] = others = without_lowest_bit(survivors)
-                family = at(family, FAMILY_FIELDS * (others == 0))
-                parent = at(records, node * size)
-                bound = at(block.bounds, (job * 2 + end) * width)[node]
-                write_child(tables, layout, child, parent, (node, job, end), slot, bound)
-                child = at(child, size)
+            spare -= total
+            write_families(engine, records, at(engine.children, spare * size), total)
+            leaves += count_bits(parents & mask_bits(with_one_job(block)))
             nodes += count_bits((live & ~unfolded) >> unfinished)
             top, folded = top - taken + unfinished, folded | unfolded
             if unfinished:
@@ -196,5 +181,19 @@ def expansion_with(steps: Steps) -> Callable[..., Any]:
         born, unfolded_any = room - spare, folded != 0
         kept = cut_children(tables, layout, target, children, born, limit, unfolded_any, count == 1)
         return top, top + kept, nodes, leaves
+
+    @kernel
+    def expand(
+        engine: Engine, stack: Records, top: int, count: int, room: int, limit: int, stride: int
+    ) -> tuple[int, int, int, int]:
+        ceiling, total = top + room, 0
+        while True:
+            part, spare = min(stride, count, top), min(room, ceiling - top)
+            bottom, count = top - part, count - part
+            base, top, nodes, leaves = expand_level(engine, stack, top, part, spare, limit)
+            total += nodes
+            full = base > bottom or ceiling - top < engine.block.layout.jobs
+            if full or leaves or not count or not top:
+                return base, top, total, leaves
 
     return expand

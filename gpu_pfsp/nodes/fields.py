@@ -7,8 +7,6 @@ from gpu_pfsp.compiled.pointers import Pointer, at, recast
 from gpu_pfsp.compiled.vectors import load, store
 from gpu_pfsp.nodes.record import BOUND_AT, HEAD, RECORD_ALIGN, TAIL, Layout
 
-Slot = tuple[int, int]  # for all children at one end: their header, and the offset of their job
-
 
 @inline
 def header(record: Pointer) -> Pointer:
@@ -37,17 +35,22 @@ def bound_of(layout: Layout, record: Pointer) -> int:
 
 
 @inline
-def next_slot(layout: Layout, parent: Pointer, end: int) -> Slot:
-    lengths = int64(recast(parent, uint32)[0])
-    position = (lengths >> 16 * end & 0xFFFF ^ -end) + (layout.jobs & -end)
-    return lengths + (1 << 16 * end), layout.order_at + position * layout.entry
+def next_entry(layout: Layout, parent: Pointer, end: int) -> int:
+    """The offset of the position in the order that the children at this end fill."""
+    position = (int64(header(parent)[end]) ^ -end) + (layout.jobs & -end)
+    return layout.order_at + position * layout.entry
 
 
 @inline
-def place_job(layout: Layout, child: Pointer, parent: Pointer, job: int, slot: Slot) -> None:
-    """In a copy of the parent, give the job the next position at one end."""
-    recast(child, uint64)[0] = slot[0]
+def enter_job(layout: Layout, entry: Pointer, job: int) -> None:
+    entry[layout.entry - 1] = job >> 8
+    entry[0] = job
+
+
+@inline
+def copy_as_child(layout: Layout, child: Pointer, parent: Pointer, job: int, end: int) -> None:
+    """All of the child but its bound, state and order, which stay the parent's."""
+    copy_bytes(child, parent, layout.size)
+    recast(child, uint64)[0] = int64(recast(parent, uint32)[0]) + (1 << 16 * end)
     byte = layout.free_at + (job >> 3)
     child[byte] = parent[byte] ^ (1 << (job & 7))
-    child[slot[1] + layout.entry - 1] = job >> 8
-    child[slot[1]] = job

@@ -40,6 +40,7 @@ class HostBackend(Protocol):
     name: str
     layout: Layout
     batch: int  # the most nodes in one step
+    stride: int  # if not 0, a step is fastest depth first, this many nodes at a time
     most_room: int  # the most children from one step; at least the number of jobs
     horizon: int  # no schedule costs more
     scale: Scale

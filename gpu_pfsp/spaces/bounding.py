@@ -27,7 +27,7 @@ from gpu_pfsp.compiled.vectors import (
     subtract,
     unless,
 )
-from gpu_pfsp.nodes.block import Block, list_free_jobs, state_of
+from gpu_pfsp.nodes.block import Block, list_free_jobs, state_of, with_one_job
 from gpu_pfsp.nodes.branching import children_of, choose_end
 from gpu_pfsp.nodes.expansion import Steps
 from gpu_pfsp.nodes.record import Layout
@@ -36,10 +36,10 @@ from gpu_pfsp.spaces.children import (
     FREE,
     Tables,
     child_of,
-    grow_state,
+    grow_child,
     leaving_time,
     spread_setups,
-    write_state,
+    write_child,
 )
 from gpu_pfsp.spaces.dominance import copy_undominated, drop_dominated
 from gpu_pfsp.spaces.longest_path.jackson import bound_heads, bound_max
@@ -51,22 +51,21 @@ from gpu_pfsp.spaces.sums.smith import bound_sum
 
 
 @inline
-def mark_free_jobs(tables: Tables, block: Block, count: int) -> Vector:
-    """Fill FREE, and start the bounds. Returns the mask of the nodes with a single free job."""
+def mark_free_jobs(tables: Tables, block: Block, count: int) -> None:
+    """Fill FREE, and start the bounds."""
     width, listed = lane_count(block.fields), at(tables.children.lists, 0)
-    zero = free_jobs = splat(block.fields, 0)
+    zero = splat(block.fields, 0)
     for job in range(block.layout.jobs):
         listed[job] = 0
     for index in range(count):
         job, free = at(block.jobs, 0)[index], less(zero, children_of(block, index)[2])
         store(child_of(tables.children, job), FREE * width, free)
-        listed[job], free_jobs = 1, subtract(free_jobs, free)
+        listed[job] = 1
         for end in range(2):
             bound = zero
             if len(tables.precedence):
                 bound = must_wait(tables.precedence, end, job, at(block.fields, width))
             store(at(block.bounds, 0), (2 * job + end) * width, bound)
-    return equal(free_jobs, splat(zero, 1))
 
 
 @inline
@@ -166,7 +165,8 @@ def lacks_survivors(block: Block, end: int) -> Vector:
 @inline
 def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
     count, rows, ends = list_free_jobs(block), tables.children.rows, at(block.ends, 0)
-    last_ones = mark_free_jobs(tables, block, count)
+    last_ones = with_one_job(block)
+    mark_free_jobs(tables, block, count)
     at_back = common = load(state_of(block), COST * lane_count(limit))
     for row in range(rows if count else 0):
         alone, doomed = append_each(tables, block, row, count, last_ones, limit)
@@ -177,7 +177,7 @@ def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
     for pruning in range(1 if rows == 1 else 0, 2):
         if pruning:
             relax(tables, block, count, common)
-        choose_end(block, (count, count), limit, block.branching)
+        choose_end(block, count, limit)
         if rows > 1:  # Either end covers every order, so one without survivors ends the node.
             no_front, no_back = lacks_survivors(block, int64(0)), lacks_survivors(block, int64(1))
             at_back = at_back if pruning else load(ends, 0)
@@ -206,4 +206,4 @@ def cut_children(
     return copy_undominated(tables.dominance, layout, target, children, count, unfolded, single)
 
 
-STEPS = Steps(bound_children, write_state, grow_state, leaving_time, cut_children, cut_parents)
+STEPS = Steps(bound_children, write_child, grow_child, leaving_time, cut_children, cut_parents)

@@ -11,6 +11,7 @@ from gpu_pfsp.compiled.reals import Reals, spread, to_reals
 from gpu_pfsp.compiled.shuffles import transpose
 from gpu_pfsp.compiled.vectors import Vector, lane_count, load, select, splat, store
 from gpu_pfsp.nodes.expansion import Place
+from gpu_pfsp.nodes.fields import copy_as_child
 from gpu_pfsp.nodes.record import Layout
 from gpu_pfsp.spaces.dominance import Table
 from gpu_pfsp.spaces.sequence import extend
@@ -82,10 +83,11 @@ def take_out(tables: Tables, state: Pointer, job: int) -> None:
 
 
 @inline
-def write_state(
+def write_child(
     tables: Tables, layout: Layout, child: Pointer, parent: Pointer, place: Place, bound: int
 ) -> None:
     (node, job, end), shop, width = place, tables.shop, lane_count(tables.holds)
+    copy_as_child(layout, child, parent, job, end)
     state = recast(at(child, layout.state_at), tables.holds)
     made = at(child_of(tables.children, job), node)
     state[COST] = made[COST * width] if shop.summed else bound
@@ -95,10 +97,11 @@ def write_state(
 
 
 @inline
-def grow_state(
+def grow_child(
     tables: Tables, layout: Layout, child: Pointer, parent: Pointer, place: Place, bound: int
 ) -> None:
     (_, job, end), shop, width = place, tables.shop, lane_count(tables.holds)
+    copy_as_child(layout, child, parent, job, end)
     state, lanes = recast(at(child, layout.state_at), tables.holds), at(tables.children.scored, 0)
     store(lanes, shop.fields * width, splat(lanes, state[COST]))
     for row in range(end, tables.children.rows if end else 1):

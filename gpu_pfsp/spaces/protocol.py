@@ -11,7 +11,8 @@ from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching, HostBackend
 from gpu_pfsp.nodes.record import Layout, Records
 from gpu_pfsp.nodes.scale import Scale
 
-BOUND, WORK_SLOPE, SHARE, QUEUE, TERMS = range(5)
+IDLE, WORK, SHARE, QUEUE, TERMS = range(5)
+GROWING, RESTING = range(2)  # the end that takes the job, and the other
 SAFE_DISTANCE = 2.2  # between the completions on neighbouring machines, in mean times
 
 
@@ -41,9 +42,24 @@ class Moves(NamedTuple):
 class Weights(NamedTuple):
     """Of a beam's guide, for one pass: see search/improve/guide.py."""
 
-    terms: np.ndarray  # [depth, BOUND | WORK_SLOPE | SHARE | QUEUE]
-    idle: np.ndarray  # [depth, machine], seen from the end that grows
+    bound: np.ndarray  # [depth]
+    terms: np.ndarray  # [depth, GROWING | RESTING, machine as that end meets it, term]
+    distance: np.ndarray  # [depth]: the safe one
     prices: np.ndarray  # [stage of the pass, job], or empty
+    rules: np.ndarray  # [depth]: FORWARD or BACKWARD. Empty for the space's own rule
+
+    @classmethod
+    def zeros(cls, jobs: int, machines: int) -> "Weights":
+        return cls(
+            np.zeros(jobs, "f4"),
+            np.zeros((jobs, 2, machines, TERMS), "f4"),
+            np.full(jobs, SAFE_DISTANCE, "f4"),
+            np.zeros((0, jobs), "f4"),
+            np.zeros(0, np.int64),
+        )
+
+    def priced(self, prices: np.ndarray) -> "Weights":
+        return self._replace(prices=np.ascontiguousarray(prices, "f4"))
 
 
 class BeamView(NamedTuple):

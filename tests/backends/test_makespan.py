@@ -3,10 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from gpu_pfsp.nodes.branching import MIN_ROOM
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend, longest_makespan
-from gpu_pfsp.spaces.longest_path.tables import SHUNNED
 from tests import nodes as plain
 
 SHAPES = [(1, 1), (1, 4), (5, 1), (7, 3), (16, 16), (17, 17), (33, 5), (65, 2), (9, 40), (260, 2)]
@@ -52,18 +50,32 @@ def test_lanes_are_the_narrowest_that_hold_the_limit(total, lane):
     assert MakespanBackend(np.array([[total - 1], [1]])).layout.lane == lane
 
 
-@pytest.mark.parametrize("weighed", [False, True])
-def test_the_end_that_the_last_block_shunned_does_not_change_the_children(weighed):
-    rng = np.random.default_rng(weighed)
-    for top in [9, 99, 900] * 4:
-        times = rng.integers(0, top, (int(rng.integers(16, 70)), 5))
-        backend = MakespanBackend(times, most_room=3000)
-        backend.steer(MIN_ROOM if weighed else Branching.MIN_GAP)
-        limit = rng.choice([times.sum(axis=0).max() + 3 * top, backend.horizon + 1])
-        for count in (1, 1, 2, 2, 40):
-            records = plain.to_records(backend, plain.random_nodes(rng, backend, count, limit))
-            stacks = np.zeros((3, count + 3000, backend.layout.size), np.uint8)
-            for stack, shunned in zip(stacks, (-1, 0, 1), strict=True):
-                stack[:count], backend.compiled[1].tables.control[SHUNNED] = records, shunned
-                backend.expand(stack, count, count, 3000, int(limit))
-            assert (stacks == stacks[0]).all()
+def test_a_step_in_strides_is_plain_steps_on_the_top_of_the_stack():
+    rng, stops = np.random.default_rng(0), set()
+    for _ in range(60):
+        times = rng.integers(0, 99, (rng.integers(5, 12), 4))
+        backend, jobs = MakespanBackend(times), len(times)
+        limit = plain.completions(times.tolist(), range(jobs))[-1] - int(rng.integers(120))
+        nodes = [node for node in plain.random_nodes(rng, backend, 30, limit) if not node.stop]
+        nodes = [node for node in nodes if len(plain.free_jobs(times, node)) > 3]
+        count, room, stride = rng.integers([1, jobs, 1], [90, 200, 20]).tolist()
+        stack = np.zeros((len(nodes) + room, backend.layout.size), np.uint8)
+        stack[: len(nodes)] = plain.to_records(backend, nodes)
+        expand, engine = backend.compiled
+
+        _, top, counted, leaves = expand(engine, stack, len(nodes), count, room, limit, stride)
+
+        stop = None
+        while not stop:
+            part, spare = min(stride, count, len(nodes)), min(room, len(stack) - len(nodes))
+            below, taken = nodes[: len(nodes) - part], nodes[len(nodes) - part :]
+            left, expanded = plain.expand(backend, taken, spare, limit)
+            nodes, count, counted = below + left, count - part, counted - expanded
+            complete = sum(not plain.free_jobs(times, node) for node in left)
+            full = len(stack) - len(nodes) < jobs or (bool(left) and left[0] is taken[0])
+            reasons = {"leaves": complete, "full": full, "done": not count, "empty": not nodes}
+            stop = next((reason for reason, holds in reasons.items() if holds), None)
+        stops.add(stop)
+        assert np.array_equal(stack[:top], plain.to_records(backend, nodes))
+        assert (counted, leaves) == (0, complete)
+    assert len(stops) == 4

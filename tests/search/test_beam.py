@@ -4,19 +4,22 @@ import numpy as np
 import pytest
 
 from gpu_pfsp.compiled.jit import kernel
+from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.search.improve.beam import Beam
 from gpu_pfsp.search.improve.shortlist import Shortlist, trim
 from gpu_pfsp.spaces import protocol as guide
 from gpu_pfsp.spaces.choice import space_for
 from gpu_pfsp.spaces.longest_path.makespan import longest_makespan
 from gpu_pfsp.spaces.longest_path.plain import PlainSpace
-from tests.nodes import Node, completions, front_bounds, grows_at_back, random_times
+from gpu_pfsp.spaces.longest_path.staged import staged_weights
+from gpu_pfsp.spaces.longest_path.weights import PathGuide, path_weights
+from tests.nodes import Node, completions, free_jobs, front_bounds, grows_at_back, random_times
 from tests.shops import random_shop
 
 
-def finished(space, width, limit, capacity=6000, work=10**12):
+def finished(space, width, limit, capacity=6000, work=10**12, weights=None):
     beam = Beam(space, capacity)
-    beam.begin(width, space.guide_weights(np.random.default_rng(0), None))
+    beam.begin(width, weights or space.guide_weights(np.random.default_rng(0), None))
     while beam.leaves is None:
         beam.advance(limit, work)
     orders = map(tuple, beam.layout.orders(beam.leaves).tolist())
@@ -51,8 +54,9 @@ def test_a_beam_that_does_not_overflow_lists_every_schedule_below_the_limit(lane
         limit = sorted(values.values())[rng.integers(len(values))] + int(rng.integers(2))
         wanted = [item for item in values.items() if item[1] < limit]
         width, capacity = rng.choice([1, 3, 1000]), rng.choice([1, 7, 1000])
+        weights = staged_weights(times, rng) if rng.integers(2) else None
 
-        beam, found = finished(PlainSpace(times), width, limit, capacity, work=1)
+        beam, found = finished(PlainSpace(times), width, limit, capacity, 1, weights)
 
         assert set(found) <= set(wanted)
         assert beam.overflowed or sorted(found) == wanted
@@ -67,38 +71,44 @@ def test_a_beam_of_equal_guides_reaches_the_leaves(times):
     assert len(set(found)) == 50
 
 
-def plain_guide(times, weights, idle_weights, node):
-    scaled, total = times / times.mean(), weights[guide.BOUND] * node.bound / times.mean()
-    slopes = np.linspace(1, -1, times.shape[1])
-    for rows, jobs in ((scaled, node.prefix), (scaled[:, ::-1], node.suffix[::-1])):
+def plain_guide(times, weights, depth, at_back, node):
+    scaled, total = times / times.mean(), weights.bound[depth] * node.bound / times.mean()
+    ends = [(scaled, node.prefix), (scaled[:, ::-1], node.suffix[::-1])]
+    for terms, (rows, jobs) in zip(weights.terms[depth], ends[:: 1 - 2 * at_back], strict=True):
         done, work = np.array(completions(rows, jobs)), rows[list(jobs)].sum(axis=0)
-        idle = done - work
-        total += idle @ idle_weights
-        total += weights[guide.WORK_SLOPE] * work @ slopes
-        total += weights[guide.SHARE] * (idle / np.maximum(done, 1e-9)).sum()
-        total += weights[guide.QUEUE] * (np.maximum(0, 2.2 - np.diff(done)) ** 2).sum()
+        lack = np.maximum(0, weights.distance[depth] - np.diff(done))
+        total += (done - work) @ terms[:, guide.IDLE] + work @ terms[:, guide.WORK]
+        total += (done - work) / np.maximum(done, 1e-9) @ terms[:, guide.SHARE]
+        total += lack**2 @ terms[1:, guide.QUEUE]
+    if len(weights.prices):
+        stage = min(depth + 1, len(times) - 1) * len(weights.prices) // len(times)
+        total += weights.prices[stage, free_jobs(times, node)].sum()
     return total
 
 
-def test_the_narrowest_beam_follows_the_plain_guide():
+@pytest.mark.parametrize("staged", [False, True])
+def test_the_narrowest_beam_follows_the_plain_guide(staged):
     for seed in range(5):
-        times = np.random.default_rng(seed).integers(1, 100, (12, 5))
+        rng = np.random.default_rng(seed)
+        times = rng.integers(1, 100, (12, 25 if staged else 5))
         limit = longest_makespan(times) + 1
-        terms, idle, _ = PlainSpace(times).guide_weights(np.random.default_rng(0), None)
+        weights = staged_weights(times, rng) if staged else path_weights(times, PathGuide(), rng)
         node, rows, mirrored = Node((), ()), times.tolist(), times[:, ::-1].tolist()
-        for weights in zip(terms, idle, strict=True):
-            prefix, suffix = node.prefix, node.suffix
-            free = sorted(set(range(12)) - {*prefix, *suffix})
+        for depth in range(12):
+            prefix, suffix, free = node.prefix, node.suffix, free_jobs(rows, node)
             front = front_bounds(rows, prefix, suffix, free, False)
             back = front_bounds(mirrored, suffix[::-1], prefix[::-1], free, False)
+            rule = weights.rules[depth] if staged else Branching.MIN_GAP
             children = [Node((*prefix, j), suffix, b) for j, b in zip(free, front, strict=True)]
-            if grows_at_back(3, front, back, limit):
+            if at_back := grows_at_back(rule, front, back, limit):
                 children = [Node(prefix, (j, *suffix), b) for j, b in zip(free, back, strict=True)]
-            node = children[np.argmin([plain_guide(times, *weights, each) for each in children])]
+            guides = [plain_guide(times, weights, depth, at_back, each) for each in children]
+            node = children[np.argmin(guides)]
 
-        _, found = finished(PlainSpace(times), 1, limit, capacity=1)
+        _, found = finished(PlainSpace(times), 1, limit, capacity=1, weights=weights)
 
         assert found == [(node.prefix + node.suffix, node.bound)]
+        assert node.suffix or not staged
 
 
 @kernel

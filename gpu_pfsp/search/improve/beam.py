@@ -1,7 +1,7 @@
 """One pass of a beam: a space's tree level by level, keeping only the best guided nodes.
 
-Children are bounded, and ends are chosen, by the space's own steps. A beam's records have one more
-row of state: the work that the prefix has done on each machine.
+Children are bounded by the space's own steps. A beam's records have one more row of state:
+the work that the prefix has done on each machine.
 """
 
 import functools
@@ -12,7 +12,7 @@ import numpy as np
 from numba import int64
 
 from gpu_pfsp.compiled.jit import inline, kernel
-from gpu_pfsp.compiled.pointers import at, count_bits, lowest_bit, recast, without_lowest_bit
+from gpu_pfsp.compiled.pointers import at, count_bits, lowest_bit, put, recast, without_lowest_bit
 from gpu_pfsp.compiled.reals import below, spread, store_reals
 from gpu_pfsp.compiled.vectors import (
     VECTOR_BYTES,
@@ -30,10 +30,10 @@ from gpu_pfsp.compiled.vectors import (
 )
 from gpu_pfsp.nodes.block import Block, block_for, full_block, load_block
 from gpu_pfsp.nodes.branching import keep_chosen_end, word_of
-from gpu_pfsp.nodes.expansion import Steps, child_writer
-from gpu_pfsp.nodes.fields import next_slot
-from gpu_pfsp.nodes.record import Layout, Records
-from gpu_pfsp.search.improve.guide import Guide, child_terms_with, guide_for, open_block, weighted
+from gpu_pfsp.nodes.expansion import Steps
+from gpu_pfsp.nodes.fields import enter_job, next_entry
+from gpu_pfsp.nodes.record import BOUND_AT, Layout, Records
+from gpu_pfsp.search.improve.guide import Guide, child_terms_with, guide_for, open_block
 from gpu_pfsp.search.improve.shortlist import Shortlist, trim
 from gpu_pfsp.spaces.protocol import Space, Weights
 
@@ -62,7 +62,7 @@ def level_width(beam: Pass) -> int:
 
 @functools.cache
 def _sweep_with(steps: Steps) -> Callable[..., int]:
-    bound_children, write_child = steps.bound_children, child_writer(steps.grow_state)
+    bound_children, write_child = steps.bound_children, steps.grow_child
     child_terms = child_terms_with(steps.leaving_time)
 
     @inline
@@ -107,6 +107,8 @@ def _sweep_with(steps: Steps) -> Callable[..., int]:
             taken = min(width, state[PARENTS] - state[SERVED])
             records = full_block(block, at(parents, state[SERVED] * size), taken)
             state[NODES] += count_bits(load_block(block, records, limits))
+            if len(guide.weights.rules):
+                at(block.rule, 0)[0] = at(guide.weights.rules, state[DEPTH])[0]
             count = bound_children(tables, block, limits)
             tried = (
                 list_children(tables, block, guide, beam, count) if keep_chosen_end(block) else 0
@@ -125,8 +127,9 @@ def _sweep_with(steps: Steps) -> Callable[..., int]:
             for index in range(state[LISTED]):
                 place, bound = at(shortlist.places, index)[0], at(shortlist.bounds, index)[0]
                 job, end, parent = place >> 1 & 0xFFFF, place & 1, at(parents, (place >> 17) * size)
-                slot = next_slot(layout, parent, end)
-                write_child(tables, layout, child, parent, (index, job, end), slot, bound)
+                write_child(tables, layout, child, parent, (index, job, end), bound)
+                enter_job(layout, at(child, next_entry(layout, parent, end)), job)
+                put(at(child, BOUND_AT), bound)
                 done = at(recast(at(child, layout.state_at), beam.times), guide.work_at)
                 times, k = at(beam.times, job * beam.times.shape[1]), end * machines
                 while k < machines:
@@ -167,7 +170,7 @@ class Beam:
         self._root = layout.records(*layout.root_fields())
         layout.states(self._root)[:, : root.shape[1]] = root
         self._sweep, self._tables = _sweep_with(view.steps), view.tables
-        self._block = block_for(layout, view.branching)
+        self._block, self._rule = block_for(layout, view.branching), view.branching
         self._guide = guide_for(view, layout.lane, root.shape[1])
         listed = 2 * capacity + layout.jobs * lanes
         guides, places, bounds = (np.zeros(listed, kind) for kind in ("f4", "i8", layout.lane_type))
@@ -182,7 +185,7 @@ class Beam:
         )
 
     def begin(self, width: int, weights: Weights) -> None:
-        self._guide = weighted(self._guide, weights)
+        self._guide, self._block.rule[0] = self._guide._replace(weights=weights), self._rule
         self._pass.levels[0, :1] = self._root
         self._pass.shortlist.bar[0] = np.inf
         self._pass.state[:] = 0

@@ -15,7 +15,6 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import float32
 
 from gpu_pfsp.compiled.jit import inline
 from gpu_pfsp.compiled.pointers import Pointer, at
@@ -33,12 +32,13 @@ from gpu_pfsp.compiled.vectors import (
 from gpu_pfsp.nodes.block import Block, state_of
 from gpu_pfsp.nodes.branching import children_of
 from gpu_pfsp.spaces.protocol import (
-    BOUND,
+    GROWING,
+    IDLE,
     QUEUE,
-    SAFE_DISTANCE,
+    RESTING,
     SHARE,
     TERMS,
-    WORK_SLOPE,
+    WORK,
     BeamView,
     Weights,
 )
@@ -54,8 +54,6 @@ class Guide(NamedTuple):
     work_at: int  # the beam's own row of the state: the work that the prefix has done
     times: np.ndarray  # [end, job, machine]
     totals: np.ndarray  # [machine]
-    slopes: np.ndarray  # [machine]: from 1 down to -1
-    job_slopes: np.ndarray  # [job]: its times, weighted by `slopes`
     growing: np.ndarray  # [machine, completion | work, node]: the chosen end of a block
     weights: Weights
 
@@ -64,7 +62,6 @@ def guide_for(view: BeamView, lane: int, work_at: int) -> Guide:
     times, machines = view.times, view.times.shape[1]
     scale = 1 / max(float(times.mean()), 1e-9)
     scaled = (times * scale).astype("f4", order="C")
-    slopes = np.linspace(1, -1, machines, dtype="f4")
     return Guide(
         scale=scale,
         front_at=view.front_at,
@@ -73,25 +70,23 @@ def guide_for(view: BeamView, lane: int, work_at: int) -> Guide:
         work_at=work_at,
         times=np.stack([scaled, scaled[:, ::-1]]),
         totals=(times.sum(axis=0) * scale).astype("f4"),
-        slopes=slopes,
-        job_slopes=(scaled * slopes).sum(axis=1),
         growing=aligned((machines, 2, VECTOR_BYTES // lane), "f4"),
-        weights=Weights(*[np.zeros((0, 0), "f4")] * 3),
+        weights=Weights.zeros(0, machines),
     )
 
 
-def weighted(guide: Guide, weights: Weights) -> Guide:
-    return guide._replace(weights=Weights(*(each.astype("f4", order="C") for each in weights)))
+@inline
+def terms_at(guide: Guide, depth: int, side: int) -> Pointer:
+    return at(guide.weights.terms, (2 * depth + side) * len(guide.totals) * TERMS)
 
 
 @inline
-def machine_terms(
-    terms: Pointer, idle_weight: float, earlier: Reals, done: Reals, idle: Reals
-) -> Reals:
-    """All but the work term of a machine whose predecessor completes at `earlier`."""
-    lack = larger(earlier + spread(done, SAFE_DISTANCE) - done, spread(done, 0))
-    dearness = spread(done, idle_weight) + spread(done, terms[SHARE]) / done
-    return idle * dearness + lack * lack * spread(done, terms[QUEUE])
+def machine_terms(terms: Pointer, safe: Reals, done: Reals, work: Reals) -> Reals:
+    """Of a machine that has a queue if it completes at `safe` or later."""
+    lack = larger(safe - done, spread(done, 0))
+    dearness = spread(done, terms[IDLE]) + spread(done, terms[SHARE]) / done
+    queue = lack * lack * spread(done, terms[QUEUE])
+    return (done - work) * dearness + work * spread(done, terms[WORK]) + queue
 
 
 @inline
@@ -104,19 +99,12 @@ def prices_at(guide: Guide, depth: int) -> Pointer:
 def open_block(guide: Guide, block: Block, depth: int, count: int) -> Reals:
     """Fill `growing`, and return the terms that all children of a node share."""
     machines, at_back = len(guide.totals), load(at(block.ends, 0), 0)
-    width, terms, state = (
-        lane_count(at_back),
-        at(guide.weights.terms, depth * TERMS),
-        state_of(block),
-    )
+    width, terms, state = lane_count(at_back), terms_at(guide, depth, RESTING), state_of(block)
     scale, tiny = spread(at_back, guide.scale), spread(at_back, _TINY)
     front, back = at(state, guide.front_at * width), at(state, guide.back_at * width)
     rest, work = at(state, guide.rest_at * width), at(state, guide.work_at * width)
-    shared = zero = spread(at_back, 0)
-    earlier, idle_weights = (
-        spread(at_back, -SAFE_DISTANCE),
-        at(guide.weights.idle, depth * machines),
-    )
+    shared = safe = zero = spread(at_back, 0)
+    distance = spread(at_back, at(guide.weights.distance, depth)[0])
     for k in range(machines):
         here, mirrored = k * width, machines - 1 - k
         front_done = to_reals(load(front, here)) * scale + tiny
@@ -129,12 +117,9 @@ def open_block(guide: Guide, block: Block, depth: int, count: int) -> Reals:
         growing = at(guide.growing, 2 * here)
         store_reals(growing, 0, select(at_back, back_done, front_done))
         store_reals(growing, width, select(at_back, back_work, front_work))
-        done = select(at_back, front_done, back_done)
-        idle = done - select(at_back, front_work, back_work)
-        shared = shared + machine_terms(terms, idle_weights[k], earlier, done, idle)
-        slope = at(guide.slopes, k)[0] * terms[WORK_SLOPE]
-        shared = shared + (front_work + back_work) * spread(done, slope)
-        earlier = done
+        done, own = select(at_back, front_done, back_done), select(at_back, front_work, back_work)
+        shared = shared + machine_terms(at(terms, k * TERMS), safe, done, own)
+        safe = done + distance
     for index in range(count if len(guide.weights.prices) else 0):
         price = spread(zero, prices_at(guide, depth)[at(block.jobs, 0)[index]])
         shared = shared + select(less(splat(at_back, 0), children_of(block, index)[2]), price, zero)
@@ -148,28 +133,24 @@ def child_terms_with(leaving_time: Callable[..., Reals]) -> Callable[..., Reals]
     ) -> Reals:
         """The terms that depend on the job that each node of the open block takes."""
         (_, jobs, machines), width = guide.times.shape, lane_count(at_back)
-        terms, idle_weights = (
-            at(guide.weights.terms, depth * TERMS),
-            at(guide.weights.idle, depth * machines),
-        )
+        terms, weights = terms_at(guide, depth, GROWING), guide.weights
         forward, mirrored = (
             at(guide.times, job * machines),
             at(guide.times, (jobs + job) * machines),
         )
-        slope = float32(at(guide.job_slopes, job)[0] * terms[WORK_SLOPE])
-        total = select(at_back, spread(at_back, -slope), spread(at_back, slope))
-        total = total + to_reals(bound) * spread(total, terms[BOUND] * guide.scale)
-        if len(guide.weights.prices):
+        total = to_reals(bound) * spread(bound, at(weights.bound, depth)[0] * guide.scale)
+        if len(weights.prices):
             total = total - spread(total, prices_at(guide, depth)[job])
-        earlier, unit = spread(total, -SAFE_DISTANCE), spread(total, guide.scale)
+        distance, unit = spread(total, at(weights.distance, depth)[0]), spread(total, guide.scale)
+        earlier = spread(total, 0) - distance
         for k in range(machines):
             growing = at(guide.growing, 2 * k * width)
             time = select(at_back, spread(total, mirrored[k]), spread(total, forward[k]))
             done = leaving_time(
                 tables, at_back, job, k, (earlier, load_reals(total, growing, 0), time, unit)
             )
-            idle = done - time - load_reals(total, growing, width)
-            total = total + machine_terms(terms, idle_weights[k], earlier, done, idle)
+            work = load_reals(total, growing, width) + time
+            total = total + machine_terms(at(terms, k * TERMS), earlier + distance, done, work)
             earlier = done
         return total
 

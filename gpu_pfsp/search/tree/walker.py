@@ -49,7 +49,7 @@ def walk(
     compiled: tuple[int, Any],
     layout: Layout,
     stack: Records,
-    sizes: tuple[int, int, int, int],
+    sizes: tuple[int, int, int, int, int],
     state: tuple[int, int, int, int],
     limit: int,
 ) -> tuple[tuple[int, int, int, int], int]:
@@ -57,17 +57,18 @@ def walk(
 
     Returns the state, and the first row of the step with leaves, or `top` if there were none.
     """
-    (address, engine), (capacity, most, most_room, node_work) = compiled, sizes
+    (address, engine), (capacity, most, most_room, node_work, stride) = compiled, sizes
     top, calm, quota, work = state
     while top and quota > 0 and work > 0:
         batch = min(most, quota, max(1, calm // layout.jobs - _NARROW_DIVES))
         count, room = plan_step(layout, stack, top, capacity - top, batch, most_room)
         if count == 1:
             keep_parent(stack, top - 1)
-        arguments = engine, stack, top, count, max(room, layout.jobs), limit
+        total, part = (batch, stride) if 0 < stride <= count else (count, count)
+        arguments = engine, stack, top, total, max(room, layout.jobs), limit, part
         base, top, nodes, leaves = call_kernel(address, state, arguments)
         calm, quota = calm + nodes, quota - nodes
-        work -= (nodes + _STEP_NODES) * node_work + (top - base) * layout.size // 2
+        work -= (nodes + _STEP_NODES) * node_work + max(nodes, top - base) * layout.size // 2
         if leaves:
             return (top, calm, quota, work), base
         if count == 1:
@@ -127,8 +128,8 @@ class Walker:
         `report` gets the leaves below the limit, and returns the new limit.
         """
         backend, engine = self.backend, self._engine
-        self._address = self._address or address_of(self._expand, engine, self.stack, 0, 0, 0, 0)
-        sizes = (self.capacity, backend.batch, backend.most_room, backend.node_work)
+        self._address = self._address or address_of(self._expand, engine, self.stack, *[0] * 5)
+        sizes = (self.capacity, backend.batch, backend.most_room, backend.node_work, backend.stride)
         quota_left, work_left = quota, work
         while True:
             state = (self.top, self._calm, quota_left, work_left)

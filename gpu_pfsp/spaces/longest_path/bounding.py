@@ -1,46 +1,47 @@
 """The steps of plain makespan: the bare recursion, and the one-machine bound."""
 
-from numba import boolean
+from numba import boolean, int64, uint32
 
 from gpu_pfsp.compiled.calls import call_kernel
 from gpu_pfsp.compiled.jit import inline
-from gpu_pfsp.compiled.pointers import Pointer, at, recast
+from gpu_pfsp.compiled.pointers import Pointer, at, opaque, recast
 from gpu_pfsp.compiled.reals import Reals, larger
 from gpu_pfsp.compiled.rows import location
 from gpu_pfsp.compiled.shuffles import last_lane, running_maximum
 from gpu_pfsp.compiled.vectors import (
+    VECTOR_BYTES,
     Vector,
     add,
+    both,
+    either,
     excess,
     lane_count,
     load,
     maximum,
     multiply,
-    select,
     splat,
     store,
     subtract,
     tile,
+    unless,
 )
 from gpu_pfsp.nodes.block import FOLDED, JOBS_AT_ONCE, Block, list_free_jobs, state_of
-from gpu_pfsp.nodes.branching import BACKWARD, FORWARD, MIN_ROOM, choose_end
+from gpu_pfsp.nodes.branching import BACKWARD, FORWARD, MIN_ROOM, mark_survivors, pick_ends
 from gpu_pfsp.nodes.expansion import Place, Steps
 from gpu_pfsp.nodes.fields import copy_bytes
 from gpu_pfsp.nodes.record import Layout
+from gpu_pfsp.spaces.longest_path.idle_bytes import FULL, open_in_bytes, score_in_bytes
 from gpu_pfsp.spaces.longest_path.tables import (
     BEFORE,
+    IN_BYTES,
     LOOK_UP,
     READER_AT,
-    RULE,
-    SHUNNED,
     SIFT,
     THROUGH,
-    TIME,
     Tables,
 )
 
 Child = tuple[Vector, Vector, Vector]  # so far: C(j,k), the bound, and the slack
-_FEWEST_TO_SHUN = 16
 
 
 @inline
@@ -82,14 +83,14 @@ def keep_child(block: Block, job: int, end: int, child: Child, with_slack: bool)
 
 @inline
 def bound_end(
-    tables: Tables, block: Block, end: int, span: tuple[int, int], limit: Vector, with_slack: bool
+    tables: Tables, block: Block, end: int, count: int, limit: Vector, with_slack: bool
 ) -> None:
-    """Bound a span of `jobs` at one end, four at a time so that they share their loads."""
+    """Bound `jobs` at one end, four at a time so that they share their loads."""
     machines, width = tables.machines, lane_count(limit)
     free_from = at(state_of(block), end * machines * width)
     beyond = at(tables.beyond, end * machines * width)
     times = at(tables.tiled, end * block.layout.jobs * machines)
-    for group in range(span[0], span[1], JOBS_AT_ONCE):
+    for group in range(0, count, JOBS_AT_ONCE):
         jobs = at(block.jobs, group)
         p0, p1 = at(times, jobs[0] * machines), at(times, jobs[1] * machines)
         p2, p3 = at(times, jobs[2] * machines), at(times, jobs[3] * machines)
@@ -115,60 +116,74 @@ def bound_end(
 
 
 @inline
-def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
-    """Neighbouring blocks mostly shun the same end, and a few of its children confirm that."""
-    count, control = list_free_jobs(block), at(tables.control, 0)
-    rule, shunned = control[RULE], control[SHUNNED]
+def bound_in_lanes(tables: Tables, block: Block, count: int, limit: Vector) -> None:
+    control, rule = at(tables.control, 0), at(block.rule, 0)[0]
     sum_beyond(tables, block)
     if control[LOOK_UP]:
         arguments = (control[READER_AT], block.source, location(state_of(block)), tables.beyond)
         call_kernel(control[LOOK_UP], count, arguments)
-    whole, few = (count, count), count
-    if not at(block.source, 0)[FOLDED]:  # A folded node may have chosen by another rule.
-        whole = count * (rule != BACKWARD), count * (rule != FORWARD)
-        if count >= _FEWEST_TO_SHUN:
-            few = count // (4 * JOBS_AT_ONCE) * JOBS_AT_ONCE
-    done = (0, 0)
-    counts = min(whole[0], count if shunned else few), min(whole[1], few if shunned == 1 else count)
-    while True:
-        for end in range(2):
-            span = (done[1], counts[1]) if end else (done[0], counts[0])
-            if rule == MIN_ROOM:  # Two copies, so that the other rules do not pay for the slack.
-                bound_end(tables, block, end, span, limit, boolean(True))
-            else:
-                bound_end(tables, block, end, span, limit, boolean(False))
-        front, back = choose_end(block, counts, limit, rule)
-        if not (front and counts[0] < whole[0]) and not (back and counts[1] < whole[1]):
-            break
-        done, counts = counts, whole
-    control[SHUNNED] = -1 if front and back else 0 if back else 1
+    first, last = int64(rule == BACKWARD), int64(rule != FORWARD)
+    if at(block.source, 0)[FOLDED]:  # A folded node may have chosen by another rule.
+        first, last = 0, 1
+    for end in range(first, last + 1):
+        if rule == MIN_ROOM:  # Two copies, so that the other rules do not pay for the slack.
+            bound_end(tables, block, end, count, limit, boolean(True))
+        else:
+            bound_end(tables, block, end, count, limit, boolean(False))
+
+
+@inline
+def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
+    count, control, rule = list_free_jobs(block), at(tables.control, 0), at(block.rule, 0)[0]
+    in_bytes, own, cap = False, (limit, limit), splat(limit, FULL)
+    if lane_count(limit) == VECTOR_BYTES // 2 and control[IN_BYTES]:
+        in_bytes, own = open_in_bytes(tables, block, limit)
+    if in_bytes and rule == MIN_ROOM:
+        scores = score_in_bytes(tables, block, count, limit, own, boolean(True))
+    elif in_bytes:
+        scores = score_in_bytes(tables, block, count, limit, own, boolean(False))
+    else:
+        bound_in_lanes(tables, block, count, limit)
+        scores, cap = mark_survivors(block, count, limit), splat(limit, -1)
+    pick_ends(block, count, limit, scores, cap)
     return count
 
 
 @inline
-def write_state(
+def write_child(
     tables: Tables, layout: Layout, child: Pointer, parent: Pointer, place: Place, bound: int
 ) -> None:
     """Lanes are machines here. With P(k) the job's time on machines up to k, the recursion unrolls
     to C(j,k) = P(k) + the largest C(j-1,i) - P(i-1) over i <= k.
     """
-    (_, job, end), machines, width = place, tables.machines, lane_count(tables.sums)
-    old = recast(at(parent, layout.state_at), tables.sums)
-    new = recast(at(child, layout.state_at), tables.sums)
-    sums = at(tables.sums, (end * layout.jobs + job) * 3 * len(tables.inside))
-    delay, own, k = splat(old, 0), end * machines, 0
+    (_, job, end), machines, width = place, tables.machines, lane_count(tables.changes)
+    change = recast(at(tables.changes, (2 * job + end) * tables.changes.shape[2]), child)
+    offset, changing = 0, (tables.changes.shape[2] - 2 * len(tables.inside)) * VECTOR_BYTES // width
     while True:
-        before = load(old, own + k)
-        waits = excess(before, load(sums, 3 * k + BEFORE * width))
+        before = load(recast(at(parent, offset), tables.changes), 0)
+        after = add(before, load(recast(at(change, offset), before), 0))
+        store(recast(at(child, offset), before), 0, after)
+        offset = opaque(offset + VECTOR_BYTES)
+        if offset >= changing:
+            break
+    sums = recast(at(change, offset), tables.changes)
+    while offset < layout.size:
+        store(child, offset, load(parent, offset))
+        offset = opaque(offset + VECTOR_BYTES)
+    old = at(recast(at(parent, layout.state_at), sums), machines & -end)
+    new = at(recast(at(child, layout.state_at), sums), machines & -end)
+    delay, k = splat(old, 0), 0
+    while True:
+        before, inside = load(old, k), load(at(tables.inside, 0), k)
+        waits = excess(before, load(sums, 2 * k + BEFORE * width))
         delay = maximum(delay, running_maximum(waits))
-        start = select(load(at(tables.inside, 0), k), delay, before)
-        store(new, own + k, add(start, load(sums, 3 * k + THROUGH * width)))
-        rest = subtract(load(old, 2 * machines + k), load(sums, 3 * k + TIME * width))
-        store(new, 2 * machines + k, rest)
+        start = either(both(delay, inside), unless(before, inside))
+        store(new, k, add(start, load(sums, 2 * k + THROUGH * width)))
         k += width
         if k >= machines:
             break
         delay = last_lane(delay)
+    recast(child, uint32)[1] = 0  # not folded
 
 
 @inline
@@ -200,4 +215,4 @@ def cut_children(
     return count
 
 
-STEPS = Steps(bound_children, write_state, write_state, leaving_time, cut_children)
+STEPS = Steps(bound_children, write_child, write_child, leaving_time, cut_children)

@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_pfsp.compiled.vectors import VECTOR_BYTES
 from gpu_pfsp.nodes.backend import CpuBackend
 from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching
 from gpu_pfsp.nodes.record import HEAD, TAIL, Records, lane_bytes
 from gpu_pfsp.nodes.scale import Scale
 from gpu_pfsp.spaces.longest_path.bounding import STEPS
 from gpu_pfsp.spaces.longest_path.tables import (
+    IN_BYTES,
     LOOK_UP,
     READER_AT,
-    RULE,
     SIFT,
     makespan_layout,
     makespan_tables,
@@ -55,18 +56,24 @@ class MakespanBackend(CpuBackend):
         self.times, self.paper, self.scale = times, paper, scale or Scale()
         self.horizon = longest_makespan(times)
         layout = makespan_layout(jobs, machines, lane_bytes(self.horizon))
-        self.node_work = self._bare_work = 60 + jobs * machines * layout.lane // 16
+        self._bare_work = 60 + jobs * machines * layout.lane // 16
         branching = Branching.FORWARD if paper else branching
-        tables = makespan_tables(times, layout.lane, branching, paper)
-        self._control, self._reader = tables.control, object()
+        tables = makespan_tables(times, layout.lane, paper)
+        self._control = tables.control
         super().__init__(STEPS, tables, layout, branching, batch, most_room)
+        self.steer(branching)
 
-    def steer(self, rule: int, look_up: LookUp | None = None) -> None:
-        """From now on, let this rule stand in for MIN_GAP, and raise the bounds by this look-up."""
+    def steer(self, rule: int, look_up: LookUp | None = None, in_bytes: bool = False) -> None:
+        """From now on, let this rule stand in for MIN_GAP, and raise the bounds by this look-up.
+
+        `in_bytes` is for two ends and no look-up: see idle_bytes.py.
+        """
         *addresses, self._reader, work = look_up or (0, 0, 0, None, 0)
-        rule = rule if self.branching == Branching.MIN_GAP else self.branching
-        self._control[[RULE, LOOK_UP, SIFT, READER_AT]] = rule, *addresses
+        self._engine.block.rule[0] = rule if self.branching == Branching.MIN_GAP else self.branching
+        self._control[[LOOK_UP, SIFT, READER_AT, IN_BYTES]] = *addresses, in_bytes
         self.node_work = self._bare_work + work
+        # A look-up asks for the rows of the nodes below its block, so it needs long levels.
+        self.stride = 0 if look_up else 2 * VECTOR_BYTES // self.layout.lane
 
     def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
         records = self.layout.records(headers, bounds, orders)

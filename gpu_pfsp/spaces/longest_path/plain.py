@@ -11,9 +11,11 @@ from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching, HostBackend
 from gpu_pfsp.nodes.record import Records, lane_bytes
 from gpu_pfsp.nodes.scale import Scale
 from gpu_pfsp.spaces.longest_path.bounding import STEPS
+from gpu_pfsp.spaces.longest_path.idle_bytes import fits_bytes
 from gpu_pfsp.spaces.longest_path.insertion import best_move, insertion_tables
 from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend, longest_makespan
 from gpu_pfsp.spaces.longest_path.sets.kinds import tables_for
+from gpu_pfsp.spaces.longest_path.staged import staged_weights
 from gpu_pfsp.spaces.longest_path.tables import makespan_layout, makespan_tables
 from gpu_pfsp.spaces.longest_path.weights import PathGuide, path_weights
 from gpu_pfsp.spaces.protocol import (
@@ -29,10 +31,15 @@ from gpu_pfsp.spaces.protocol import (
 _ROOM_JOBS = range(25, 150)  # elsewhere MIN_ROOM saves fewer nodes than it costs
 
 
+def _staged_share(jobs: int, machines: int) -> float:
+    """Of a beam's passes. The more jobs there are for each machine, the more the bound says."""
+    return 0 if machines <= 20 else 1 if jobs <= 10 * machines else 0.5
+
+
 def _effort_for(jobs: int, machines: int) -> Effort:
     """On a long line with few jobs the bound is far off, and neither aims nor probes gain much."""
     tight = machines <= 30 or jobs >= 6 * machines
-    greedy = 0.3 if jobs < min(4 * machines, 150) else 0.05
+    greedy = 0.05 if jobs >= min(4 * machines, 150) else 0.3 if tight or jobs < 60 else 0.1
     return Effort(greedy, probes=0.4 if tight else 0.05, aims=tight)
 
 
@@ -49,7 +56,6 @@ class PlainSpace:
         jobs, self.machines = times.shape
         self.horizon, self.scale = longest_makespan(times), scale or Scale()
         self.layout = makespan_layout(jobs, self.machines, lane_bytes(self.horizon))
-        self.path_guide = PathGuide()
         self.effort = Effort(1, 0, False) if paper else _effort_for(jobs, self.machines)
 
     def floor(self) -> int:
@@ -66,7 +72,10 @@ class PlainSpace:
 
     def sharpen(self, backend: HostBackend) -> None:
         room = self._auto and len(self.times) in _ROOM_JOBS
-        cast(MakespanBackend, backend).steer(MIN_ROOM if room else Branching.MIN_GAP)
+        in_bytes = self._auto and self.branching == Branching.MIN_GAP
+        in_bytes &= fits_bytes(self.times, self.layout.lane)
+        rule = MIN_ROOM if room else Branching.MIN_GAP
+        cast(MakespanBackend, backend).steer(rule, in_bytes=in_bytes)
 
     def bound_tables(self) -> Sequence[BoundTable]:
         return tables_for(self.times, self.layout, self.branching) if self._auto else ()
@@ -83,7 +92,9 @@ class PlainSpace:
         return BeamView(STEPS, tables, Branching.MIN_GAP, self.times, 0, machines, 2 * machines, 4)
 
     def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
-        return path_weights(self.times, self.path_guide, rng)
+        if rng.random() < _staged_share(*self.times.shape):
+            return staged_weights(self.times, rng)
+        return path_weights(self.times, PathGuide(), rng)
 
     def part_chains(self) -> list[Records]:
         return []

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_pfsp.spaces.course import Course
-from gpu_pfsp.spaces.protocol import BOUND, QUEUE, SAFE_DISTANCE, SHARE, TERMS, WORK_SLOPE, Weights
+from gpu_pfsp.spaces.protocol import IDLE, QUEUE, SAFE_DISTANCE, SHARE, WORK, Weights
 
 _MOST_PAIRED_CELLS = 2 * 10**7
 
@@ -52,16 +52,18 @@ def path_weights(
     """The bound says more when jobs far outnumber machines."""
     jobs, machines = times.shape
     late = np.arange(1, jobs + 1) / jobs
-    early, terms, noise = 1 - late, np.zeros((jobs, TERMS)), rng.lognormal(0, 0.15, TERMS + 2)
+    early, slopes, noise = 1 - late, np.linspace(1, -1, machines), rng.lognormal(0, 0.15, 6)
     long = max(1, machines / 20)  # on a long line, the bound says less and idle time more
     trust = (jobs / machines / 7) ** 1.3 / long * 2 ** rng.uniform(-2, 1)
-    terms[:, BOUND] = machines * (guide.bound[0] * trust + guide.bound[1] * 1.8 / long**2 * late)
-    terms[:, WORK_SLOPE] = guide.work_slope * 1.8 * long**0.35 * early
-    terms[:, SHARE] = guide.share * 24 * long**2.1 * early
-    terms[:, QUEUE] = guide.queue * early * (long + 2.2 * late) / SAFE_DISTANCE
-    level, slope = np.array([guide.idle, guide.idle_slope]) @ [early, late] * noise[TERMS:, None]
-    idle = level[:, None] + slope[:, None] * np.linspace(1, -1, machines)
-    prices = np.zeros((0, jobs))
-    if delays is not None:
-        prices = guide.price * (delays - delays.mean())[None] / max(float(times.mean()), 1e-9)
-    return Weights(terms * noise[:TERMS], idle, prices)
+    drawn = Weights.zeros(jobs, machines)
+    drawn.bound[:] = guide.bound[0] * trust + guide.bound[1] * 1.8 / long**2 * late
+    drawn.bound[:] *= machines * noise[0]
+    terms = drawn.terms.transpose(3, 1, 2, 0)  # [term, side, machine, depth]
+    terms[WORK] = guide.work_slope * 1.8 * long**0.35 * np.outer(slopes, early) * noise[1]
+    terms[SHARE] = guide.share * 24 * long**2.1 * early * noise[2]
+    terms[QUEUE] = guide.queue * early * (long + 2.2 * late) / SAFE_DISTANCE * noise[3]
+    level, slope = np.array([guide.idle, guide.idle_slope]) @ [early, late] * noise[4:, None]
+    terms[IDLE] = level + np.outer(slopes, slope)
+    if delays is None:
+        return drawn
+    return drawn.priced(guide.price * (delays - delays.mean())[None] / max(times.mean(), 1e-9))

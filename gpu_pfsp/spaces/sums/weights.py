@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_pfsp.spaces.course import Model
-from gpu_pfsp.spaces.protocol import BOUND, QUEUE, SHARE, TERMS, Weights
+from gpu_pfsp.spaces.protocol import IDLE, QUEUE, SHARE, Weights
 
 _MOST_STAGES = 128
 _MOST_EXACT_CELLS = 5000
@@ -22,22 +22,22 @@ _MOST_EXACT_CELLS = 5000
 class SumGuide(NamedTuple):
     """A pair is for the start and the end of a pass. Powers are of machines / 10 and jobs / 100."""
 
-    idle: tuple[float, float] = (1, 1)
-    idle_powers: tuple[float, float] = (0, 0)
-    slope: tuple[float, float] = (0.3, 0.3)  # how much dearer the first machine is than the middle
-    work: float = 1
-    work_power: float = 0
-    work_slope: float = 0
-    load_power: float = 1  # a busy machine is dearer
-    share: float = 0
-    queue: float = 0
-    blur: float = 0.05  # of the schedule's length: how sharply a job turns late
-    own: float = 1
-    base: float = 0.5  # jobs that always count as late
+    idle: tuple[float, float]
+    idle_powers: tuple[float, float]
+    slope: tuple[float, float]  # how much dearer the first machine is than the middle
+    work: float
+    work_power: float
+    work_slope: float
+    load_power: float  # a busy machine is dearer
+    share: float
+    queue: float
+    blur: float  # of the schedule's length: how sharply a job turns late
+    own: float
+    base: float  # jobs that always count as late
 
 
 FLOW_TIME = SumGuide(
-    (1.08, 1.1), (-0.33, 0.25), (0.75, -0.36), 0.87, -0.07, 0.42, 8, 0.8, 0.06, base=3.5
+    (1.08, 1.1), (-0.33, 0.25), (0.75, -0.36), 0.87, -0.07, 0.42, 8, 0.8, 0.06, 0.05, 1, 3.5
 )
 TARDINESS = SumGuide((0.9, 0.7), (0.2, 0.4), (1.1, -0.7), 1.1, -0.25, 0.5, 9, 2, 0.4, 0.03, 1.15, 3)
 
@@ -82,10 +82,11 @@ def sum_weights(
     size = (machines / 10) ** guide.idle_powers[0] * (jobs / 100) ** guide.idle_powers[1]
     level = phases @ guide.idle * size * behind * noise[0]
     idle = level[:, None] * shares * (1 + np.outer(phases @ guide.slope, slopes) * noise[1])
-    terms = np.zeros((jobs, TERMS))
-    terms[:, BOUND] = 1 / mean_weight
-    terms[:, SHARE] = guide.share * behind / machines
-    terms[:, QUEUE] = guide.queue * behind / machines
+    drawn = Weights.zeros(jobs, machines)
+    drawn.bound[:], drawn.terms[..., IDLE] = 1 / mean_weight, idle[:, None]
+    drawn.terms[..., [SHARE, QUEUE]] = (
+        behind[:, None, None, None] * [guide.share, guide.queue] / machines
+    )
 
     stages = min(jobs, _MOST_STAGES)
     places = np.arange(stages) * jobs // stages
@@ -95,4 +96,4 @@ def sum_weights(
     sizes = times @ (shares * (1 + guide.work_slope * slopes)) * work
     prices = weights * own + behind[places, None] * sizes
     prices = np.minimum.accumulate(prices[::-1], axis=0)[::-1] - behind[places, None] * sizes
-    return Weights(terms, idle, prices - prices.mean(axis=1, keepdims=True))
+    return drawn.priced(prices - prices.mean(axis=1, keepdims=True))
