@@ -27,7 +27,7 @@ def backends(times: np.ndarray, memory: int) -> dict[str, HostBackend]:
     table, tabled = space.bound_tables()[-1], space.backend()
     table.memory(memory, 1)
     table.compile()
-    for part in itertools.chain.from_iterable(table.parts()):
+    for part in itertools.chain.from_iterable(table.parts(space.horizon + 1)):
         part()
     table.connect(tabled, busy=True)
     return {"machine": space.backend(), "table": tabled}

@@ -109,8 +109,11 @@ class BoundTable(Protocol):
     def serves(self, nodes: Records) -> bool:
         """Whether it can be of use below these nodes. It is true below any."""
 
-    def parts(self) -> Iterator[list[Callable[[], int]]]:
-        """The steps that build it, level by level. Each returns its work. Any thread may run it."""
+    def parts(self, limit: int) -> Iterator[list[Callable[[], int]]]:
+        """The steps that build it, level by level. Each returns its work. Any thread may run it.
+
+        Its bounds need only hold for the schedules below the limit.
+        """
 
     def connect(self, backend: HostBackend, busy: bool) -> None:
         """Let the backend read it. One that is not busy only makes estimates."""

@@ -47,7 +47,7 @@ def test_all_optimal_orders_are_found_whatever_is_tried(events):
         assert (result.status, result.objective) == ("optimal", expected.objective)
         assert result.orders_complete
         assert sorted(result.orders) == sorted(expected.orders)
-    assert {kinds.Columns, kinds.Triangles, "restart"} <= set(events)
+    assert {kinds.Columns, kinds.PrunedColumns, kinds.Triangles, "restart"} <= set(events)
 
 
 @pytest.mark.parametrize("memory", ["1G", "3M"])
@@ -104,7 +104,11 @@ def test_ctrl_c_does_not_wait_for_the_compiler(events, monkeypatch):
 @pytest.mark.parametrize(
     ("jobs", "memory", "expected"),
     [
-        (22, 1 << 30, [kinds.Columns, kinds.Columns, kinds.Triangles, kinds.Rings]),
+        (
+            22,
+            1 << 30,
+            [kinds.Columns, kinds.Columns, kinds.PrunedColumns, kinds.Triangles, kinds.Rings],
+        ),
         (24, 1 << 30, [kinds.Columns, kinds.Columns, kinds.Rings]),
         (20, 32 << 20, [kinds.Rings]),
         (20, 1 << 20, []),
@@ -116,5 +120,6 @@ def test_only_tables_within_the_memory_cap_are_tried(jobs, memory, expected):
     assert [type(table) for table in search.strategy.tables.affordable] == expected
     stacks = sum(walk.walker.stack.nbytes for walk in search.walks)
     assert stacks + (40 << jobs) * (kinds.Columns in expected) <= memory
+    assert stacks + (80 << jobs) * (kinds.PrunedColumns in expected) <= memory
     assert stacks + (192 << jobs) * (kinds.Triangles in expected) <= memory
     search.close()

@@ -142,7 +142,7 @@ class Tabling:
     def _is_due(self, table: BoundTable, hurdle: _Hurdle, left: float, serves: bool) -> bool:
         allowed = (self._tree.last_node - self._tree.nodes) * self._model.node_work
         cleared = self._spent >= hurdle.spent and min(left, allowed) >= hurdle.left
-        if self._tables.current and table.cost > 2 * self._tables.current.cost:
+        if self._tables.current and table.cost > 6 * self._tables.current.cost:
             cleared &= left >= 2 * hurdle.left  # it has less to gain
         return cleared and self._may_try(table) and (serves or self._restarts(table))
 
@@ -197,7 +197,7 @@ class Tabling:
         with self._group.alone():
             self._tables.use(None)
         if table:
-            for level in table.parts():
+            for level in table.parts(self._tree.limit):
                 with self._changed:
                     self._parts.extend(level)
                     self._unfinished = len(level)

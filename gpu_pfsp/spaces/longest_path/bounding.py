@@ -1,21 +1,18 @@
 """The steps of plain makespan: the bare recursion, and the one-machine bound."""
 
-from numba import boolean, int64, uint32
+from numba import boolean, int64
 
 from gpu_pfsp.compiled.calls import call_kernel
 from gpu_pfsp.compiled.jit import inline
-from gpu_pfsp.compiled.pointers import Pointer, at, opaque, recast
+from gpu_pfsp.compiled.pointers import at
 from gpu_pfsp.compiled.reals import Reals, larger
 from gpu_pfsp.compiled.rows import location
-from gpu_pfsp.compiled.shuffles import last_lane, running_maximum
 from gpu_pfsp.compiled.vectors import (
     VECTOR_BYTES,
     Vector,
     add,
-    both,
-    either,
-    excess,
     lane_count,
+    least_lane,
     load,
     maximum,
     multiply,
@@ -23,21 +20,17 @@ from gpu_pfsp.compiled.vectors import (
     store,
     subtract,
     tile,
-    unless,
 )
 from gpu_pfsp.nodes.block import FOLDED, JOBS_AT_ONCE, Block, list_free_jobs, state_of
 from gpu_pfsp.nodes.branching import BACKWARD, FORWARD, MIN_ROOM, mark_survivors, pick_ends
-from gpu_pfsp.nodes.expansion import Place, Steps
-from gpu_pfsp.nodes.fields import copy_bytes
-from gpu_pfsp.nodes.record import Layout
+from gpu_pfsp.nodes.expansion import Steps
+from gpu_pfsp.spaces.longest_path.children import cut_children, write_child
 from gpu_pfsp.spaces.longest_path.idle_bytes import FULL, open_in_bytes, score_in_bytes
 from gpu_pfsp.spaces.longest_path.tables import (
-    BEFORE,
     IN_BYTES,
     LOOK_UP,
     READER_AT,
     SIFT,
-    THROUGH,
     Tables,
 )
 
@@ -146,44 +139,11 @@ def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
         bound_in_lanes(tables, block, count, limit)
         scores, cap = mark_survivors(block, count, limit), splat(limit, -1)
     pick_ends(block, count, limit, scores, cap)
+    if control[SIFT]:
+        marks, top = location(at(block.alive, 0)), int64(least_lane(limit))
+        arguments = control[READER_AT], block.source, marks, top, tables.changes, tables.inside
+        call_kernel(control[SIFT], count, arguments)
     return count
-
-
-@inline
-def write_child(
-    tables: Tables, layout: Layout, child: Pointer, parent: Pointer, place: Place, bound: int
-) -> None:
-    """Lanes are machines here. With P(k) the job's time on machines up to k, the recursion unrolls
-    to C(j,k) = P(k) + the largest C(j-1,i) - P(i-1) over i <= k.
-    """
-    (_, job, end), machines, width = place, tables.machines, lane_count(tables.changes)
-    change = recast(at(tables.changes, (2 * job + end) * tables.changes.shape[2]), child)
-    offset, changing = 0, (tables.changes.shape[2] - 2 * len(tables.inside)) * VECTOR_BYTES // width
-    while True:
-        before = load(recast(at(parent, offset), tables.changes), 0)
-        after = add(before, load(recast(at(change, offset), before), 0))
-        store(recast(at(child, offset), before), 0, after)
-        offset = opaque(offset + VECTOR_BYTES)
-        if offset >= changing:
-            break
-    sums = recast(at(change, offset), tables.changes)
-    while offset < layout.size:
-        store(child, offset, load(parent, offset))
-        offset = opaque(offset + VECTOR_BYTES)
-    old = at(recast(at(parent, layout.state_at), sums), machines & -end)
-    new = at(recast(at(child, layout.state_at), sums), machines & -end)
-    delay, k = splat(old, 0), 0
-    while True:
-        before, inside = load(old, k), load(at(tables.inside, 0), k)
-        waits = excess(before, load(sums, 2 * k + BEFORE * width))
-        delay = maximum(delay, running_maximum(waits))
-        start = either(both(delay, inside), unless(before, inside))
-        store(new, k, add(start, load(sums, 2 * k + THROUGH * width)))
-        k += width
-        if k >= machines:
-            break
-        delay = last_lane(delay)
-    recast(child, uint32)[1] = 0  # not folded
 
 
 @inline
@@ -192,27 +152,6 @@ def leaving_time(
 ) -> Reals:
     earlier, free_from, time, _ = times
     return larger(earlier, free_from) + time
-
-
-@inline
-def cut_children(
-    tables: Tables,
-    layout: Layout,
-    target: Pointer,
-    children: Pointer,
-    count: int,
-    limit: int,
-    unfolded: bool,
-    single: bool,
-) -> int:
-    control = at(tables.control, 0)
-    if control[SIFT]:
-        places = location(target), location(children)
-        return call_kernel(
-            control[SIFT], count, (control[READER_AT], places, count, limit, tables.inside)
-        )
-    copy_bytes(target, children, count * layout.size)
-    return count
 
 
 STEPS = Steps(bound_children, write_child, write_child, leaving_time, cut_children)

@@ -19,6 +19,8 @@ from gpu_pfsp.spaces.longest_path.tables import (
     makespan_tables,
 )
 
+_STRIDE_BLOCKS = 2  # their records and their children stay in the first-level cache
+
 
 def longest_makespan(times: np.ndarray) -> int:
     """No order takes longer, and no sum in the kernels is larger.
@@ -59,7 +61,7 @@ class MakespanBackend(CpuBackend):
         self._bare_work = 60 + jobs * machines * layout.lane // 16
         branching = Branching.FORWARD if paper else branching
         tables = makespan_tables(times, layout.lane, paper)
-        self._control = tables.control
+        self._control, self.stride = tables.control, _STRIDE_BLOCKS * VECTOR_BYTES // layout.lane
         super().__init__(STEPS, tables, layout, branching, batch, most_room)
         self.steer(branching)
 
@@ -72,8 +74,6 @@ class MakespanBackend(CpuBackend):
         self._engine.block.rule[0] = rule if self.branching == Branching.MIN_GAP else self.branching
         self._control[[LOOK_UP, SIFT, READER_AT, IN_BYTES]] = *addresses, in_bytes
         self.node_work = self._bare_work + work
-        # A look-up asks for the rows of the nodes below its block, so it needs long levels.
-        self.stride = 0 if look_up else 2 * VECTOR_BYTES // self.layout.lane
 
     def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
         records = self.layout.records(headers, bounds, orders)

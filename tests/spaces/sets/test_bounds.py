@@ -6,6 +6,7 @@ import itertools
 import numpy as np
 import pytest
 
+import gpu_pfsp
 from gpu_pfsp.nodes.branching import MIN_ROOM
 from gpu_pfsp.nodes.record import BACK_FLAG
 from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
@@ -13,18 +14,19 @@ from gpu_pfsp.spaces.longest_path.sets import kinds
 from tests import nodes as plain
 
 TABLES = {
-    "forward": functools.partial(kinds.Columns, end=0),
-    "backward": functools.partial(kinds.Columns, end=1),
+    "forward": lambda *shop: kinds.Columns(*shop, 0),
+    "backward": lambda *shop: kinds.Columns(*shop, 1),
     "triangles": kinds.Triangles,
     "rings": kinds.Rings,
 }
+PRUNED = {end: lambda *shop, end=end: kinds.PrunedColumns(*shop, end) for end in (0, 1)}
 
 
-def reading(name, times):
+def reading(name, times, limit=None):
     backend = MakespanBackend(times, most_room=20_000)
-    table = TABLES[name](times, backend.layout)
+    table = (TABLES | PRUNED)[name](times, backend.layout)
     table.compile()
-    for part in itertools.chain.from_iterable(table.parts()):
+    for part in itertools.chain.from_iterable(table.parts(limit or backend.horizon + 1)):
         part()
     table.connect(backend, busy=False)
     return backend
@@ -141,6 +143,67 @@ def test_columns_drop_the_children_that_their_own_rows_rule_out(end, machines):
     below = [child for child in every if child[2] < limit]
     expected = [child for child in below if own_bound(*child[:2]) < limit]
     assert list(bounded_children(backend, nodes, end, limit)) == expected != below
+
+
+def plain_pruned(times, limit):
+    """For each end, the rows of the sets that have one."""
+    jobs, tables = len(times), [None, None]
+    for end in (0, 1, 0):
+        rows, mirror, table = times[:, :: 1 - 2 * end], tables[1 - end], {0: 0 * times[0]}
+        for members in range(1, 1 << jobs):
+            outside, trials = mirror and mirror.get(members ^ (1 << jobs) - 1), []
+            for job in range(jobs):
+                if members >> job & 1 and (smaller := table.get(members ^ 1 << job)) is not None:
+                    tail = rows[job][::-1].cumsum()[::-1]
+                    longest = np.maximum.accumulate((smaller - tail + rows[job])[::-1])[::-1]
+                    trials.append(tail + longest)
+            if mirror:
+                trials = [
+                    t for t in trials if outside is not None and max(t + outside[::-1]) < limit
+                ]
+            if trials:
+                table[members] = np.min(trials, axis=0)
+        tables[end] = table
+    return tables
+
+
+@pytest.mark.parametrize("shape", [(3, 4), (7, 19), (10, 6)])
+def test_pruned_columns_are_those_of_plain_code(shape):
+    times = np.random.default_rng(shape).integers(0, 99, shape)
+    limit = gpu_pfsp.solve(times, backend="cpu", bound="machine").objective + 3
+    table = kinds.PrunedColumns(times, MakespanBackend(times).layout, 0, 1)
+    for part in itertools.chain.from_iterable(table.parts(limit)):
+        part()
+    for rows, expected in zip(table._rows, plain_pruned(times, limit), strict=True):
+        found = {jobs: row[: shape[1]].tolist() for jobs, row in enumerate(rows[: 1 << shape[0]])}
+        assert {jobs: row for jobs, row in found.items() if row[0] != 0xFFFF} == {
+            jobs: row.tolist() for jobs, row in expected.items()
+        }
+        assert len(expected) < 1 << shape[0]
+
+
+@pytest.mark.parametrize("end", PRUNED)
+@pytest.mark.parametrize("lane", [2, 4])
+def test_pruned_columns_keep_every_order_below_the_limit_under_any_node(end, lane):
+    rng = np.random.default_rng([end, lane])
+    for jobs, machines in [(1, 4), (2, 9), (6, 4), (6, 5), (6, 21)] * 2:
+        times = plain.random_times(rng, jobs, machines, lane)
+        rows, orders = times.tolist(), itertools.permutations(range(jobs))
+        values = {order: plain.completions(rows, order)[-1] for order in orders}
+        limit = sorted(values.values())[rng.integers(len(values) // 20 + 1)] + 1
+        backend = reading(end, times, limit)
+        wanted = [order for order, value in values.items() if value < limit]
+        for head, tail in itertools.product(range(jobs), range(jobs)):
+            if head + tail >= jobs:
+                continue
+            nodes = {plain.Node(order[:head], order[jobs - tail :]) for order in wanted}
+            for grown in (0, 1):
+                found = bounded_children(backend, list(nodes), grown, limit)
+                bounds = {(prefix, suffix): bound for prefix, suffix, bound in found}
+                for order in wanted:
+                    bound = bounds[order[: head + 1 - grown], order[jobs - tail - grown :]]
+                    assert bound <= values[order]
+                    assert head + tail + 1 < jobs or bound == values[order]
 
 
 def test_a_ring_gives_the_same_bounds_when_its_rows_are_written_over():

@@ -6,6 +6,10 @@ It is the paper's recursion from the last machine to the first, with a minimum o
 
 The same code on mirrored times gives the table for a tree that grows at the back.
 
+Each of the two can *prune* the other. Under a limit, j may come first in S only if its row, behind
+the mirror image's row for all jobs outside S, stays below the limit. The least is then over those
+jobs alone, and a set without any gets all ones. Such a row holds only where S ends the order.
+
 A *part* is the sets that differ in the lowest jobs alone. Each lane builds another part.
 """
 
@@ -19,10 +23,16 @@ from gpu_pfsp.compiled.pointers import Pointer, at, count_bits, lowest_bit, with
 from gpu_pfsp.compiled.rows import PIECE_BYTES, location
 from gpu_pfsp.compiled.vectors import (
     VECTOR_BYTES,
+    Vector,
     add,
     aligned,
+    capped_add,
+    either,
+    equal,
     lane_count,
+    less,
     load,
+    mask_bits,
     maximum,
     minimum,
     splat,
@@ -36,11 +46,14 @@ PART_JOBS = 8
 class ColumnBuilder(NamedTuple):
     """One thread's constants and scratch space. The last axis of all but `times` is the lane."""
 
+    machines: int
     times: np.ndarray  # [job, machine], as wide as a row
     rows: np.ndarray  # addresses
     own_times: np.ndarray  # [job, machine]: the lowest jobs', then one of each part's others
     smaller: np.ndarray  # [machine]: a row of the parts without those
+    trial: np.ndarray  # [machine]: the same with one of them put first
     parts: np.ndarray  # [set, machine]
+    outside: np.ndarray  # [set, machine]: the mirror image's rows for the other jobs
 
 
 def column_lanes(machines: int, kind: np.dtype) -> int:
@@ -53,18 +66,35 @@ def column_builder(times: np.ndarray, kind: np.dtype) -> ColumnBuilder:
     padded = np.ascontiguousarray(np.pad(times, [(0, 0), (0, lanes - machines)]), kind)
     own_times = aligned((low + 1, lanes, width), kind)
     own_times[:low] = padded[:low, :, None]
-    smaller, parts = aligned((lanes, width), kind), aligned((1 << low, lanes, width), kind)
-    return ColumnBuilder(padded, np.zeros(width, np.int64), own_times, smaller, parts)
+    shapes = [(lanes, width)] * 2 + [(1 << low, lanes, width)] * 2
+    scratch = (aligned(shape, kind) for shape in shapes)
+    return ColumnBuilder(machines, padded, np.zeros(width, np.int64), own_times, *scratch)
 
 
 @inline
-def _try_job(row: Pointer, smaller: Pointer, times: Pointer, lanes: int) -> None:
-    """Lower the row to its value with one job put before the set that lacks it."""
-    done, k = splat(row, 0), lanes * lane_count(row)
-    while k:
-        k -= lane_count(row)
-        done = add(maximum(done, load(smaller, k)), load(times, k))
-        store(row, k, minimum(load(row, k), done))
+def _try_job(
+    builder: ColumnBuilder, low: int, smaller: Pointer, times: Pointer, limit: Vector
+) -> None:
+    """Lower a row to its value with one job put before the set that lacks it."""
+    width, zero = lane_count(limit), splat(limit, 0)
+    place, k = low * builder.parts.shape[1] * width, builder.machines * width
+    row, outside, trial = at(builder.parts, place), at(builder.outside, place), at(builder.trial, 0)
+    done = longest = zero
+    if mask_bits(equal(limit, zero)):
+        while k:
+            k -= width
+            done = add(maximum(done, load(smaller, k)), load(times, k))
+            store(row, k, minimum(load(row, k), done))
+    elif mask_bits(less(maximum(load(smaller, 0), load(outside, 0)), limit)):
+        while k:
+            k -= width
+            done = capped_add(maximum(done, load(smaller, k)), load(times, k))
+            longest = maximum(longest, capped_add(done, load(outside, 0)))
+            store(trial, k, done)
+            outside = at(outside, width)
+        barred = equal(maximum(longest, limit), longest)
+        for k in range(0, builder.machines * width, width):
+            store(row, k, minimum(load(row, k), either(load(trial, k), barred)))
 
 
 @inline
@@ -74,10 +104,12 @@ def _step_rows(rows: Pointer, size: int, width: int) -> None:
 
 
 @kernel
-def build_columns(builder: ColumnBuilder, table: np.ndarray, parts: np.ndarray) -> None:
+def build_columns(
+    builder: ColumnBuilder, table: np.ndarray, parts: np.ndarray, mirror: np.ndarray, limit: int
+) -> None:
     """Fill the rows from each of `parts` on. They have equally many jobs, and one is for each lane.
 
-    The bounds are true in any case, and strongest if the parts with one job less are complete.
+    The parts with one job less must be complete. Unless the limit is 0, `mirror` prunes the rows.
     """
     (sets, lanes, _), width = builder.parts.shape, lane_count(builder.parts)
     size, stride, rows = lanes * table.itemsize, lanes * width, at(builder.rows, 0)
@@ -85,6 +117,11 @@ def build_columns(builder: ColumnBuilder, table: np.ndarray, parts: np.ndarray) 
     others_times = at(times, (len(builder.own_times) - 1) * stride)
     for k in range(sets * lanes):
         store(own, k * width, splat(own, -1 if parts[0] or k >= lanes else 0))
+    limits, every = splat(own, limit), (1 << len(builder.times)) - 1
+    for low in range(sets if limit else 0):
+        for lane in range(width):
+            rows[lane] = location(at(mirror, (every ^ parts[lane] ^ low) * lanes))
+        gather_rows(rows, size, at(builder.outside, low * stride))
     for member in range(count_bits(parts[0])):
         for lane in range(width):
             left = uint64(parts[lane])
@@ -95,7 +132,7 @@ def build_columns(builder: ColumnBuilder, table: np.ndarray, parts: np.ndarray) 
                 others_times[k * width + lane] = at(builder.times, lowest_bit(left) * lanes)[k]
         for low in range(sets):
             gather_rows(rows, size, smaller)
-            _try_job(at(own, low * stride), smaller, others_times, lanes)
+            _try_job(builder, low, smaller, others_times, limits)
             _step_rows(rows, size, width)
     for lane in range(width):
         rows[lane] = location(at(table, parts[lane] * lanes))
@@ -104,6 +141,7 @@ def build_columns(builder: ColumnBuilder, table: np.ndarray, parts: np.ndarray) 
         while left:
             job = lowest_bit(left)
             left = without_lowest_bit(left)
-            _try_job(row, at(own, (low ^ 1 << job) * stride), at(times, job * stride), lanes)
+            without = at(own, (low ^ 1 << job) * stride)
+            _try_job(builder, low, without, at(times, job * stride), limits)
         scatter_rows(rows, size, row)
         _step_rows(rows, size, width)

@@ -1,4 +1,4 @@
-"""The three kinds of table, each a `BoundTable` as spaces/protocol.py has it."""
+"""The kinds of table, each a `BoundTable` as spaces/protocol.py has it."""
 
 import functools
 import math
@@ -28,6 +28,7 @@ from gpu_pfsp.spaces.longest_path.sets.rows import row_bytes, unit_shift
 
 Part = Callable[[], int]
 
+_ONE_ENDED: tuple[int, int] = Branching.FORWARD, Branching.BACKWARD
 _MOST_JOBS = 40  # with more, few sets recur
 _FEWEST_MACHINES, _MOST_MACHINES = 4, 64
 _FEWEST_RING_ROWS, _MOST_RING_ROWS = 1 << 10, 1 << 18
@@ -39,6 +40,18 @@ def _by_size(bits: int) -> Iterator[np.ndarray]:
     return (np.flatnonzero(sizes == size) for size in range(bits + 1))
 
 
+def _for_each_thread(make: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+    """A function that gives each thread its own result of this call."""
+    own = threading.local()
+
+    def mine() -> Any:
+        if not hasattr(own, "made"):
+            own.made = make(*arguments)
+        return own.made
+
+    return mine
+
+
 class _Table:
     _kernel: Callable[..., int]
     rules: tuple[int, ...] = MIN_ROOM, Branching.MIN_GAP
@@ -48,7 +61,7 @@ class _Table:
         self._times, self._layout, self._kind = times, layout, layout.lane_type
         self._jobs, self._machines = times.shape
         self._entry_work = row_bytes(self._machines) * layout.lane // 2  # a cycle for each entry
-        self._address, self._sift, self._scratch = 0, 0, threading.local()
+        self._address = self._sift = 0
         self._rows = np.zeros((0, 0), np.uint8)
 
     def compile(self) -> None:
@@ -59,13 +72,7 @@ class _Table:
         return True
 
     def release(self) -> None:
-        self._rows, self._scratch = np.zeros((0, 0), np.uint8), threading.local()
-
-    def _builder(self, make: Callable[..., Any]) -> Any:
-        """This thread's."""
-        if not hasattr(self._scratch, "builder"):
-            self._scratch.builder = make(self._times, self._kind)
-        return self._scratch.builder
+        self._rows = np.zeros((0, 0), np.uint8)
 
     def _steer(self, backend: HostBackend, reader: Reader, work: int) -> None:
         look_up = LookUp(self._address, self._sift, reader.address, reader, work)
@@ -76,46 +83,75 @@ class Columns(_Table):
     """For a tree that grows at one end alone."""
 
     _kernel = look_up_columns
+    _passes = 1.0  # the work of building it, over that of one plain column
 
-    def __init__(self, times: np.ndarray, layout: Layout, end: int) -> None:
-        super().__init__(times[:, ::-1] if end else times, layout)
-        self.rule = Branching.BACKWARD if end else Branching.FORWARD
-        self.rules = (self.rule,)
-        self._end, self._low = end, min(self._jobs, columns.PART_JOBS)
+    def __init__(self, times: np.ndarray, layout: Layout, *ends: int) -> None:
+        super().__init__(times, layout)
+        self.rules = tuple(_ONE_ENDED[end] for end in ends)
+        self.rule, self._ends, self._low = self.rules[0], ends, min(self._jobs, columns.PART_JOBS)
         self._shape = 1 << self._jobs, columns.column_lanes(self._machines, self._kind)
         self._set_work = (self._jobs + 4) * (self._shape[1] * layout.lane + 16) // 12
-        self.cost = self._shape[0] * self._set_work
+        self.cost = int(self._shape[0] * self._set_work * self._passes)
 
     def memory(self, spare: int, threads: int) -> int:
-        scratch = (self._shape[1] * VECTOR_BYTES << self._low) * 5 // 4
+        scratch = (self._shape[1] * VECTOR_BYTES << self._low) * 9 // 4
         return math.prod(self._shape) * self._layout.lane + threads * scratch + self._shape[0] // 16
 
     def compile(self) -> None:
         super().compile()
-        builder, table = (
-            columns.column_builder(self._times, self._kind),
-            np.zeros((1, 1), self._kind),
-        )
-        self._sift = address_of(sift_by_columns, 0, (0, 0), 0, 0, np.zeros(1, self._kind))
-        address_of(columns.build_columns, builder, table, np.zeros(1, np.int64))
+        builder = columns.column_builder(self._times, self._kind)
+        table, parts = np.zeros((1, 1), self._kind), np.zeros(1, np.int64)
+        self._sift = address_of(sift_by_columns, 0, parts, 0, 0, table[None], table[0])
+        address_of(columns.build_columns, builder, table, parts, table, 0)
 
     def serves(self, nodes: Records) -> bool:
-        return not self._layout.headers(nodes)[:, 1 - self._end].any()
+        return any(not self._layout.headers(nodes)[:, 1 - end].any() for end in self._ends)
 
-    def parts(self) -> Iterator[list[Part]]:
-        width, (sets, lanes) = VECTOR_BYTES // self._layout.lane, self._shape
-        self._rows = aligned((sets + width, lanes), self._kind)  # whole vectors pass the last row
+    def parts(self, limit: int) -> Iterator[list[Part]]:
+        self._rows = self._new_rows()
+        yield from self._pass(self._ends[0], self._rows, self._rows, 0)
+
+    def _new_rows(self, *copies: int) -> np.ndarray:
+        """Whole vectors pass the last row."""
+        sets, lanes = self._shape
+        return aligned((*copies, sets + VECTOR_BYTES // self._layout.lane, lanes), self._kind)
+
+    def _pass(
+        self, end: int, rows: np.ndarray, mirror: np.ndarray, limit: int
+    ) -> Iterator[list[Part]]:
+        width, times = VECTOR_BYTES // self._layout.lane, self._times[:, :: 1 - 2 * end]
+        builder = _for_each_thread(columns.column_builder, times, self._kind)
+
+        def build(group: np.ndarray) -> int:
+            columns.build_columns(builder(), rows, group, mirror, limit)
+            return self._set_work * len(group) << self._low
+
         for level in _by_size(self._jobs - self._low):
             groups = np.resize(level << self._low, round_up(len(level), width)).reshape(-1, width)
-            yield [functools.partial(self._build, group) for group in groups]
-
-    def _build(self, group: np.ndarray) -> int:
-        columns.build_columns(self._builder(columns.column_builder), self._rows, group)
-        return self._set_work * len(group) << self._low
+            yield [functools.partial(build, group) for group in groups]
 
     def connect(self, backend: HostBackend, busy: bool) -> None:
-        reader = Reader(self._layout, self._machines, self._rows, end=self._end)
-        self._steer(backend, reader, self._layout.size // 4)
+        reader = Reader(self._layout, self._machines, self._rows, end=self._ends[0])
+        self._steer(backend, reader, self._layout.size // 2)
+
+
+class PrunedColumns(Columns):
+    """The columns of both ends, each pruned by the other. More rounds would gain little."""
+
+    _passes = 4.0
+
+    def memory(self, spare: int, threads: int) -> int:
+        return 2 * super().memory(spare, threads)
+
+    def parts(self, limit: int) -> Iterator[list[Part]]:
+        self._rows = rows = self._new_rows(2)
+        for end, bar in ((0, 0), (1, limit), (0, limit)):
+            yield from self._pass(end, rows[end], rows[1 - end], bar)
+
+    def connect(self, backend: HostBackend, busy: bool) -> None:
+        end = _ONE_ENDED.index(self.rule)
+        reader = Reader(self._layout, self._machines, self._rows[end], end=end, pruned=True)
+        self._steer(backend, reader, self._layout.size // 2)
 
 
 class Triangles(_Table):
@@ -138,14 +174,16 @@ class Triangles(_Table):
         builder = triangles.triangle_builder(self._times, self._kind)
         address_of(triangles.build_triangles, builder, np.zeros((1, 1), np.uint8), 0)
 
-    def parts(self) -> Iterator[list[Part]]:
-        self._rows = aligned(self._shape, np.uint8)
-        for level in _by_size(self._jobs - self._low):
-            yield [functools.partial(self._build, part << self._low) for part in level.tolist()]
+    def parts(self, limit: int) -> Iterator[list[Part]]:
+        self._rows = rows = aligned(self._shape, np.uint8)
+        builder = _for_each_thread(triangles.triangle_builder, self._times, self._kind)
 
-    def _build(self, part: int) -> int:
-        triangles.build_triangles(self._builder(triangles.triangle_builder), self._rows, part)
-        return self._set_work << self._low
+        def build(part: int) -> int:
+            triangles.build_triangles(builder(), rows, part)
+            return self._set_work << self._low
+
+        for level in _by_size(self._jobs - self._low):
+            yield [functools.partial(build, part << self._low) for part in level.tolist()]
 
     def connect(self, backend: HostBackend, busy: bool) -> None:
         reader = Reader(self._layout, self._machines, self._rows, shift=unit_shift(self._times))
@@ -170,7 +208,7 @@ class Rings(_Table):
                 return size
             self._ring_rows //= 2
 
-    def parts(self) -> Iterator[list[Part]]:
+    def parts(self, limit: int) -> Iterator[list[Part]]:
         self._rows = johnson_steps(self._times, self._layout.lane)
         yield from ()
 
@@ -188,4 +226,6 @@ def tables_for(
         return []
     ends = {Branching.MIN_GAP: (0, 1), Branching.FORWARD: (0,), Branching.BACKWARD: (1,)}
     one_ended = [Columns(times, layout, end) for end in ends.get(rule, ())]
+    if rule in ends:
+        one_ended.append(PrunedColumns(times, layout, *ends[rule]))
     return [*one_ended, Triangles(times, layout), Rings(times, layout)]

@@ -9,15 +9,19 @@ The expansion calls these kernels by address, so it is compiled without them.
 from typing import Any
 
 import numpy as np
-from numba import int64, uint8
+from numba import int64, uint64
 
 from gpu_pfsp.compiled.jit import inline, kernel
 from gpu_pfsp.compiled.memory import read_soon
-from gpu_pfsp.compiled.pointers import Pointer, at
+from gpu_pfsp.compiled.pointers import Pointer, at, lowest_bit, without_lowest_bit
 from gpu_pfsp.compiled.rows import pointer_to
+from gpu_pfsp.compiled.shuffles import last_lane
 from gpu_pfsp.compiled.vectors import (
+    VECTOR_BYTES,
     add,
     both,
+    capped_add,
+    equal,
     lane_count,
     less,
     load,
@@ -25,11 +29,14 @@ from gpu_pfsp.compiled.vectors import (
     maximum,
     splat,
     store,
+    unless,
 )
-from gpu_pfsp.nodes.fields import copy_bytes
-from gpu_pfsp.spaces.longest_path.sets.reader import find_rows, reader_at, set_at
+from gpu_pfsp.nodes.block import NODES, RECORDS
+from gpu_pfsp.spaces.longest_path.children import delay_after
+from gpu_pfsp.spaces.longest_path.sets.reader import find_rows, is_served, reader_at, set_of
 from gpu_pfsp.spaces.longest_path.sets.ring import find_in_ring
 from gpu_pfsp.spaces.longest_path.sets.rows import gather_rows, next_entry, request_rows
+from gpu_pfsp.spaces.longest_path.tables import THROUGH
 
 _AHEAD = 12  # children between the request for a row and its use
 
@@ -77,43 +84,78 @@ def look_up_ring(address: int, source: np.ndarray, state: int, beyond: np.ndarra
 def look_up_columns(address: int, source: np.ndarray, state: int, beyond: np.ndarray) -> int:
     reader, lanes = reader_at(address), pointer_to(state, beyond)
     machines, width, packed = reader.machines, lane_count(lanes), pointer_to(reader.packed, lanes)
-    find_rows(reader, at(source, 0), lanes)
-    gather_rows(pointer_to(reader.rows, int64), reader.row_bytes, packed)
-    request_rows(pointer_to(reader.coming, int64), reader.row_bytes, int64(0), width)
+    rows, block = pointer_to(reader.rows, int64), at(source, 0)
+    for lane in range(width):  # The empty set's row says nothing.
+        node = min(lane, block[NODES] - 1)
+        jobs = set_of(reader, block, node) if is_served(reader, block, node) else 0
+        rows[lane] = reader.table + jobs * reader.row_bytes
+    gather_rows(rows, reader.row_bytes, packed)
+    barred = equal(load(packed, 0), splat(packed, -1))  # Sums with such a row would wrap around.
     own = at(beyond, reader.end * machines * width)
     other_end = load(lanes, (1 - reader.end) * machines * width)
     for k in range(machines):
-        path = add(load(packed, k * width), other_end)
+        path = add(unless(load(packed, k * width), barred), other_end)
         store(own, k * width, maximum(load(own, k * width), path))
     return address
 
 
+@inline
+def _list_survivors(reader: Any, source: Pointer, alive: Pointer) -> int:
+    """Fill `children` with the address of each one's row, its parent and its job. Counts them."""
+    children, width = pointer_to(reader.children, int64), lane_count(alive)
+    table, size, bits, count = reader.table, reader.row_bytes, 8 * VECTOR_BYTES // width, 0
+    for node in range(source[NODES]):
+        free, survivors = set_of(reader, source, node), 0
+        for word in range(64 // bits if is_served(reader, source, node) else 0):
+            survivors |= int64(alive[2 * word * width + node]) << word * bits
+        while survivors:
+            job = lowest_bit(survivors)
+            survivors = int64(without_lowest_bit(survivors))
+            children[2 * count] = table + (free ^ 1 << job) * size
+            children[2 * count + 1] = node << 8 | job
+            count += 1
+    return count
+
+
 @kernel
 def sift_by_columns(
-    address: int, places: tuple[int, int], count: int, limit: int, inside: np.ndarray
+    address: int,
+    source: np.ndarray,
+    marks: int,
+    limit: int,
+    changes: np.ndarray,
+    inside: np.ndarray,
 ) -> int:
-    """Copy the children that their own rows leave below the limit, which is under half of them.
+    """Take the children whose own rows reach the limit out of `alive`, which lies at `marks`.
 
-    `places` are the addresses of the target and of the children. Lanes are machines here.
+    That is most of them, so it comes before they are written. Lanes are machines here.
     """
-    reader, (target, children), width = reader_at(address), places, lane_count(inside)
-    table, row_size, size = reader.table, reader.row_bytes, reader.record_bytes
-    machines, end, state_at, kept = reader.machines, reader.end, reader.state_at, 0
+    reader, width = reader_at(address), lane_count(inside)
+    machines, end, size = reader.machines, reader.end, reader.row_bytes
+    alive, children = at(pointer_to(marks, inside), end * width), pointer_to(reader.children, int64)
+    count, bits = _list_survivors(reader, at(source, 0), alive), 8 * VECTOR_BYTES // width
+    states, stride = at(source, 0)[RECORDS] + reader.state_at, reader.record_bytes
     for index in range(-_AHEAD, count):
         if index + _AHEAD < count:
-            coming = table + set_at(reader, children + (index + _AHEAD) * size) * row_size
-            read_soon(coming)
-            read_soon(coming + row_size - 1)
+            read_soon(children[2 * (index + _AHEAD)])
+            read_soon(children[2 * (index + _AHEAD)] + size - 1)
         if index < 0:
             continue
-        child = children + index * size
-        row = pointer_to(table + set_at(reader, child) * row_size, inside)
-        state = pointer_to(child + state_at, inside)
-        longest, k = splat(inside, 0), 0
-        while k < machines:
-            path = add(load(state, end * machines + k), load(row, k))
+        row, place = pointer_to(children[2 * index], inside), children[2 * index + 1]
+        node, job = uint64(place) >> uint64(8), uint64(place) & uint64(255)
+        state = pointer_to(states + int64(node) * stride, inside)
+        sums = at(changes, (2 * int64(job) + end + 1) * changes.shape[2] - 2 * len(inside))
+        delay = longest = splat(inside, 0)
+        k = 0
+        while True:
+            delay = delay_after(delay, load(state, end * machines + k), sums, k)
+            path = capped_add(add(delay, load(sums, 2 * k + THROUGH * width)), load(row, k))
             longest, k = maximum(longest, both(path, load(at(inside, 0), k))), k + width
-        longest = add(longest, splat(inside, state[(1 - end) * machines]))
-        copy_bytes(pointer_to(target + kept * size, uint8), pointer_to(child, uint8), size)
-        kept += mask_bits(less(longest, splat(inside, limit))) == (1 << width) - 1
-    return kept
+            if k >= machines:
+                break
+            delay = last_lane(delay)
+        room = splat(inside, limit - int64(state[(1 - end) * machines]))
+        dead = int64(mask_bits(less(longest, room)) != (1 << width) - 1)
+        word = at(alive, int64(job // uint64(bits)) * 2 * width + int64(node))
+        word[0] = int64(word[0]) ^ dead << int64(job % uint64(bits))
+    return count

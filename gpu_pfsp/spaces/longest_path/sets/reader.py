@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from numba import int64, uint64
+from numba import int64, uint16, uint64
 
 from gpu_pfsp.compiled.jit import inline
 from gpu_pfsp.compiled.pointers import Pointer
@@ -15,6 +15,7 @@ from gpu_pfsp.nodes.record import Layout
 _NUMBERS = (
     *("jobs", "machines", "record_bytes", "free_at", "state_at", "row_bytes"),
     "end",  # that a column serves
+    "pruned",  # whether it serves only the nodes whose other end is empty
     "shift",  # of a triangle's unit
     "ring_rows",  # a power of two
     "hash_shift",  # what it leaves of 64 bits is a place in the ring's index
@@ -34,6 +35,7 @@ _ADDRESSES = (
     "entries",
     "earlier",  # [k]: T(S, k, l-1)
     "packed",
+    "children",  # [child]: see `sift_by_columns`
 )
 _READER = np.dtype([(name, np.int64) for name in _NUMBERS + _ADDRESSES], align=True)
 reader_at = record_reader(_READER)
@@ -56,6 +58,7 @@ class Reader:
             "table": table,
             "rows": np.zeros(width, np.int64),
             "coming": np.zeros(width, np.int64),
+            "children": np.zeros((width * layout.jobs, 2), np.int64),
             "earlier": aligned((machines, width), kind),
             "packed": aligned((size // layout.lane + 1, width), kind),
         }
@@ -66,16 +69,16 @@ class Reader:
 
 
 @inline
-def set_at(reader: Any, record: int) -> int:
-    """The free jobs of the record at this address."""
-    word = pointer_to(record + reader.free_at, uint64)[0]
+def set_of(reader: Any, source: Pointer, node: int) -> int:
+    """The free jobs of a node of the block. Those under it on the stack have negative numbers."""
+    word = pointer_to(source[RECORDS] + node * reader.record_bytes + reader.free_at, uint64)[0]
     return int64(word & uint64(0xFFFFFFFFFFFFFFFF) >> uint64(64 - reader.jobs))
 
 
 @inline
-def set_of(reader: Any, source: Pointer, node: int) -> int:
-    """Those of a node of the block. The nodes under it on the stack have negative numbers."""
-    return set_at(reader, source[RECORDS] + node * reader.record_bytes)
+def is_served(reader: Any, source: Pointer, node: int) -> bool:
+    lengths = pointer_to(source[RECORDS] + node * reader.record_bytes, uint16)
+    return not reader.pruned or not lengths[1 - reader.end]
 
 
 @inline
