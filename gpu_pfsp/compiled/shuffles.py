@@ -9,7 +9,21 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from gpu_pfsp.compiled.vectors import VectorType, address, call_llvm, llvm_type, shuffle
+from gpu_pfsp.compiled.vectors import (
+    VECTOR_BYTES,
+    VectorType,
+    address,
+    call_llvm,
+    llvm_type,
+    shuffle,
+)
+
+
+def _fenced(builder: Any, value: Any) -> Any:
+    """Emit the same vector. LLVM cannot merge two fast shuffles across it into one slow one."""
+    reals = ir.VectorType(ir.FloatType(), VECTOR_BYTES // 4)
+    fenced = call_llvm(builder, "arithmetic.fence", reals, builder.bitcast(value, reals))
+    return builder.bitcast(fenced, value.type)
 
 
 @intrinsic
@@ -21,10 +35,14 @@ def running_maximum(_typing: Any, vector: Any) -> Any:
         value, zero = args[0], args[0].type(None)
         shifts = [shift for shift in (1, 2, 4, 8) if shift < half]
         rounds = [[i - by if i % half >= by else count for i in range(count)] for by in shifts]
-        for picks in (*rounds, [count] * half + [half - 1] * half):
+        for picks in rounds:
             lower = shuffle(builder, value, zero, picks)
             value = call_llvm(builder, "umax", value.type, value, lower)
-        return value
+        tops = _fenced(
+            builder, shuffle(builder, value, value, [half - 1] * half + [count - 1] * half)
+        )
+        lower = shuffle(builder, tops, zero, [count] * half + list(range(half)))
+        return call_llvm(builder, "umax", value.type, value, lower)
 
     return vector(vector), build
 

@@ -33,7 +33,7 @@ Result = TypeVar("Result")
 Script: TypeAlias = Generator[Callable[[], bool], None, Result]  # yields what it waits for
 
 _FIRST_WALK = 6 * SLICE  # the work before the first estimate
-_LEAST_LEFT = 100 * SLICE  # a tree with less work left gets no table
+_LEAST_LEFT = 30 * SLICE  # a tree with less work left gets no table
 _PAYS = 3  # a table is tried when the tree's work is this many times its own
 _GAIN = 0.7  # a change must leave at most this part of the work
 _WORK_PER_SECOND = 10**9  # of a slow processor
