@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,16 @@ from gpu_pfsp.nodes.record import Layout, Records
 
 # A step stops when its children fill this much, so that it works inside the second-level cache.
 _STEP_BYTES = 96 * 1024
+
+
+class LookUp(NamedTuple):
+    """How to read a table of bounds. The kernels are addresses, or 0."""
+
+    kernel: int = 0  # raises the bounds of a block's children
+    sift: int = 0  # drops children by their own rows
+    reader: int = 0  # the address that both take first
+    owner: object = None  # of the memory that it reads
+    work: int = 0  # for each node
 
 
 class CpuBackend(ABC):
@@ -36,6 +46,12 @@ class CpuBackend(ABC):
         children = aligned((self.most_room, layout.size), np.uint8)
         self._kernel = expansion_with(steps)
         self._engine = Engine(tables, block_for(layout, branching), children)
+        self._look_up = LookUp()
+
+    def steer(self, rule: int, look_up: LookUp | None = None) -> None:
+        """From now on, let this rule stand in for MIN_GAP, and read the table of this look-up."""
+        self._engine.block.rule[0] = rule if self.branching == Branching.MIN_GAP else self.branching
+        self._look_up = look_up or LookUp()
 
     @property
     def compiled(self) -> tuple[Callable[..., Any], Any]:

@@ -9,8 +9,8 @@ from numba import boolean
 from gpu_pfsp.compiled.jit import kernel
 from gpu_pfsp.compiled.pointers import at
 from gpu_pfsp.compiled.vectors import VECTOR_BYTES, lane_count
-from gpu_pfsp.nodes.backend import CpuBackend
-from gpu_pfsp.nodes.protocol import DEFAULT_BATCH
+from gpu_pfsp.nodes.backend import CpuBackend, LookUp
+from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching
 from gpu_pfsp.nodes.record import HEAD, TAIL, Records
 from gpu_pfsp.spaces.bounding import STEPS
 from gpu_pfsp.spaces.sequence import SCORES, clear, extend, scratch_for, vectors_for
@@ -42,7 +42,12 @@ class ShopBackend(CpuBackend):
     @property
     def node_work(self) -> int:
         remembers = self._in_tree and len(self.tree.dominance.buckets) > 0
-        return self._bounding_work + _DOMINANCE_WORK * remembers
+        return self._bounding_work + _DOMINANCE_WORK * remembers + self._look_up.work
+
+    def steer(self, rule: int, look_up: LookUp | None = None) -> None:
+        super().steer(rule, look_up)
+        end = int(self._engine.block.rule[0] == Branching.BACKWARD)
+        self._engine.tables.sift[:] = self._look_up.sift, self._look_up.reader, end
 
     @property
     def compiled(self) -> tuple[Callable[..., Any], Any]:

@@ -7,9 +7,12 @@ nothing below the child is feasible.
 
 from numba import int64
 
+from gpu_pfsp.compiled.calls import call_kernel
 from gpu_pfsp.compiled.jit import inline
 from gpu_pfsp.compiled.pointers import Pointer, at
+from gpu_pfsp.compiled.rows import location
 from gpu_pfsp.compiled.vectors import (
+    VECTOR_BYTES,
     Vector,
     add,
     both,
@@ -17,6 +20,7 @@ from gpu_pfsp.compiled.vectors import (
     equal,
     excess,
     lane_count,
+    least_lane,
     less,
     load,
     mask_bits,
@@ -163,6 +167,16 @@ def lacks_survivors(block: Block, end: int) -> Vector:
 
 
 @inline
+def sift_children(tables: Tables, block: Block, limit: Vector) -> None:
+    sift, children = at(tables.sift, 0), tables.children
+    field = CHILD_ROWS + sift[2] * tables.shop.fields + FRONT
+    first = location(at(children.states, field * lane_count(limit)))
+    fronts = first, children.states.shape[1] * VECTOR_BYTES
+    marks, top = location(at(block.alive, 0)), int64(least_lane(limit))
+    call_kernel(sift[0], top, (sift[1], block.source, marks, top, fronts, block.ends))
+
+
+@inline
 def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
     count, rows, ends = list_free_jobs(block), tables.children.rows, at(block.ends, 0)
     last_ones = with_one_job(block)
@@ -184,6 +198,8 @@ def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
             store(ends, 0, unless(either(at_back, no_back), no_front))
             if not mask_bits(unless(equal(limit, limit), both(no_front, no_back))):
                 break
+    if at(tables.sift, 0)[0]:
+        sift_children(tables, block, limit)
     return count
 
 

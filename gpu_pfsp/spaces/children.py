@@ -44,6 +44,7 @@ class Tables(NamedTuple):
     alone: bool  # bound by each free job as if it came next
     for_beam: bool  # a term that is settled only prunes, so that bounds tell of what is to come
     dominance: Table
+    sift: np.ndarray  # the addresses of a `LookUp`'s sift and reader, and the end that it serves
 
 
 @inline

@@ -4,7 +4,7 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.spaces.arcs import never_waits
-from gpu_pfsp.spaces.course import model_of
+from gpu_pfsp.spaces.course import Model, model_of
 from gpu_pfsp.spaces.longest_path.plain import PlainSpace
 from gpu_pfsp.spaces.open_clock import on_open_clock
 from gpu_pfsp.spaces.protocol import Space
@@ -18,30 +18,36 @@ _RULES = {
 }
 
 
-def branching_of(problem: Problem, bound: str, branching: str) -> Branching:
-    """The rule that these options mean for this problem."""
-    problem, _ = on_open_clock(problem)
-    if problem.plain:
+def _rule_for(model: Model | None, bound: str, branching: str) -> Branching:
+    """Plain makespan needs no model."""
+    if model is None:
         return Branching.FORWARD if bound == "paper" else _RULES[branching]
     if bound == "paper":
         raise InputError("bound paper is for the makespan without constraints")
-    model = model_of(problem)
     if not model.has_mirror and branching not in ("auto", "forward"):
         raise InputError(
             f"branching {branching} needs two ends, and this model branches forward: "
             "flow time, tardiness, closed times and rules have no mirror image"
         )
     # Where no job waits, a prefix is little more than its last job, and dominance does most.
-    no_wait = problem.instance.machines > 1 and never_waits(model.forward)
+    no_wait = model.problem.instance.machines > 1 and never_waits(model.forward)
     forward = branching == "auto" and (no_wait or not model.has_mirror)
     return Branching.FORWARD if forward else _RULES[branching]
 
 
+def branching_of(problem: Problem, bound: str, branching: str) -> Branching:
+    """The rule that these options mean for this problem."""
+    problem, _ = on_open_clock(problem)
+    return _rule_for(None if problem.plain else model_of(problem), bound, branching)
+
+
 def space_for(problem: Problem, bound: str = "machine", branching: str = "auto") -> Space:
-    rule, (problem, scale) = branching_of(problem, bound, branching), on_open_clock(problem)
-    if problem.plain:
+    problem, scale = on_open_clock(problem)
+    model = None if problem.plain else model_of(problem)
+    rule = _rule_for(model, bound, branching)
+    if model is None:
         return PlainSpace(problem.instance.ticks.times, rule, bound, scale)
     from gpu_pfsp.spaces.constrained import ConstrainedSpace
     from gpu_pfsp.spaces.tree import ShopTree
 
-    return ConstrainedSpace(ShopTree(model_of(problem), rule, scale))
+    return ConstrainedSpace(ShopTree(model, rule, scale), bound)

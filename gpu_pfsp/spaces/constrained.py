@@ -1,5 +1,8 @@
 """The space of any model but plain makespan."""
 
+from collections.abc import Sequence
+from typing import cast
+
 import numpy as np
 
 from gpu_pfsp.model.incumbent import Incumbent
@@ -10,6 +13,7 @@ from gpu_pfsp.spaces.backend import ShopBackend
 from gpu_pfsp.spaces.bounding import STEPS
 from gpu_pfsp.spaces.longest_path import moves
 from gpu_pfsp.spaces.longest_path.parts import part_chains
+from gpu_pfsp.spaces.longest_path.sets.kinds import tables_for
 from gpu_pfsp.spaces.longest_path.weights import (
     BLOCKING,
     DATED,
@@ -35,7 +39,8 @@ from gpu_pfsp.spaces.tree import ShopTree
 
 
 class ConstrainedSpace:
-    def __init__(self, tree: ShopTree) -> None:
+    def __init__(self, tree: ShopTree, bound: str = "machine") -> None:
+        self._auto = bound == "auto"
         self.tree, self.layout, self.scale = tree, tree.layout, tree.scale
         self.machines, self.horizon = tree.shop.machines, tree.model.horizon
         course = tree.model.forward
@@ -59,10 +64,17 @@ class ConstrainedSpace:
         return ShopBackend(self.tree, batch, in_tree=in_tree)
 
     def sharpen(self, backend: HostBackend) -> None:
-        pass
+        cast(ShopBackend, backend).steer(self.tree.branching)
 
-    def bound_tables(self) -> list[BoundTable]:
-        return []
+    def forget(self) -> None:
+        self.tree.forget()
+
+    def bound_tables(self) -> Sequence[BoundTable]:
+        """Under set-ups the columns are true, but say too little to pay."""
+        model, course = self.tree.model, self.tree.model.forward
+        if not (self._auto and model.has_mirror and course.visits.all() and course.setups is None):
+            return ()
+        return tables_for(course.times, self.layout, self.tree.branching, course)
 
     def moves(self) -> Moves:
         tree, model, jobs = self.tree, self.tree.model, self.layout.jobs

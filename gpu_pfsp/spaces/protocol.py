@@ -143,6 +143,9 @@ class Space(Protocol):
     def sharpen(self, backend: HostBackend) -> None:
         """Give the backend the best tree that needs no table, which may not be a GPU's."""
 
+    def forget(self) -> None:
+        """The tree starts again, so no node that it has had may cut another."""
+
     def bound_tables(self) -> Sequence[BoundTable]:
         """In the order in which to try them."""
 

@@ -76,6 +76,11 @@ class ShopTree:
         self.dominance = table_for(self.model, self.shop, self.layout, self.rows, memory, keep_ties)
         return self.dominance.buckets.nbytes
 
+    def forget(self) -> None:
+        """Empty the dominance table. Pages that were never written stay untouched."""
+        table = self.dominance
+        table.buckets[table.buckets[:, : table.words].any(axis=(1, 2))] = table.added[:] = 0
+
     def tables(self, for_beam: bool = False) -> Tables:
         """With new scratch space, and without dominance. A beam has the cheap relaxations only."""
         relaxations = self.relaxation_rows
@@ -104,4 +109,5 @@ class ShopTree:
             alone=not len(shop.setups),
             for_beam=for_beam,
             dominance=self._no_dominance,
+            sift=np.zeros(3, np.int64),
         )

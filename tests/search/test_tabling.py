@@ -50,6 +50,17 @@ def test_all_optimal_orders_are_found_whatever_is_tried(events):
     assert {kinds.Columns, kinds.PrunedColumns, kinds.Triangles, "restart"} <= set(events)
 
 
+def test_a_tree_with_constraints_forgets_its_nodes_when_it_starts_again(events):
+    rng = np.random.default_rng(0)
+    for case in range(8):
+        times = rng.integers(1, 99, (13, rng.integers(5, 10)))
+        instance = gpu_pfsp.Instance(times, release=rng.integers(0, 1 + 200 * (case % 2), 13))
+        expected = solve(instance, blocking=True, bound="machine")
+        result = solve(instance, blocking=True, threads=1 + case // 4)
+        assert (result.status, result.objective) == ("optimal", expected.objective)
+    assert {kinds.Columns, kinds.PrunedColumns, "restart"} <= set(events)
+
+
 @pytest.mark.parametrize("memory", ["1G", "3M"])
 def test_a_search_in_pieces_builds_its_own_tables(events, tmp_path, memory):
     times, path = np.random.default_rng(1).integers(1, 99, (17, 12)), tmp_path / "search"

@@ -64,6 +64,7 @@ class Tabling:
         tables, options = strategy.tables, strategy.options
         self.may_restart = False  # whether the open nodes stand for the whole tree
         self._tables, self._tree, self._backlog, self._group = tables, tree, backlog, group
+        self._space = strategy.space
         self._members = len(tree.members)  # the walkers and the backlog
         self._model = tables.attach(strategy.backend(in_tree=False))
         self._rng = np.random.default_rng(options.seed)
@@ -170,6 +171,7 @@ class Tabling:
         elif afresh < _GAIN * onward:
             with self._group.alone():
                 if self._restarts(table):
+                    self._space.forget()
                     self._tree.restart()
         self._building = False
         return left, _Hurdle(4 * self._spent, hurdle.left + least * bool(table.cost) / _GAIN)

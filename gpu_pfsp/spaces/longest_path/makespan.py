@@ -1,11 +1,9 @@
 """The CPU backend for plain makespan."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from gpu_pfsp.compiled.vectors import VECTOR_BYTES
-from gpu_pfsp.nodes.backend import CpuBackend
+from gpu_pfsp.nodes.backend import CpuBackend, LookUp
 from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching
 from gpu_pfsp.nodes.record import HEAD, TAIL, Records, lane_bytes
 from gpu_pfsp.nodes.scale import Scale
@@ -32,16 +30,6 @@ def longest_makespan(times: np.ndarray) -> int:
     return min(by_path, int(times.sum()))
 
 
-class LookUp(NamedTuple):
-    """The kernels are addresses, or 0. See sets/lookup.py."""
-
-    kernel: int  # raises `beyond`
-    sift: int  # drops children by their own rows
-    reader: int  # the address that both take first
-    owner: object  # of the memory that it reads
-    work: int  # for each node
-
-
 class MakespanBackend(CpuBackend):
     """Two-ended branching with the one-machine bound, or the paper's bound at the front."""
 
@@ -66,14 +54,10 @@ class MakespanBackend(CpuBackend):
         self.steer(branching)
 
     def steer(self, rule: int, look_up: LookUp | None = None, in_bytes: bool = False) -> None:
-        """From now on, let this rule stand in for MIN_GAP, and raise the bounds by this look-up.
-
-        `in_bytes` is for two ends and no look-up: see idle_bytes.py.
-        """
-        *addresses, self._reader, work = look_up or (0, 0, 0, None, 0)
-        self._engine.block.rule[0] = rule if self.branching == Branching.MIN_GAP else self.branching
-        self._control[[LOOK_UP, SIFT, READER_AT, IN_BYTES]] = *addresses, in_bytes
-        self.node_work = self._bare_work + work
+        """`in_bytes` is for two ends and no look-up: see idle_bytes.py."""
+        super().steer(rule, look_up)
+        self._control[[LOOK_UP, SIFT, READER_AT, IN_BYTES]] = *self._look_up[:3], in_bytes
+        self.node_work = self._bare_work + self._look_up.work
 
     def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
         records = self.layout.records(headers, bounds, orders)

@@ -77,6 +77,9 @@ class PlainSpace:
         rule = MIN_ROOM if room else Branching.MIN_GAP
         cast(MakespanBackend, backend).steer(rule, in_bytes=in_bytes)
 
+    def forget(self) -> None:
+        pass
+
     def bound_tables(self) -> Sequence[BoundTable]:
         return tables_for(self.times, self.layout, self.branching) if self._auto else ()
 

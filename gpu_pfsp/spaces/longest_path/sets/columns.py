@@ -4,7 +4,8 @@ It is the paper's recursion from the last machine to the first, with a minimum o
 
     T(S,k,m) = the least over j in S of  C(j,k) = max(C(j,k+1), T(S - j, k, m)) + p(j,k)
 
-The same code on mirrored times gives the table for a tree that grows at the back.
+Under blocking a job waits on machine k-1 until k is free, so its value is at least T(S - j, k-1, m)
+too. The same code on mirrored times gives the table for a tree that grows at the back.
 
 Each of the two can *prune* the other. Under a limit, j may come first in S only if its row, behind
 the mirror image's row for all jobs outside S, stays below the limit. The least is then over those
@@ -47,6 +48,7 @@ class ColumnBuilder(NamedTuple):
     """One thread's constants and scratch space. The last axis of all but `times` is the lane."""
 
     machines: int
+    blocking: bool
     times: np.ndarray  # [job, machine], as wide as a row
     rows: np.ndarray  # addresses
     own_times: np.ndarray  # [job, machine]: the lowest jobs', then one of each part's others
@@ -60,7 +62,7 @@ def column_lanes(machines: int, kind: np.dtype) -> int:
     return max(machines, PIECE_BYTES // kind.itemsize)
 
 
-def column_builder(times: np.ndarray, kind: np.dtype) -> ColumnBuilder:
+def column_builder(times: np.ndarray, kind: np.dtype, blocking: bool) -> ColumnBuilder:
     (jobs, machines), width = times.shape, VECTOR_BYTES // kind.itemsize
     lanes, low = column_lanes(machines, kind), min(jobs, PART_JOBS)
     padded = np.ascontiguousarray(np.pad(times, [(0, 0), (0, lanes - machines)]), kind)
@@ -68,7 +70,7 @@ def column_builder(times: np.ndarray, kind: np.dtype) -> ColumnBuilder:
     own_times[:low] = padded[:low, :, None]
     shapes = [(lanes, width)] * 2 + [(1 << low, lanes, width)] * 2
     scratch = (aligned(shape, kind) for shape in shapes)
-    return ColumnBuilder(machines, padded, np.zeros(width, np.int64), own_times, *scratch)
+    return ColumnBuilder(machines, blocking, padded, np.zeros(width, np.int64), own_times, *scratch)
 
 
 @inline
@@ -80,17 +82,20 @@ def _try_job(
     place, k = low * builder.parts.shape[1] * width, builder.machines * width
     row, outside, trial = at(builder.parts, place), at(builder.outside, place), at(builder.trial, 0)
     done = longest = zero
+    held = width * builder.blocking
     if mask_bits(equal(limit, zero)):
         while k:
             k -= width
             done = add(maximum(done, load(smaller, k)), load(times, k))
-            store(row, k, minimum(load(row, k), done))
+            value = maximum(done, load(smaller, max(k - held, 0)))
+            store(row, k, minimum(load(row, k), value))
     elif mask_bits(less(maximum(load(smaller, 0), load(outside, 0)), limit)):
         while k:
             k -= width
             done = capped_add(maximum(done, load(smaller, k)), load(times, k))
-            longest = maximum(longest, capped_add(done, load(outside, 0)))
-            store(trial, k, done)
+            value = maximum(done, load(smaller, max(k - held, 0)))
+            longest = maximum(longest, capped_add(value, load(outside, 0)))
+            store(trial, k, value)
             outside = at(outside, width)
         barred = equal(maximum(longest, limit), longest)
         for k in range(0, builder.machines * width, width):

@@ -10,11 +10,13 @@ import numpy as np
 
 from gpu_pfsp.compiled.calls import address_of
 from gpu_pfsp.compiled.vectors import VECTOR_BYTES, aligned
+from gpu_pfsp.nodes.backend import CpuBackend, LookUp
 from gpu_pfsp.nodes.branching import MIN_ROOM
 from gpu_pfsp.nodes.protocol import Branching, HostBackend
 from gpu_pfsp.nodes.record import Layout, Records, round_up
-from gpu_pfsp.spaces.longest_path.makespan import LookUp, MakespanBackend
+from gpu_pfsp.spaces.course import Course
 from gpu_pfsp.spaces.longest_path.sets import columns, triangles
+from gpu_pfsp.spaces.longest_path.sets.constrained import sift_in_lanes
 from gpu_pfsp.spaces.longest_path.sets.johnson import johnson_steps
 from gpu_pfsp.spaces.longest_path.sets.lookup import (
     look_up_columns,
@@ -76,7 +78,7 @@ class _Table:
 
     def _steer(self, backend: HostBackend, reader: Reader, work: int) -> None:
         look_up = LookUp(self._address, self._sift, reader.address, reader, work)
-        cast(MakespanBackend, backend).steer(self.rule, look_up)
+        cast(CpuBackend, backend).steer(self.rule, look_up)
 
 
 class Columns(_Table):
@@ -85,8 +87,12 @@ class Columns(_Table):
     _kernel = look_up_columns
     _passes = 1.0  # the work of building it, over that of one plain column
 
-    def __init__(self, times: np.ndarray, layout: Layout, *ends: int) -> None:
+    def __init__(
+        self, times: np.ndarray, layout: Layout, *ends: int, course: Course | None = None
+    ) -> None:
+        """`course` is that of a model with constraints."""
         super().__init__(times, layout)
+        self._plain, self._blocking = course is None, bool(course and course.blocking)
         self.rules = tuple(_ONE_ENDED[end] for end in ends)
         self.rule, self._ends, self._low = self.rules[0], ends, min(self._jobs, columns.PART_JOBS)
         self._shape = 1 << self._jobs, columns.column_lanes(self._machines, self._kind)
@@ -98,10 +104,13 @@ class Columns(_Table):
         return math.prod(self._shape) * self._layout.lane + threads * scratch + self._shape[0] // 16
 
     def compile(self) -> None:
-        super().compile()
-        builder = columns.column_builder(self._times, self._kind)
+        builder = columns.column_builder(self._times, self._kind, self._blocking)
         table, parts = np.zeros((1, 1), self._kind), np.zeros(1, np.int64)
-        self._sift = address_of(sift_by_columns, 0, parts, 0, 0, table[None], table[0])
+        if self._plain:
+            super().compile()
+            self._sift = address_of(sift_by_columns, 0, parts, 0, 0, table[None], table[0])
+        else:
+            self._sift = address_of(sift_in_lanes, 0, parts, 0, 0, (0, 0), table[0])
         address_of(columns.build_columns, builder, table, parts, table, 0)
 
     def serves(self, nodes: Records) -> bool:
@@ -120,7 +129,7 @@ class Columns(_Table):
         self, end: int, rows: np.ndarray, mirror: np.ndarray, limit: int
     ) -> Iterator[list[Part]]:
         width, times = VECTOR_BYTES // self._layout.lane, self._times[:, :: 1 - 2 * end]
-        builder = _for_each_thread(columns.column_builder, times, self._kind)
+        builder = _for_each_thread(columns.column_builder, times, self._kind, self._blocking)
 
         def build(group: np.ndarray) -> int:
             columns.build_columns(builder(), rows, group, mirror, limit)
@@ -219,13 +228,13 @@ class Rings(_Table):
 
 
 def tables_for(
-    times: np.ndarray, layout: Layout, rule: Branching
+    times: np.ndarray, layout: Layout, rule: Branching, course: Course | None = None
 ) -> list[Columns | Triangles | Rings]:
-    """In the order in which to try them."""
+    """In the order in which to try them. The `course` of a model with constraints gets columns."""
     if len(times) > _MOST_JOBS or not _FEWEST_MACHINES <= times.shape[1] <= _MOST_MACHINES:
         return []
-    ends = {Branching.MIN_GAP: (0, 1), Branching.FORWARD: (0,), Branching.BACKWARD: (1,)}
-    one_ended = [Columns(times, layout, end) for end in ends.get(rule, ())]
-    if rule in ends:
-        one_ended.append(PrunedColumns(times, layout, *ends[rule]))
-    return [*one_ended, Triangles(times, layout), Rings(times, layout)]
+    ends = [end for end, own in enumerate(_ONE_ENDED) if rule in (own, Branching.MIN_GAP)]
+    one_ended = [Columns(times, layout, end, course=course) for end in ends]
+    if ends:
+        one_ended.append(PrunedColumns(times, layout, *ends, course=course))
+    return [*one_ended] if course else [*one_ended, Triangles(times, layout), Rings(times, layout)]
