@@ -122,7 +122,7 @@ def test_what_may_be_folded_or_has_been_is_never_cut():
     def step(prefixes, stop=0):
         stack = np.pad(records_of(backend, prefixes), [(0, 20), (0, 0)])
         backend.layout.headers(stack)[:, STOP] = stop
-        top = expand(engine, stack, len(prefixes), len(prefixes), 20, walk.limit)[1]
+        top = expand(engine, stack, len(prefixes), len(prefixes), 20, walk.limit, 99)[1]
         return [tuple(order[:2]) for order in backend.layout.orders(stack[:top]).tolist()]
 
     assert (0, 1) in step([[0]])
