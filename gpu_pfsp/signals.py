@@ -104,15 +104,6 @@ def held(listener: Callable[[], object] = lambda: None) -> Iterator[Hold]:
         yield hold
 
 
-def interruptible() -> contextlib.AbstractContextManager[Hold]:
-    """For a wait that may be broken off anywhere: a signal raises KeyboardInterrupt in it."""
-
-    def interrupt() -> None:
-        raise KeyboardInterrupt
-
-    return held(interrupt)
-
-
 @contextlib.contextmanager
 def before_dying(clean_up: Callable[[], object]) -> Iterator[None]:
     """If a signal ends the process during the block, call `clean_up` first."""

@@ -5,19 +5,21 @@ import importlib.util
 import logging
 import re
 import signal
+import threading
 from collections.abc import Iterator
+from concurrent.futures import Future, wait
 from multiprocessing import resource_tracker
 from typing import TYPE_CHECKING, Any
 
 from gpu_pfsp.errors import InputError, ResourceError
-from gpu_pfsp.signals import interruptible
+from gpu_pfsp.signals import held
 
 if TYPE_CHECKING:
     from distributed import Client
 
 _MOST_LOCAL_WORKERS = 1024
 _LOOPBACK = "127.0.0.1"
-_CLOSE_SECONDS = 3
+_CLOSE_SECONDS, _POLL_SECONDS = 3, 0.05
 _ADDRESS = re.compile(r"(?:(?!local:)[a-z]+://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})")
 # Ctrl-C reaches every process of the terminal, and only the coordinator should act on it.
 _IGNORE_INTERRUPTS = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
@@ -62,7 +64,6 @@ def connected(cluster: Any, threads: int) -> Iterator["Client"]:
             raise ResourceError(f"the Dask client is {cluster.status}")
         yield cluster
         return
-    from distributed import Client
     from distributed.utils import silence_logging_cmgr
 
     with contextlib.ExitStack() as stack:
@@ -70,13 +71,43 @@ def connected(cluster: Any, threads: int) -> Iterator["Client"]:
         workers = local_workers(cluster)
         try:
             address = _start(stack, workers, threads) if workers else cluster
-            with interruptible():
-                client = Client(address, set_as_default=False)
+            client = _connect(address)
         except (OSError, RuntimeError, ValueError, TypeError) as error:
             advice = _GUARD_ADVICE if workers and not isinstance(error.__cause__, OSError) else ""
             raise ResourceError(f"cannot reach the cluster {cluster}: {error}{advice}") from error
         stack.callback(_close, client)
         yield client
+
+
+def _connect(address: str) -> "Client":
+    """Wait for a client, or raise KeyboardInterrupt at a signal.
+
+    It starts in a thread of its own, which a signal leaves to finish. A client that is left half
+    started would stall whichever thread collects it later.
+    """
+    from distributed import Client
+
+    made: Future[Client] = Future()
+
+    def make() -> None:
+        client = Client.__new__(Client)
+        try:
+            Client.__init__(client, address, set_as_default=False)
+        except BaseException as error:
+            with contextlib.suppress(Exception):
+                _close(client)
+            made.set_exception(error)
+        else:
+            made.set_result(client)
+
+    with held() as hold:
+        threading.Thread(target=make, daemon=True).start()
+        while not wait([made], _POLL_SECONDS).done and not hold.stopped:
+            pass
+        if hold.stopped:
+            made.add_done_callback(lambda _: made.exception() or _close(made.result()))
+            raise KeyboardInterrupt
+    return made.result()
 
 
 def _start(stack: contextlib.ExitStack, workers: int, threads: int) -> str:

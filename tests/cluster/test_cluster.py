@@ -275,6 +275,16 @@ def test_ctrl_c_ends_the_wait_for_a_scheduler(request):
     assert result.stop_reason == "interrupted"
 
 
+def test_a_client_that_is_turned_away_is_closed(monkeypatch):
+    clients, start = [], Client.start
+    monkeypatch.setattr(Client, "start", lambda own, **k: (clients.append(own), start(own, **k)))
+    with socket.create_server(("127.0.0.1", 0)) as mine:
+        threading.Thread(target=lambda: mine.accept()[0].close(), daemon=True).start()
+        with pytest.raises(ResourceError, match="cannot reach"):
+            gpu_pfsp.solve(**proof(11), cluster=f"127.0.0.1:{mine.getsockname()[1]}")
+    assert [client.status for client in clients] == ["closed"]
+
+
 def test_an_address_where_no_scheduler_answers_is_an_error(tmp_path, capsys):
     with socket.socket() as mine, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
         mine.bind(("127.0.0.1", 0))
