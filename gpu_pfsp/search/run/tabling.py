@@ -143,7 +143,8 @@ class Tabling:
     def _is_due(self, table: BoundTable, hurdle: _Hurdle, left: float, serves: bool) -> bool:
         allowed = (self._tree.last_node - self._tree.nodes) * self._model.node_work
         cleared = self._spent >= hurdle.spent and min(left, allowed) >= hurdle.left
-        if self._tables.current and table.cost > 6 * self._tables.current.cost:
+        current = self._tables.current
+        if not serves or (current and table.cost > 6 * current.cost):
             cleared &= left >= 2 * hurdle.left  # it has less to gain
         return cleared and self._may_try(table) and (serves or self._restarts(table))
 
