@@ -35,8 +35,7 @@ def cases(text: str) -> list[Case]:
         if match := re.fullmatch(r"VFR(\d+)_(\d+)_(\d+)(?::(\d+))?", name):
             jobs, machines, number, kept = map(int, match.groups(match[1]))
             times = gpu_pfsp.vrf(jobs, machines, number).ticks.times[:kept].tolist()
-            # The proof itself shows that this is the optimum, or ends the benchmark.
-            best = gpu_pfsp.solve(times, backend="cpu", bound="machine", time_limit=1).objective
+            best = gpu_pfsp.solve(times, backend="cpu").objective
             found.append(Case(name, times, int(best or 0), None))
             continue
         for number in numbers(name):
