@@ -100,12 +100,16 @@ def _connect(address: str) -> "Client":
         else:
             made.set_result(client)
 
+    def abandon(ended: "Future[Client]") -> None:
+        if not ended.exception():
+            _close(ended.result())
+
     with held() as hold:
         threading.Thread(target=make, daemon=True).start()
         while not wait([made], _POLL_SECONDS).done and not hold.stopped:
             pass
         if hold.stopped:
-            made.add_done_callback(lambda _: made.exception() or _close(made.result()))
+            made.add_done_callback(abandon)
             raise KeyboardInterrupt
     return made.result()
 
