@@ -6,6 +6,7 @@ import logging
 import re
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import Future, wait
 from multiprocessing import resource_tracker
@@ -83,10 +84,15 @@ def _connect(address: str) -> "Client":
     """Wait for a client, or raise KeyboardInterrupt at a signal.
 
     It starts in a thread of its own, which a signal leaves to finish. A client that is left half
-    started would stall whichever thread collects it later.
+    started would stall whichever thread collects it later. Dask sets no limit on the handshake, so
+    the wait ends here, late enough for Dask to report a failure to connect in its own words.
     """
+    import dask.config
+    from dask.utils import parse_timedelta
     from distributed import Client
 
+    patience = 2 * parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
+    deadline = time.monotonic() + patience
     made: Future[Client] = Future()
 
     def make() -> None:
@@ -106,11 +112,13 @@ def _connect(address: str) -> "Client":
 
     with held() as hold:
         threading.Thread(target=make, daemon=True).start()
-        while not wait([made], _POLL_SECONDS).done and not hold.stopped:
-            pass
-        if hold.stopped:
+        while not (made.done() or hold.stopped) and time.monotonic() < deadline:
+            wait([made], _POLL_SECONDS)
+        if hold.stopped or not made.done():
             made.add_done_callback(abandon)
-            raise KeyboardInterrupt
+            if hold.stopped:
+                raise KeyboardInterrupt
+            raise TimeoutError(f"no scheduler answered in {patience:g} s")
     return made.result()
 
 

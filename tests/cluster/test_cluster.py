@@ -264,7 +264,7 @@ def is_alive(process):
 
 def test_ctrl_c_ends_the_wait_for_a_scheduler(request):
     def interrupt_the_caller():
-        mine.accept()[0].close()
+        request.addfinalizer(mine.accept()[0].close)
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -276,18 +276,25 @@ def test_ctrl_c_ends_the_wait_for_a_scheduler(request):
 
 
 def test_a_client_that_is_turned_away_is_closed(monkeypatch):
+    def hang_up():
+        with mine.accept()[0] as caller:
+            caller.recv(1)  # any sooner, and Dask would call again
+
     clients, start = [], Client.start
     monkeypatch.setattr(Client, "start", lambda own, **k: (clients.append(own), start(own, **k)))
     with socket.create_server(("127.0.0.1", 0)) as mine:
-        threading.Thread(target=lambda: mine.accept()[0].close(), daemon=True).start()
+        threading.Thread(target=hang_up, daemon=True).start()
         with pytest.raises(ResourceError, match="cannot reach"):
             gpu_pfsp.solve(**proof(11), cluster=f"127.0.0.1:{mine.getsockname()[1]}")
     assert [client.status for client in clients] == ["closed"]
 
 
-def test_an_address_where_no_scheduler_answers_is_an_error(tmp_path, capsys):
+@pytest.mark.parametrize("listens", [False, True])
+def test_an_address_where_no_scheduler_answers_is_an_error(listens, tmp_path, capsys):
     with socket.socket() as mine, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
         mine.bind(("127.0.0.1", 0))
+        if listens:
+            mine.listen()
         address = f"tcp://127.0.0.1:{mine.getsockname()[1]}"
         code, _, err = command(f"solve ta1 --cluster {address} --checkpoint {tmp_path}/a", capsys)
     assert (code, f"cannot reach the cluster {address}" in err) == (1, True)
