@@ -52,7 +52,7 @@ def signalled(line, path, number, delay=0.0):
 def test_kills_at_seeded_moments_change_no_node_count(tmp_path):
     path, draw, total = tmp_path / "proof", random.Random(7), proof_nodes(28)
     for line in [
-        f"{proof_line(28)} --checkpoint {path}",
+        f"{proof_line(28)} --checkpoint {path} --batch 16",
         f"resume {path} --backend cpu --threads 3 --batch 37",
         f"resume {path} --backend cpu --threads 1 --memory 150K",
     ]:

@@ -63,6 +63,11 @@ def tasks(monkeypatch):
     return tasks
 
 
+def limit_tasks(monkeypatch, nodes=200_000):
+    """So that a search takes many tasks, however fast the machine."""
+    monkeypatch.setattr(coordinator.Coordinator, "_quota", lambda own: own.tree.promise(nodes))
+
+
 def test_a_checkpoint_holds_the_nodes_that_are_lent(client, tasks, tmp_path):
     path, during = tmp_path / "proof", tmp_path / "during"
 
@@ -78,7 +83,7 @@ def test_a_checkpoint_holds_the_nodes_that_are_lent(client, tasks, tmp_path):
 
 
 def test_lists_under_constraints_equal_enumeration(client, tasks, monkeypatch):
-    monkeypatch.setattr(coordinator.Coordinator, "_quota", lambda search: search.tree.promise(25))
+    limit_tasks(monkeypatch, 25)
     mixes = ("skips", "lags", "closed", "precedence", "setups"), ("skips", "lags", "max_waits")
     shops = [random_shop(seed, 6, 3, 5, constraints=mixes[seed % 2]) for seed in range(3)]
     for problem in [random_problem(seed, 6, 3, 5) for seed in range(4)] + shops:
@@ -152,6 +157,7 @@ def test_a_worker_that_stands_still_does_not_keep_its_nodes(
                 os.kill(pid, signal.SIGSTOP)
         assign(pool, worker, task)
 
+    limit_tasks(monkeypatch)
     monkeypatch.setattr(WorkerPool, "assign", stop_first)
     monkeypatch.setattr("gpu_pfsp.cluster.pool._GRACE", 0.5)
     caplog.set_level("INFO", "gpu_pfsp")
@@ -188,7 +194,8 @@ def test_a_killed_worker_and_a_new_one_change_no_node_count(client, tasks, monke
     assert set(tasks.to) - set(before)
 
 
-def test_a_killed_worker_changes_no_optimum(client, tasks):
+def test_a_killed_worker_changes_no_optimum(client, tasks, monkeypatch):
+    limit_tasks(monkeypatch)
     tasks.then[3] = lambda address: os.kill(
         client.run(os.getpid, workers=[address])[address], signal.SIGKILL
     )
@@ -196,7 +203,8 @@ def test_a_killed_worker_changes_no_optimum(client, tasks):
     assert (result.status, result.objective, len(tasks.to) > 3) == ("optimal", OPTIMA[30], True)
 
 
-def test_a_lost_scheduler_leaves_a_checkpoint_and_a_result(tmp_path, tasks, capsys):
+def test_a_lost_scheduler_leaves_a_checkpoint_and_a_result(tmp_path, tasks, capsys, monkeypatch):
+    limit_tasks(monkeypatch)
     path, contact = tmp_path / "proof", tmp_path / "scheduler.json"
     where = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
     where += ["--scheduler-file", contact]
