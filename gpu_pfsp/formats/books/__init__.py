@@ -6,12 +6,21 @@ import zipfile
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.books.ods import ods_sheets
+from gpu_pfsp.formats.books.sheet import Sheet
 from gpu_pfsp.formats.books.xls import xls_sheets
 from gpu_pfsp.formats.books.xlsx import xlsx_sheets
 from gpu_pfsp.formats.cells import Row
 from gpu_pfsp.formats.limits import MOST_UNPACKED_BYTES, check_count
 
 _MOST_PARTS = 5_000
+
+
+def read_sheets(data: bytes) -> list[Sheet]:
+    """All worksheets in the order of the file, hidden ones too."""
+    return [
+        Sheet(title, rows, "visible", frozenset(), frozenset(), [])
+        for title, rows in sheet_rows(data).items()
+    ]
 
 
 def sheet_rows(data: bytes) -> dict[str, list[Row]]:
