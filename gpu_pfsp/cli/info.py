@@ -15,15 +15,17 @@ Benchmark = Annotated[
 
 def info(as_json: options.Json = False, benchmark: Benchmark = False) -> None:
     """Print versions, vector width and GPUs, or why there is none."""
+    from gpu_pfsp.compiled.cache import cache_note
     from gpu_pfsp.gpu.info import describe, installed_versions
 
     versions, machine = installed_versions(), describe()
+    machine["cache_note"] = cache_note()
     facts = [
         ("Versions", ", ".join(f"{name} {version}" for name, version in versions.items())),
         ("CPU", str(machine["cpu"])),
         ("Vectors", f"{machine['vector_bits']} bits"),
         ("Threads", str(machine["threads"])),
-        ("Cache", machine["cache"]),
+        ("Cache", machine["cache_note"] or machine["cache"]),
     ]
     for gpu in machine["gpus"]:
         facts.append(("GPU", ", ".join(f"{k.replace('_', ' ')} {v}" for k, v in gpu.items())))

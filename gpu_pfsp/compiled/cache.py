@@ -13,8 +13,8 @@ import logging
 import os
 import pickle
 import re
+import secrets
 import sys
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -28,11 +28,43 @@ from numba.core.runtime import rtsys
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(r"^\s*from (gpu_pfsp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _DIGEST_BYTES = 32
+_ADVICE = "Set GPU_PFSP_CACHE to a folder that can be written."
 
 
-def cache_folder() -> Path:
-    """Where machine code is kept: GPU_PFSP_CACHE, or the user's cache folder."""
-    return Path(os.environ.get("GPU_PFSP_CACHE") or platformdirs.user_cache_dir("gpu-pfsp"))
+def cache_folder() -> Path | None:
+    """Where machine code is kept: GPU_PFSP_CACHE, or the user's cache folder if there is one."""
+    try:
+        return Path(os.environ.get("GPU_PFSP_CACHE") or platformdirs.user_cache_dir("gpu-pfsp"))
+    except (RuntimeError, ValueError, OSError):
+        return None
+
+
+def cache_note() -> str | None:
+    """Why new machine code cannot be kept, and what to do about it. None if it can."""
+    folder = cache_folder()
+    if folder is None:
+        return f"The user has no cache folder, so every run compiles again. {_ADVICE}"
+    try:
+        with _draft(folder, b"probe"):
+            return None
+    except OSError as error:
+        return f"Cannot write to {folder} ({error.strerror}), so new code is not kept. {_ADVICE}"
+
+
+@contextlib.contextmanager
+def _draft(folder: Path, content: bytes) -> Iterator[Path]:
+    """A file that lasts for the block.
+
+    `tempfile` will not do: where Windows denies access, it tries other names without end.
+    """
+    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+    draft = folder / f".{secrets.token_hex(8)}.tmp"
+    try:
+        draft.write_bytes(content)
+        yield draft
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 @functools.cache
@@ -59,7 +91,12 @@ def sources_behind(modules: Iterable[str]) -> dict[str, str]:
 
 @functools.cache
 def _announce() -> None:
-    logging.getLogger("gpu_pfsp").info("Compiling for this processor. Later runs start at once.")
+    logger = logging.getLogger("gpu_pfsp")
+    if note := cache_note():
+        logger.info("Compiling for this processor.")
+        logger.warning(note)
+    else:
+        logger.info("Compiling for this processor. Later runs start at once.")
 
 
 def _parts_of(value: Any) -> Iterator[tuple[str, str]]:
@@ -81,13 +118,13 @@ class DiskCache(caching.NullCache):
         self._parts = list(_parts_of(function))
 
     def _path(self, signature: Any, context: Any) -> Path | None:
-        sources = sources_behind(module for module, _ in self._parts)
-        if any(module not in sources for module, _ in self._parts):
+        folder, sources = cache_folder(), sources_behind(module for module, _ in self._parts)
+        if folder is None or any(module not in sources for module, _ in self._parts):
             return None
         tools = (sys.version, numba.__version__, llvmlite.__version__)
         settings = (context.codegen().magic_tuple(), repr(config.OPT), config.BOUNDSCHECK)
         key = repr((self._parts, str(signature), tools, settings, sorted(sources.items())))
-        return cache_folder() / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}"
+        return folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Numba's own cache loads the whole compiler here, which doubles the time of a warm start.
@@ -106,9 +143,6 @@ class DiskCache(caching.NullCache):
         if path is None or cres.library.has_dynamic_globals:
             return
         code = serialize.dumps(cres._reduce())
-        with contextlib.suppress(OSError):
-            path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-            with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-                draft = Path(folder, path.name)
-                draft.write_bytes(hashlib.sha256(code).digest() + code)
-                draft.replace(path)
+        content = hashlib.sha256(code).digest() + code
+        with contextlib.suppress(OSError), _draft(path.parent, content) as draft:
+            draft.replace(path)

@@ -25,11 +25,12 @@ def installed_versions(*others: str) -> dict[str, str]:
 
 def describe() -> dict[str, Any]:
     gpus, note = survey()
+    cache = cache_folder()
     return {
         "cpu": binding.get_host_cpu_name(),
         "vector_bits": 256 if binding.get_host_cpu_features().get("avx2") else 128,
         "threads": usable_cores(),
-        "cache": str(cache_folder()),
+        "cache": None if cache is None else str(cache),
         "gpus": gpus,
         "gpu_note": note,
     }
