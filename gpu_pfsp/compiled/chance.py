@@ -32,7 +32,7 @@ def random_fraction(state: np.ndarray) -> float:
 
 def shuffles_of(count: int) -> np.ndarray:
     """The numbers below `count`, and then how many of them the current shuffle has given."""
-    return np.append(np.arange(count), 0)
+    return np.append(np.arange(count, dtype=np.int64), 0)
 
 
 @inline

@@ -45,7 +45,7 @@ def allowed_order(pairs: np.ndarray, wished: np.ndarray) -> np.ndarray:
             heapq.heappush(ready, (rank[job], job))
         order.append(heapq.heappop(ready)[1])
         sorter.done(order[-1])
-    return np.array(order)
+    return np.array(order, np.int64)
 
 
 @inline

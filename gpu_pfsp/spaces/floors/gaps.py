@@ -144,7 +144,7 @@ class GapFloor(Floor):
 
             after = assignment.columns
             inner = np.flatnonzero((after[:-1] != np.arange(jobs)) & (after[:-1] < jobs))
-            loads = _gaps_between(gaps, inner, after[inner]).sum(axis=1)
+            loads = _gaps_between(gaps, inner, after[inner]).sum(axis=1, dtype=np.int64)
             loads += heads[after[-1]] + tails[after.argmax()]
             yield 3 * ROUND_WORK + 30 * jobs * machines
             if loads.max() <= length:  # No weights give more.

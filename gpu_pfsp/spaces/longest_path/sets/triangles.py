@@ -64,7 +64,7 @@ def triangle_builder(times: np.ndarray, kind: np.dtype) -> TriangleBuilder:
     padded = np.zeros((jobs, round_up(machines, PIECE_BYTES // kind.itemsize)), kind)
     padded[:, :machines] = times
     low = min(jobs, PART_JOBS)
-    sets = np.arange(1 << low)
+    sets = np.arange(1 << low, dtype=np.int64)
     sizes = (sets[:, None] >> np.arange(low) & 1).sum(axis=1)
     levels = [sets[sizes == size] for size in range(low + 1)]
     groups = np.concatenate([np.resize(level, round_up(len(level), width)) for level in levels])
