@@ -6,6 +6,8 @@ import os
 import sys
 from pathlib import Path
 
+from gpu_pfsp import windows
+
 
 def usable_cores() -> int:
     """The cores that this process may use, within a container's quota if it has one."""
@@ -21,7 +23,7 @@ def physical_memory() -> int:
     with contextlib.suppress(AttributeError, OSError, ValueError):
         if (pages := os.sysconf("SC_PHYS_PAGES")) > 0:
             return pages * os.sysconf("SC_PAGE_SIZE")
-    return sys.maxsize
+    return windows.total_memory() or sys.maxsize
 
 
 def free_address_space() -> int:

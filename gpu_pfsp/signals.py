@@ -1,5 +1,6 @@
-"""Ctrl-C, SIGTERM and SIGHUP: holding them back until work is safe, and then passing them on.
+"""Signals that end a process: holding them back until work is safe, and then passing them on.
 
+They are Ctrl-C, SIGTERM, SIGHUP and, on Windows, SIGBREAK: Ctrl-Break or the console's closing.
 Python runs handlers in the main thread only, so in any other thread all of this does nothing.
 """
 
@@ -11,7 +12,9 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
-_NAMES = ("SIGINT", "SIGTERM", "SIGHUP")
+from gpu_pfsp import windows
+
+_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _SIGNALS = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 Handler = Callable[[int, Any], object]
 
@@ -125,7 +128,10 @@ def _handled(number: int, handler: Handler) -> Iterator[None]:
     _replaced.append(entry := (number, handler, signal.getsignal(number)))
     try:
         signal.signal(number, handler)
-        yield
+        with contextlib.ExitStack() as stack:
+            if number == getattr(signal, "SIGBREAK", None):
+                stack.enter_context(windows.closing_as_signal(number))
+            yield
     finally:
         try:
             _restore(*entry)

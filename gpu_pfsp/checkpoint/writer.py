@@ -5,11 +5,13 @@ import numbers
 import os
 import time
 from pathlib import Path
+from typing import BinaryIO
 
 from gpu_pfsp.checkpoint.file import write
 from gpu_pfsp.checkpoint.summary import Summary
 from gpu_pfsp.errors import InputError, ResourceError
-from gpu_pfsp.files import atomic_write, check_writable, remove_drafts
+from gpu_pfsp.files import check_writable, remove_drafts
+from gpu_pfsp.rescue import Destination, RescuedError
 from gpu_pfsp.search.run.search import Search
 
 DEFAULT_INTERVAL = 60.0
@@ -33,6 +35,8 @@ class CheckpointWriter:
         check_writable(path)
         self._search, self._path, self._interval = search, path.absolute(), float(interval)
         self._next = 0.0 if new else self._interval  # on the search's clock
+        self._destination = Destination(self._path)
+        self._copy: Path | None = None  # where the last save went, if not to the checkpoint
         self._failing = False
 
     def tick(self) -> float:
@@ -44,9 +48,11 @@ class CheckpointWriter:
         return max(0.0, self._next - self._search.seconds)
 
     def finish(self) -> None:
-        search = self._search
+        search, earlier_copy = self._search, self._copy
         try:
             self.save()
+            if self._copy and self._copy == earlier_copy:
+                _log.warning("The search is saved as %s, and not as %s.", self._copy, self._path)
         except ResourceError as error:
             if search.incumbent.proved or search.failure:
                 _log.warning("%s. The checkpoint stays as it was.", error)
@@ -60,14 +66,23 @@ class CheckpointWriter:
             if not self._failing:
                 _log.warning("%s. The checkpoint stays as it was, and the search goes on.", error)
             self._failing = True
-        else:
-            if self._failing:
-                _log.info("Saving to %s works again.", self._path)
-            self._failing = False
 
     def save(self) -> None:
+        """Write the checkpoint, or else a copy of it. Raises ResourceError if neither can be."""
+        copy = None
+        try:
+            self._destination.write(self._write)
+        except RescuedError as error:
+            copy = error.copy
+            if copy != self._copy:
+                _log.warning("%s. Resume from that file while it exists.", error)
+        if copy is None and (self._failing or self._copy):
+            _log.info("Saving to %s works again.", self._path)
+        self._copy, self._failing = copy, False
+
+    def _write(self, stream: BinaryIO) -> None:
         search = self._search
-        # The pause ends first, so the search goes on while the file is flushed to disk.
-        with atomic_write(self._path) as stream, search.group.paused():
+        # The pause ends here, so the search goes on while the file is flushed to disk.
+        with search.group.paused():
             summary = Summary(search.problem, search.options, search.snapshot())
             write(stream, summary, search.open_rows())

@@ -1,6 +1,7 @@
 """The two output streams: answers on standard output, and everything else on standard error."""
 
 import contextlib
+import errno
 import io
 import logging
 import os
@@ -10,6 +11,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TextIO
 
+from gpu_pfsp import windows
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.files import explain
 from gpu_pfsp.report.text import json_text, printable
@@ -22,10 +24,14 @@ def answer(
     content = json_text(entries()) if as_json else text(shutil.get_terminal_size().columns)
     try:
         _write(sys.stdout, content + "\n")
-    except BrokenPipeError:
-        pass  # The reader has seen enough, as `head` does. Files are still to be saved.
     except OSError as error:
-        raise ResourceError(f"cannot write to standard output: {explain(error)}") from error
+        if not _reader_left(error):
+            raise ResourceError(f"cannot write to standard output: {explain(error)}") from error
+
+
+def _reader_left(error: OSError) -> bool:
+    """Whether the reader of a pipe has seen enough, as `head` does. Windows reports EINVAL."""
+    return isinstance(error, BrokenPipeError) or (windows.running() and error.errno == errno.EINVAL)
 
 
 class _Messages:
@@ -95,11 +101,18 @@ class _Notices(logging.Handler):
         messages.say(prefix + record.getMessage())
 
 
+def _encoding(stream: TextIO) -> str:
+    """On Windows a pipe or a file gets a code page, which lacks most letters of the world."""
+    chosen = os.environ.get("PYTHONIOENCODING", "").partition(":")[0] or "PYTHONUTF8" in os.environ
+    return "utf-8" if windows.running() and not chosen and not stream.isatty() else stream.encoding
+
+
 @contextlib.contextmanager
 def attached() -> Iterator[None]:
     """Show the library's notices and warnings as single lines while a command runs."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=_encoding(stream), errors="backslashreplace")
     logger, handler = logging.getLogger("gpu_pfsp"), _Notices()
     level = logger.level
     logger.addHandler(handler)

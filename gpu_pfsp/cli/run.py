@@ -9,6 +9,7 @@ from pathlib import Path
 
 from gpu_pfsp.cli.console import answer, messages
 from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.files import same_place
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.progress import Progress
 from gpu_pfsp.report.result import Result
@@ -37,13 +38,13 @@ class Outputs:
             check_destination(path, DATA_SUFFIXES)
         for path in (*self.gantt, *plots):
             check_destination(path, CHART_SUFFIXES)
-        seen = set() if checkpoint is None else {os.path.realpath(checkpoint)}
+        seen = [] if checkpoint is None else [checkpoint]
         for path in (*self.files, *self.gantt, *plots):
             if _is_input(path, source):
                 raise InputError(f"cannot write {path}: it is the input")
-            if os.path.realpath(path) in seen:
+            if any(same_place(path, other) for other in seen):
                 raise InputError(f"cannot write {path}: it is named for two outputs")
-            seen.add(os.path.realpath(path))
+            seen.append(path)
 
     def check_room(self, instance: Callable[[], Instance]) -> None:
         """Refuse a workbook that could not hold the schedule. Only then is the instance needed."""
@@ -73,8 +74,10 @@ class Outputs:
 def _is_input(path: Path, source: Path | None) -> bool:
     """Without a source file, the input may still be a file redirected to standard input."""
     with contextlib.suppress(OSError):
-        return os.path.samestat(path.stat(), os.fstat(0) if source is None else source.stat())
-    return False
+        read = os.fstat(0) if source is None else source.stat()
+        if read.st_ino:  # Some network drives give every file the number 0.
+            return os.path.samestat(path.stat(), read)
+    return source is not None and same_place(path, source)
 
 
 def run_and_report(search: Search, outputs: Outputs) -> int:

@@ -22,8 +22,11 @@ _MOST_LOCAL_WORKERS = 1024
 _LOOPBACK = "127.0.0.1"
 _CLOSE_SECONDS, _POLL_SECONDS = 3, 0.05
 _ADDRESS = re.compile(r"(?:(?!local:)[a-z]+://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})")
-# Ctrl-C reaches every process of the terminal, and only the coordinator should act on it.
-_IGNORE_INTERRUPTS = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+# Ctrl-C and Ctrl-Break reach every process of the terminal. Only the coordinator should act.
+_IGNORE_INTERRUPTS = """import signal
+for name in {"SIGINT", "SIGBREAK"} & set(dir(signal)):
+    signal.signal(getattr(signal, name), signal.SIG_IGN)
+"""
 _GUARD_ADVICE = ' (a script must start local workers under `if __name__ == "__main__":`)'
 _LOCAL_SETTINGS = {  # Dask watches itself less, and leaves the cores to the search
     "distributed.admin.tick.interval": "500ms",

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,12 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator, ScalarFormatter
 
-from gpu_pfsp.files import atomic_write
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.units import Unit
 from gpu_pfsp.report.summary import OBJECTIVE_LABELS, movement, objective_text
 from gpu_pfsp.report.text import percent, shortened
 from gpu_pfsp.report.times import amount
+from gpu_pfsp.rescue import Destination
 
 NewAxes = Callable[[float, float], Axes]
 """Gives the axes to draw on, of this width and height in inches if it has to make them."""
@@ -54,10 +55,8 @@ def save_chart(draw: Draw, result: Outcome, path: Path) -> None:
     ):
         warnings.filterwarnings("always", "Glyph")
         draw(result, new_axes)
-        with atomic_write(path) as stream:
-            figure.savefig(
-                stream, format=kind, dpi=120, metadata={"Date": None} if kind == "svg" else None
-            )
+        metadata = {"Date": None} if kind == "svg" else None
+        Destination(path).write(partial(figure.savefig, format=kind, dpi=120, metadata=metadata))
     # Matplotlib warns once for each missing character. An SVG uses the viewer's fonts instead.
     others = [each for each in caught if not str(each.message).startswith("Glyph")]
     for each in others:

@@ -4,9 +4,10 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gpu_pfsp.files import check_place
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.report.notebook import result_html
-from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destination, save
+from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_suffix, save
 from gpu_pfsp.report.summary import result_facts
 from gpu_pfsp.report.text import labelled
 
@@ -18,8 +19,13 @@ class Result(Outcome):
     """What `solve` found. Jobs and machines count from 0, and values are in the user's units."""
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result (.json), its schedule (.csv, .xlsx) or its chart (.png, .svg, .pdf)."""
-        check_destination(Path(path), DATA_SUFFIXES + CHART_SUFFIXES)
+        """Write the result (.json), its schedule (.csv, .xlsx) or its chart (.png, .svg, .pdf).
+
+        If the file is locked or the disk refuses, the content is saved under another name where
+        possible. The ResourceError then names that file, and has its path as `copy`.
+        """
+        check_suffix(Path(path), DATA_SUFFIXES + CHART_SUFFIXES)
+        check_place(Path(path))
         save(self, Path(path))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -1,14 +1,17 @@
 """Saving a result in the form that a file's suffix names."""
 
 import logging
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from gpu_pfsp.errors import InputError, ResourceError
-from gpu_pfsp.files import atomic_write, check_writable
+from gpu_pfsp.files import check_writable
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.report.csv_file import write_csv
 from gpu_pfsp.report.text import json_text
+from gpu_pfsp.rescue import Destination
 
 DATA_SUFFIXES = (".json", ".csv", ".xlsx")
 CHART_SUFFIXES = (".png", ".svg", ".pdf")
@@ -19,10 +22,15 @@ logger = logging.getLogger("gpu_pfsp")
 
 
 def check_destination(path: Path, suffixes: tuple[str, ...]) -> None:
+    """Refuse, before a search, a file that could not be written now."""
+    check_suffix(path, suffixes)
+    check_writable(path)
+
+
+def check_suffix(path: Path, suffixes: tuple[str, ...]) -> None:
     if path.suffix.lower() not in suffixes:
         choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
         raise InputError(f"cannot write {path}: the name must end in {choices}")
-    check_writable(path)
 
 
 def check_room(path: Path, instance: Instance, error: type[Exception] = InputError) -> None:
@@ -49,12 +57,15 @@ def save(result: Outcome, path: Path) -> None:
         check_room(path, result._problem.instance, ResourceError)
         if (rows := len(result.schedule)) > _SLOW_ROWS:
             logger.info(f"Writing {rows:,} rows to {path} takes a while; .csv is quicker.")
-    with atomic_write(path) as stream:
-        if suffix == ".json":
-            stream.write(f"{json_text(result.to_dict())}\n".encode())
-        elif suffix == ".csv":
-            write_csv(result, stream)
-        else:
-            from gpu_pfsp.report.workbook import write_xlsx
+    Destination(path).write(partial(_write_data, result, suffix))
 
-            write_xlsx(result, stream)
+
+def _write_data(result: Outcome, suffix: str, stream: BinaryIO) -> None:
+    if suffix == ".json":
+        stream.write(f"{json_text(result.to_dict())}\n".encode())
+    elif suffix == ".csv":
+        write_csv(result, stream)
+    else:
+        from gpu_pfsp.report.workbook import write_xlsx
+
+        write_xlsx(result, stream)
