@@ -167,7 +167,20 @@ def _concluded(search: "Search", hold: Hold) -> Result:
     result = conclude(search)
     if result.stop_reason == "interrupted":
         hold.answer(signal.SIGINT)
-    return result
+    return _explained(result, search, hold) if result.status == "infeasible" else result
+
+
+def _explained(result: Result, search: "Search", hold: Hold) -> Result:
+    """The result with limits that conflict. Ctrl-C ends the search for them, and nothing else."""
+    from gpu_pfsp.conflict.narrowing import find_conflict
+
+    if hold.stopped:
+        return result
+    proof = search.problem, search.options, search.model.layout.lane, search.seconds
+    search.close()  # Its memory is needed again.
+    conflict = find_conflict(*proof)
+    hold.answer(signal.SIGINT)
+    return dataclasses.replace(result, conflict=conflict)
 
 
 def evaluate(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
+from gpu_pfsp.model.conflict import ConflictingLimit
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import relative_gap
 from gpu_pfsp.model.schedule import (
@@ -49,6 +50,7 @@ class Outcome:
     history: tuple[Milestone, ...] = field(repr=False)
     orders: tuple[tuple[int, ...], ...] | None = field(repr=False)
     orders_complete: bool | None = field(repr=False)
+    conflict: tuple[ConflictingLimit, ...] = field(default=(), repr=False)
     _problem: Problem = field(repr=False, compare=False)
 
     @classmethod
@@ -142,6 +144,7 @@ class Outcome:
             **problem_entries(self._problem),
             "status": self.status,
             "stop_reason": self.stop_reason,
+            "conflict": [limit.to_dict() for limit in self.conflict],
             "objective": self.objective,
             "lower_bound": self.lower_bound,
             "gap": self.gap,

@@ -10,6 +10,7 @@ from typing import Any
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats import as_instance
+from gpu_pfsp.model.conflict import Limit, limits_of
 from gpu_pfsp.model.evaluation import find_violation
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.outcome import FORMAT, STATUSES, Milestone
@@ -18,6 +19,7 @@ from gpu_pfsp.model.progress import relative_gap
 from gpu_pfsp.model.recursion import Row
 from gpu_pfsp.model.rule import Rule
 from gpu_pfsp.model.schedule import job_entry, job_spans, operation_entry, operations
+from gpu_pfsp.report.conflict import described
 from gpu_pfsp.report.result import Result
 
 _MAX_BYTES = 2**29
@@ -52,6 +54,8 @@ _whole, _flag, _value = _of(int), _of(bool), _optional(_number)
 _operation = _object(job=_whole, machine=_whole, start=_number, end=_number)
 _job = _object(job=_whole)
 _milestone = _object(seconds=_number, objective=_value, lower_bound=_value)
+_index = _optional(_whole)
+_limit = _object(constraint=_of(str), job=_whole, machine=_index, predecessor=_index, limit=_value)
 
 
 class SavedResult:
@@ -72,6 +76,7 @@ class SavedResult:
         self.order = self._get("order", _optional(_list_of(_whole)))
         self.orders = self._get("orders", _optional(_list_of(_list_of(_whole))), None)
         self._names = self._get("order_names", _optional(_list_of(_of(str))), None)
+        self._conflict = self._get("conflict", _list_of(_limit), [])
         self._flags = self._get("no_wait", _flag, False), self._get("blocking", _flag, False)
 
     def _get(self, key: str, test: Test, default: Any = _REQUIRED) -> Any:
@@ -101,6 +106,7 @@ class SavedResult:
             ]
         schedule = self._get("schedule", _optional(_list_of(_operation))) or []
         faults = list(self._contradictions(schedule))
+        faults += itertools.islice(self._conflict_faults(instance), 1)
         if self.order is not None:
             try:
                 problem = self.problem(instance, rule)
@@ -120,11 +126,20 @@ class SavedResult:
             yield f"the status is {self.status}, but there is {'an' if ordered else 'no'} order"
         if not ordered and (schedule or objective is not None or self.orders):
             yield "there is an objective or a schedule, but no order"
+        if self._conflict and self.status != "infeasible":
+            yield f"the status is {self.status}, but there is a conflict"
         if objective is not None and bound is not None:
             if bound > objective:
                 yield f"the lower bound {bound} is above the objective {objective}"
             elif bound < objective and self.status == "optimal":
                 yield f"the status is optimal, but the lower bound {bound} is below {objective}"
+
+    def _conflict_faults(self, instance: Instance) -> Iterator[str]:
+        limits = set(limits_of(instance.ticks)) if self._conflict else set()
+        for entry in self._conflict:
+            limit = _limit_in(entry)
+            if limit not in limits or described(instance, limit).limit != entry.get("limit"):
+                yield f"the conflict names a limit of job {entry['job']} that the instance lacks"
 
     def _order_faults(self, problem: Problem, numbers: list[int], name: str) -> Iterator[str]:
         order = checked_order(numbers, problem.instance.jobs, first=1, name=name)
@@ -184,11 +199,19 @@ class SavedResult:
             history=tuple(Milestone(*map(each.get, Milestone._fields)) for each in history),
             orders=None if self.orders is None else tuple(map(from_zero, self.orders)),
             orders_complete=self._get("orders_complete", _optional(_flag), None),
+            conflict=tuple(described(instance, _limit_in(entry)) for entry in self._conflict),
             _problem=self.problem(instance, rule),
             **{key: self._get(key, _of(str)) for key in ("stop_reason", "backend")},
             **{key: self._get(key, _whole) for key in ("threads", "batch", "nodes")},
             **{key: self._get(key, _number) for key in ("seconds", "search_seconds")},
         )
+
+
+def _limit_in(entry: dict[str, Any]) -> Limit:
+    machine, predecessor = (
+        None if entry.get(key) is None else entry[key] - 1 for key in ("machine", "predecessor")
+    )
+    return Limit(entry["constraint"], entry["job"] - 1, machine, predecessor)
 
 
 def _read_object(path: Path) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from gpu_pfsp.model.evaluation import find_violation
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.report.conflict import conflict_text
 from gpu_pfsp.report.text import counted, percent
 from gpu_pfsp.report.times import amount, moment_text, with_unit
 
@@ -107,6 +108,8 @@ def result_facts(result: Outcome) -> list[tuple[str, str]]:
     if result.stop_reason != "finished":
         status += f" ({_STOPS.get(result.stop_reason, result.stop_reason)})"
     facts = [("Status", status)]
+    if result.conflict:
+        facts.append(("Conflict", conflict_text(problem, result.conflict)))
     if limits := movement(problem):
         facts.append(("Under", ", ".join(limits)))
     if result.objective is not None:

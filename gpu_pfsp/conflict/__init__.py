@@ -1,0 +1,1 @@
+"""Which limits of an infeasible shop conflict, found by searching relaxed copies of it."""
