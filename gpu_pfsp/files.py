@@ -35,7 +35,7 @@ def explain(error: OSError) -> str:
 def check_writable(path: Path) -> None:
     """Refuse now, before any long work, a destination that `atomic_write` could not replace."""
     check_place(path)
-    target = Path(os.path.realpath(path))
+    target = _resolved(path)
     try:
         _check_not_read_only(target)
         with _trial_file(_as_demanding_as(target)):
@@ -49,7 +49,7 @@ def check_place(path: Path) -> None:
     if fault := windows.name_fault(path.name):
         raise InputError(f"cannot write {path}: {fault}")
     try:
-        target = Path(os.path.realpath(path))
+        target = _resolved(path)
         if target.exists() and not target.is_file():
             raise InputError(f"cannot write {path}: it is not a regular file")
         if not target.parent.is_dir():
@@ -63,7 +63,7 @@ def same_place(one: Path, other: Path) -> bool:
 
     Names that differ only in case or in the coding of accents are put to the file system.
     """
-    one, other = Path(os.path.realpath(one)), Path(os.path.realpath(other))
+    one, other = _resolved(one), _resolved(other)
     if str(one) == str(other):
         return True
     if _folded(one.name) != _folded(other.name):
@@ -77,7 +77,7 @@ def same_place(one: Path, other: Path) -> bool:
 @contextlib.contextmanager
 def atomic_write(path: Path) -> Iterator[BinaryIO]:
     """A stream whose content, flushed to disk, replaces `path` if the block ends without error."""
-    target = Path(os.path.realpath(path))
+    target = _resolved(path)
     draft = _beside(target)
 
     def discard() -> None:
@@ -105,10 +105,18 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
 
 def remove_drafts(path: Path) -> None:
     """Remove what is left of writes to `path` whose process was killed."""
-    target = Path(os.path.realpath(path))
+    target = _resolved(path)
     with contextlib.suppress(OSError):
         for draft in target.parent.glob(_draft_name(target, "*")):
             draft.unlink()
+
+
+def _resolved(path: Path) -> Path:
+    """Without links, unless the system refuses to look. Using the path will then tell why."""
+    try:
+        return Path(os.path.realpath(path))
+    except OSError:
+        return path.absolute()
 
 
 def _patiently(action: Callable[[], object]) -> None:

@@ -54,7 +54,15 @@ ILLEGAL += [f"a{sign}b.csv" for sign in '?*:<>|"\t']
 
 
 @pytest.mark.parametrize("name", ILLEGAL)
-def test_an_illegal_name_is_refused_before_the_search(name, kernel32, capsys):
+def test_an_illegal_name_is_refused_before_the_search(name, kernel32, monkeypatch, capsys):
+    resolve = os.path.realpath
+
+    def realpath(path, **options):
+        if Path(path).name == "CON":
+            raise OSError(errno.EBADF, "Invalid handle")
+        return resolve(path, **options)
+
+    monkeypatch.setattr(os.path, "realpath", realpath)
     option = "--output" if name.endswith((".csv", ".json")) else "--checkpoint"
     assert main(["solve", "ta051", "--backend", "cpu", option, name]) == 2
     assert "Windows" in capsys.readouterr().err
