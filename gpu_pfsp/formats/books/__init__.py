@@ -1,4 +1,4 @@
-"""The cells of an XLSX, XLS or ODS workbook as text."""
+"""The sheets of an XLSX, XLS or ODS workbook, with each cell as the text that it shows."""
 
 import io
 import re
@@ -16,38 +16,37 @@ _MOST_PARTS = 5_000
 
 
 def read_sheets(data: bytes) -> list[Sheet]:
-    """All worksheets in the order of the file, hidden ones too."""
-    return [
-        Sheet(title, rows, "visible", frozenset(), frozenset(), [])
-        for title, rows in sheet_rows(data).items()
-    ]
+    """All worksheets in the order of the file, hidden ones too.
 
-
-def sheet_rows(data: bytes) -> dict[str, list[Row]]:
-    """Each sheet's rows. A formula stands for its saved value or, lacking one, for its text.
-
-    An error such as #N/A stays that text: as an empty cell it would be a skip.
+    A formula stands for its saved value. One that was never calculated is a text that begins
+    with "=". An error such as #N/A stays that text: as an empty cell it would be a skip.
     """
     is_archive = data.startswith(b"PK")
     try:
         return _archived_sheets(data) if is_archive else xls_sheets(data)
-    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+    except (InputError, MemoryError):
         raise
-    except BaseException as error:  # Damage shows in zlib, in a parser, or as a panic in Rust.
+    except Exception as error:  # Damage shows in zlib, in a parser, or as a value out of place.
         what = "XLSX or ODS workbook" if is_archive else "XLS workbook, or one with a password"
         fix = "" if is_archive else "; save it as plain XLSX or CSV"
         raise InputError(f"not a readable {what}: {quote(str(error))}{fix}") from None
 
 
-def _archived_sheets(data: bytes) -> dict[str, list[Row]]:
+def sheet_rows(data: bytes) -> dict[str, list[Row]]:
+    """Each sheet's rows, by its title."""
+    return {sheet.title: sheet.rows for sheet in read_sheets(data)}
+
+
+def _archived_sheets(data: bytes) -> list[Sheet]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         check_count(len(parts), _MOST_PARTS, "packed parts")
         unpacked = sum(part.file_size for part in parts)
         check_count(unpacked, MOST_UNPACKED_BYTES, "bytes when unpacked")
         names = archive.namelist()
-        if any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in names):
-            return xlsx_sheets(data, archive)
+        for name in names:
+            if re.fullmatch(r"xl/workbook\d*\.xml", name):
+                return xlsx_sheets(archive, name)
         if "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype"):
             return ods_sheets(archive)
     raise InputError("this archive is no XLSX workbook; unpack it, or save it as XLSX, ODS or CSV")

@@ -1,90 +1,114 @@
-"""XLSX files: through python-calamine, or through openpyxl where that would lose something."""
+"""XLSX files: the list of sheets, and the texts and number formats that the sheets share.
 
-import io
-import re
-import warnings
+The XML is read directly. python-calamine gives no number formats and drops errors, and openpyxl is
+slow, gives a formula or its value but not both, and tells what is hidden only with all in memory.
+"""
+
+import posixpath
 import zipfile
-from collections.abc import Iterator
-from typing import Any
+from typing import IO
 
-from gpu_pfsp.formats.books.calamine import calamine_sheets
-from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.limits import MOST_CELLS, MOST_ROWS, check_count
-from gpu_pfsp.formats.values import value_text
+from gpu_pfsp.formats.books.grid import Grid, Tally, put
+from gpu_pfsp.formats.books.markup import Attributes, LocalNames, elements, is_true, parse
+from gpu_pfsp.formats.books.number_format import BUILT_IN
+from gpu_pfsp.formats.books.sheet import Sheet, Visibility
+from gpu_pfsp.formats.books.shown import DAY_ZERO_1900, DAY_ZERO_1904
+from gpu_pfsp.formats.books.xlsx_cells import CellTexts, Formulas, read_cells, unescaped
 
-_ERROR = re.compile(rb"""t\s*=\s*["']e["']""")
-_WITHOUT_VALUE = re.compile(
-    rb"""<(?:\w+:)?c\b(?![^<>]*["']str["'])[^<>]*>\s*<(?:\w+:)?f\b(?>[^<>]*/>|[^<]*</[^<>]*>)"""
-    rb"(?!\s*<(?:\w+:)?v\b[^<>/]*>[^<])"
-)
-_COLUMN = re.compile(rb"""r\s*=\s*["']([A-Za-z]{2,9})[0-9]""")
-_HIGH_ROW = re.compile(rb"""r\s*=\s*["'][A-Za-z]*([0-9]{4,18})""")
+_VISIBILITIES: dict[str, Visibility] = {"hidden": "hidden", "veryHidden": "very hidden"}
+_XLSXWRITER_ENGINE = "124519"
 
 
-def xlsx_sheets(data: bytes, archive: zipfile.ZipFile) -> dict[str, list[Row]]:
-    parts = (archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
-    if all(_suits_calamine(part) for part in parts if b"sheetData" in part):
-        return calamine_sheets(data)
-    return openpyxl_sheets(data)
-
-
-def _suits_calamine(sheet: bytes) -> bool:
-    """It gives errors and formulas without values as empty cells, and pads up to a far cell."""
-    if _ERROR.search(sheet) or (re.search(rb"[<:]f\b", sheet) and _WITHOUT_VALUE.search(sheet)):
-        return False
-    width = max((_column_number(name) for name in set(_COLUMN.findall(sheet))), default=26)
-    height = max(map(int, set(_HIGH_ROW.findall(sheet))), default=999)
-    return width * height <= max(2_000_000, len(sheet))
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters.upper())))
-
-
-def openpyxl_sheets(data: bytes) -> dict[str, list[Row]]:
-    with warnings.catch_warnings(action="ignore"):
-        sheets = _cells(data, {})
-        if any(cell.startswith("=") for cells in sheets.values() for cell in _flat(cells)):
-            sheets = _cells(data, sheets)
-    return {title: [Row(*row) for row in rows.items()] for title, rows in sheets.items()}
-
-
-def _flat(rows: dict[int, list[str]]) -> Iterator[str]:
-    return (cell for cells in rows.values() for cell in cells)
-
-
-def _cells(
-    data: bytes, formulas: dict[str, dict[int, list[str]]]
-) -> dict[str, dict[int, list[str]]]:
-    """The filled rows by number: with formulas at first, and with values when given those."""
-    import openpyxl
-
-    book = openpyxl.load_workbook(
-        io.BytesIO(data), read_only=True, data_only=bool(formulas), keep_links=False
+def xlsx_sheets(archive: zipfile.ZipFile, workbook: str) -> list[Sheet]:
+    """The worksheets that the part named `workbook` lists."""
+    parts = _Parts(archive, workbook)
+    about = elements(archive.open(workbook), ("sheet", "workbookPr", "calcPr"))
+    settings = {key: v for _, name, own in about if name != "sheet" for key, v in own.items()}
+    strings, styles = parts.shared("sharedStrings"), parts.shared("styles")
+    texts = CellTexts(
+        _shared_strings(strings) if strings else [],
+        _format_codes(styles) if styles else [],
+        DAY_ZERO_1904 if is_true(settings.get("date1904")) else DAY_ZERO_1900,
     )
-    sheets: dict[str, dict[int, list[str]]] = {}
-    row_count = cell_count = 0
-    sheet: Any
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # Some programs state the used range wrongly.
-        rows = sheets[sheet.title] = {}
-        for number, cells in enumerate(sheet.iter_rows(), 1):
-            row_count, cell_count = row_count + 1, cell_count + len(cells)
-            check_count(row_count, MOST_ROWS, "rows")
-            check_count(cell_count, MOST_CELLS, "cells")
-            texts = ["" if cell.value is None else _text(cell) for cell in cells]
-            for i, formula in enumerate(formulas.get(sheet.title, {}).get(number, ())):
-                if formula.startswith("=") and not texts[i] and cells[i].data_type != "str":
-                    texts[i] = formula
-            while texts and not texts[-1]:
-                texts.pop()
-            if texts:
-                rows[number] = texts
-    return sheets
+    grids, tally, formulas = [], Tally(), Formulas()
+    for parent, _, sheet in about:
+        if parent == "sheets" and (part := parts.worksheet(sheet.get("id", ""))):
+            visibility = _VISIBILITIES.get(sheet.get("state", ""), "visible")
+            grids.append(Grid(unescaped(sheet["name"]), visibility, tally))
+            read_cells(part, grids[-1], texts, formulas)
+    if _awaits_calculation(settings) and not formulas.has_results:
+        for grid, row, column, formula in formulas.zeros:
+            put(grid.rows[row], column, formula)
+    return [grid.sheet() for grid in grids]
 
 
-def _text(cell: Any) -> str:
-    value = cell.value
-    if cell.data_type == "f":
-        return value if isinstance(value, str) else "=..."
-    return value_text(value)
+def _awaits_calculation(settings: Attributes) -> bool:
+    """Whether a program wrote the file that cannot calculate, and may save 0 for every formula."""
+    is_manual = settings.get("calcId") == _XLSXWRITER_ENGINE and settings.get("calcOnSave") == "0"
+    return is_manual or is_true(settings.get("fullCalcOnLoad"))
+
+
+class _Parts:
+    """The files in the archive to which the workbook refers. Their names may be in any case."""
+
+    def __init__(self, archive: zipfile.ZipFile, workbook: str) -> None:
+        self._archive = archive
+        self._unread = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+        self._links: dict[str, tuple[str, str]] = {}  # by id: the kind of part, and its name
+        links = self._open(f"xl/_rels/{posixpath.basename(workbook)}.rels")
+        for _, _, link in elements(links, ("Relationship",)):
+            target = posixpath.join("/xl", link["Target"].replace("\\", "/"))
+            kind = link.get("Type", "").rpartition("/")[2]
+            self._links[link["Id"]] = kind, posixpath.normpath(target).lstrip("/")
+
+    def worksheet(self, link: str) -> IO[bytes] | None:
+        """None for a sheet without cells, such as a chart or a module of macros."""
+        kind, name = self._links[link] if link else ("", "")
+        return self._open(name) if kind == "worksheet" else None
+
+    def shared(self, kind: str) -> IO[bytes] | None:
+        names = (name for own, name in self._links.values() if own == kind)
+        name = next(names, f"xl/{kind}.xml")
+        return self._open(name) if name.lower() in self._unread else None
+
+    def _open(self, name: str) -> IO[bytes]:
+        """Each part opens once, so that the limit on the unpacked size bounds the work too."""
+        if name.lower() not in self._unread:
+            raise ValueError(f"no part {name}")
+        return self._archive.open(self._unread.pop(name.lower()))
+
+
+def _shared_strings(part: IO[bytes]) -> list[str]:
+    """The table of texts. Runs in several fonts are joined, and aids to pronunciation left out."""
+    strings: list[str] = []
+    runs: list[str] = []
+    pieces: list[str] = []
+    local, is_phonetic = LocalNames(), False
+
+    def start(tag: str, attributes: Attributes) -> None:
+        nonlocal is_phonetic
+        pieces.clear()
+        is_phonetic = is_phonetic or local[tag] == "rPh"
+
+    def end(tag: str) -> None:
+        nonlocal is_phonetic
+        name = local[tag]
+        if name == "t" and not is_phonetic:
+            runs.extend(pieces)
+        elif name == "rPh":
+            is_phonetic = False
+        elif name == "si":
+            strings.append(unescaped("".join(runs)))
+            runs.clear()
+
+    parse(part, start, end, pieces.append)
+    return strings
+
+
+def _format_codes(part: IO[bytes]) -> list[str]:
+    """The number format of each cell style."""
+    found = elements(part, ("numFmt", "xf"))
+    own = (attributes for parent, _, attributes in found if parent == "numFmts")
+    codes = BUILT_IN | {int(each["numFmtId"]): each.get("formatCode", "") for each in own}
+    styles = (attributes for parent, _, attributes in found if parent == "cellXfs")
+    return [unescaped(codes.get(int(style.get("numFmtId", 0)), "")) for style in styles]
