@@ -50,7 +50,7 @@ def kernel32(monkeypatch):
 
 
 ILLEGAL = ["CON", "nul.csv", "Aux .tar.gz", "com1.json", "LPT².csv", "proof.", "proof "]
-ILLEGAL += [f"a{sign}b.csv" for sign in '?*:<>|"\t']
+ILLEGAL += [f"my{sign}plan.csv" for sign in '?*:<>|"\t']
 
 
 @pytest.mark.parametrize("name", ILLEGAL)

@@ -37,7 +37,7 @@ def test_every_method_and_lane_width_agrees_with_brute_force(method, lane):
 def test_sums_on_either_side_of_a_lane_limit(limit, lanes):
     seen = set()
     for seed in range(24):
-        times = np.array(random_times(seed, high=99))
+        times = np.array(random_times(seed, high=99), np.int64)
         times[0, 0] += 1000
         times[0, 0] += limit - 3 + seed % 4 - longest_makespan(times)
         seen.add(MakespanBackend(times).layout.lane)
