@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats import as_instance
+from gpu_pfsp.model.conflict import limits_of
 from gpu_pfsp.model.evaluation import Evaluation, evaluate_order
 from gpu_pfsp.model.orders import read_order
 from gpu_pfsp.model.problem import Problem
@@ -23,7 +24,7 @@ from gpu_pfsp.search.options import Options, parse_size
 from gpu_pfsp.signals import Hold, held
 
 if TYPE_CHECKING:
-    from gpu_pfsp.search.run.search import Search
+    from gpu_pfsp.search.run.search import Saver, Search
 
 _WORTH_KEEPING = 1.0  # seconds of search
 
@@ -64,8 +65,8 @@ def solve(
 
     `callback` gets each better schedule, in the thread that found it, and stops the search by
     returning true. `progress` is called about ten times a second. Ctrl-C returns the best result
-    so far, with the stop reason "interrupted". SIGTERM and SIGHUP end the process, but only once
-    the checkpoint is saved. Bad input raises a ValueError.
+    so far, with the stop reason "interrupted". SIGTERM, SIGHUP and SIGBREAK end the process, but
+    only once the checkpoint is saved. Bad input raises a ValueError.
 
     `cluster` is "local:N", a Dask scheduler's address, or a `distributed.Client`. If the cluster
     or a GPU fails during the search, the ResourceError has the best result so far as `result`.
@@ -102,7 +103,7 @@ def solve(
         if first is not None and not search.offer(first):
             raise InputError("start breaks a deadline, window or precedence: evaluate names it")
         search.plant()
-        search.run(progress, writer)
+        _run(search, progress, writer)
         return _concluded(search, hold)
 
 
@@ -151,8 +152,22 @@ def resume(
             for rows in blocks:
                 search.backlog.push(rows)
         if not search.incumbent.proved:
-            search.run(progress, CheckpointWriter(search, path, checkpoint_every, new=False))
+            _run(search, progress, CheckpointWriter(search, path, checkpoint_every, new=False))
         return _concluded(search, hold)
+
+
+def _run(
+    search: "Search", progress: Callable[[Progress], object] | None, saver: "Saver | None"
+) -> None:
+    def refute() -> bool:
+        from gpu_pfsp.conflict.narrowing import few_limits_conflict
+
+        lane = search.model.layout.lane
+        return few_limits_conflict(search.problem, search.options, lane, search.seconds)
+
+    if next(limits_of(search.problem.instance.ticks), None):
+        search.refute = refute
+    search.run(progress, saver)
 
 
 def _concluded(search: "Search", hold: Hold) -> Result:

@@ -1,8 +1,23 @@
 """The two kinds of failure that users see, and how their one-line messages show a value."""
 
+from collections.abc import Sequence
+
 
 class InputError(ValueError):
     """Bad input or usage. The command exits with 2."""
+
+
+class FileError(InputError):
+    """A file that cannot be read: all its problems, and the warnings that it would have given."""
+
+    def __init__(self, problems: Sequence[str], warnings: Sequence[str] = ()) -> None:
+        super().__init__(problems, warnings)
+        self.problems, self.warnings = list(problems), list(warnings)
+        for warning in warnings:
+            self.add_note(f"warning: {warning}")
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
 
 
 class ResourceError(RuntimeError):

@@ -35,17 +35,14 @@ def explain(error: OSError) -> str:
 def check_writable(path: Path) -> None:
     """Refuse now, before any long work, a destination that `atomic_write` could not replace."""
     check_place(path)
-    target = _resolved(path)
     try:
-        _check_not_read_only(target)
-        with _trial_file(_as_demanding_as(target)):
-            _patiently(lambda: _check_unlocked(target))
+        _patiently(lambda: _check_unlocked(_resolved(path)))
     except OSError as error:
         raise InputError(f"cannot write {path}: {explain(error)}") from error
 
 
 def check_place(path: Path) -> None:
-    """Refuse a path that names no place for a file, whatever the locks and permissions."""
+    """Refuse a path at which no file may be written, even once no other program has it open."""
     if fault := windows.name_fault(path.name):
         raise InputError(f"cannot write {path}: {fault}")
     try:
@@ -54,6 +51,9 @@ def check_place(path: Path) -> None:
             raise InputError(f"cannot write {path}: it is not a regular file")
         if not target.parent.is_dir():
             raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
+        _check_not_read_only(target)
+        with _trial_file(_as_demanding_as(target)):
+            pass
     except OSError as error:
         raise InputError(f"cannot write {path}: {explain(error)}") from error
 

@@ -15,7 +15,7 @@ from gpu_pfsp.cli.show import show
 from gpu_pfsp.cli.solve import solve
 from gpu_pfsp.cli.template import template
 from gpu_pfsp.cli.verify import verify
-from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.errors import FileError, InputError, ResourceError
 from gpu_pfsp.files import explain
 from gpu_pfsp.version import __version__
 
@@ -52,6 +52,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return program.main(words, prog_name="gpu-pfsp", standalone_mode=False) or 0
     except typer.TyperException as error:
         return _failed(f"{error.format_message().rstrip('.')} (see --help)", 2)
+    except FileError as error:
+        _say_all("warning", error.warnings)
+        _say_all("error", error.problems)
+        return 2
     except InputError as error:
         return _failed(_with_option_names(str(error)), 2)
     except ResourceError as error:
@@ -62,6 +66,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _failed("out of memory", 1)
     except KeyboardInterrupt:
         return 130
+
+
+def _say_all(kind: str, messages: Sequence[str]) -> None:
+    for message in messages:
+        console.messages.say(f"{kind}: {message}")
 
 
 def _failed(message: str, code: int) -> int:

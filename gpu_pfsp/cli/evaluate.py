@@ -21,22 +21,16 @@ def evaluate(
     ] = None,
     *,
     how: ReadingOptions,
-    objective: options.Objective = "makespan",
-    no_wait: options.NoWait = False,
-    blocking: options.Blocking = False,
+    objective: options.Objective = None,
+    no_wait: options.NoWait = None,
+    blocking: options.Blocking = None,
     as_json: options.Json = False,
 ) -> None:
     """Give one order's value, slack and critical path."""
     from gpu_pfsp import api
     from gpu_pfsp.report.terminal import evaluation_text
 
-    instance = open_instance(source, how).instance
-    found = api.evaluate(
-        instance,
-        job_order(order, "--order", instance),
-        horizon=horizon,
-        objective=objective,
-        no_wait=no_wait,
-        blocking=blocking,
-    )
+    reading = open_instance(source, how, objective=objective, no_wait=no_wait, blocking=blocking)
+    jobs = job_order(order, "--order", reading.instance)
+    found = api.evaluate(reading.instance, jobs, horizon=horizon, **reading.solving)
     answer(as_json, found.to_dict, partial(evaluation_text, found))

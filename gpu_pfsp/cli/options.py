@@ -21,11 +21,12 @@ OptionalSource = Annotated[
 ]
 
 Objective = Annotated[
-    str, _option("--objective", "NAME", "makespan, flowtime, tardiness or lateness.")
+    str | None,
+    _option("--objective", "NAME", "makespan (the default), flowtime, tardiness or lateness."),
 ]
-NoWait = Annotated[bool, _option("--no-wait", None, "A job never waits between machines.")]
+NoWait = Annotated[bool | None, _option("--no-wait", None, "A job never waits between machines.")]
 Blocking = Annotated[
-    bool, _option("--blocking", None, "A job holds its machine until the next one is free.")
+    bool | None, _option("--blocking", None, "A job holds its machine until the next one is free.")
 ]
 
 TimeLimit = Annotated[

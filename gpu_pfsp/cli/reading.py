@@ -14,23 +14,30 @@ if TYPE_CHECKING:
 
 ReadingOptions = dict[str, Any]
 
-_OPTIONS = {
+_OPTIONS: dict[str, tuple[str | None, str]] = {
     "jobs_in": ("rows|columns", "The axis along which the file lists jobs."),
     "pick": ("NAME_OR_NUMBER", "One instance or sheet of several, from 1."),
     "machines": ("A,B,C", "These columns, in this order, are the machines, and no others."),
     "column": (
         "ROLE=HEADING",
-        "A column's role: job, release, due, deadline, weight, quantity, family, after, lag, "
-        "max-wait, setup or note; or machine, time or step. May repeat.",
+        "A column's role: job, part, release, due, deadline, weight, quantity, family, after, "
+        "lag, max-wait, setup or note; or machine, time or step. May repeat.",
     ),
-    "skip_row": ("LABEL", "That row is no job. May repeat."),
-    "times": ("per-piece|per-order", "Whether times are multiplied by the quantity."),
+    "skip_row": ("LABEL", "Leave out that row, block or sheet. May repeat."),
+    "where": ("HEADING=A,B", "Keep the rows whose cell is one of these. May repeat."),
+    "skip_hidden": (None, "Leave out hidden and filtered rows, and hidden columns and sheets."),
+    "times": (
+        "per-piece|per-order|rate",
+        "Whether the machines' numbers multiply the quantity, stand alone, or divide it.",
+    ),
     "unit": ("s|min|h|d", "The unit of bare numbers, where no heading gives it."),
+    "round": ("s|min|h", "Round the times to whole units."),
     "start_date": ("DATE", 'When the plan begins, such as "2027-01-04 06:00".'),
     "shifts": ("SHIFTS", 'When the machines are open, such as "Mon-Fri 06:00-14:00".'),
     "date_order": ("dmy|mdy", "How to read a date such as 01/05/2027."),
+    "settings": ("FILE.toml", "Reading options, the problem and the time limit, by their names."),
 }
-_REPEATED = ("column", "skip_row")
+_REPEATED = ("column", "skip_row", "where")
 
 
 def with_reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -54,17 +61,24 @@ def _parameter(name: str) -> inspect.Parameter:
     metavar, text = _OPTIONS[name]
     option = typer.Option("--" + name.replace("_", "-"), metavar=metavar, help=text)
     one, many = Annotated[str | None, option], Annotated[list[str] | None, option]
-    annotation = many if name in _REPEATED else one
+    annotation = many if name in _REPEATED else one if metavar else Annotated[bool | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
 
 
-def open_instance(source: str, how: ReadingOptions) -> "Reading":
-    """Read an instance, and say on standard error how it was understood."""
+def open_instance(source: str, how: ReadingOptions, **solving: Any) -> "Reading":
+    """Read an instance, and say on standard error how it was understood.
+
+    `solving` has the command's own options that settings may hold too, with None if not given.
+    The reading's `solving` has those that were given in either way.
+    """
     from gpu_pfsp.formats import load
 
+    given = {name: value for name, value in solving.items() if value is not None}
     reading = load(source, **how)
+    settled = {name: value for name, value in reading.solving.items() if name in solving}
+    reading = reading._replace(solving=settled | given)
     messages.say(f"{'standard input' if source == '-' else source}: {reading.description}")
     for line in reading.details:
         messages.say(f"  {line}")

@@ -1,5 +1,6 @@
 """`gpu-pfsp solve`."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from gpu_pfsp.cli import options
@@ -9,6 +10,8 @@ from gpu_pfsp.cli.reading import ReadingOptions, open_instance, with_reading_opt
 
 if TYPE_CHECKING:
     from gpu_pfsp.model.instance import Instance
+    from gpu_pfsp.model.progress import Progress
+    from gpu_pfsp.report.result import Result
 
 _DEFAULT_INSTANCE = "ta011"
 
@@ -18,9 +21,9 @@ def solve(
     source: options.OptionalSource = None,
     *,
     how: ReadingOptions,
-    objective: options.Objective = "makespan",
-    no_wait: options.NoWait = False,
-    blocking: options.Blocking = False,
+    objective: options.Objective = None,
+    no_wait: options.NoWait = None,
+    blocking: options.Blocking = None,
     time_limit: options.TimeLimit = None,
     node_limit: options.NodeLimit = None,
     gap: options.Gap = None,
@@ -52,23 +55,23 @@ def solve(
     if source is None:
         source = _DEFAULT_INSTANCE
         messages.say(f"No instance was named, so this solves the built-in {source}.")
-    reading = open_instance(source, how)
+    reading = open_instance(
+        source, how, objective=objective, no_wait=no_wait, blocking=blocking, time_limit=time_limit
+    )
     instance = reading.instance
     outputs = Outputs(as_json, output or (), gantt or (), progress_plot)
     outputs.check(reading.path, checkpoint)
     outputs.check_room(lambda: instance)
-    _note_unused_data(instance, objective)
-    return run_and_report(
-        lambda progress: api.solve(
+    _note_unused_data(instance, reading.solving.get("objective", "makespan"))
+
+    def search(progress: "Callable[[Progress], None] | None") -> "Result":
+        result = api.solve(
             instance,
-            objective=objective,
-            no_wait=no_wait,
-            blocking=blocking,
+            **reading.solving,
             batch=batch,
             backend=backend,
             threads=threads,
             devices=None if devices is None else options.numbers(devices, "--devices"),
-            time_limit=time_limit,
             node_limit=node_limit,
             gap=gap,
             memory=memory,
@@ -84,9 +87,23 @@ def solve(
             checkpoint_every=checkpoint_every,
             cluster=cluster,
             progress=progress,
-        ),
-        outputs,
-    )
+        )
+        _note_deadlines(result, reading.deadline_column)
+        return result
+
+    return run_and_report(search, outputs)
+
+
+def _note_deadlines(result: "Result", heading: str | None) -> None:
+    """Many sheets say "deadline" of a date that an order may miss."""
+    from gpu_pfsp.formats.request import typed
+
+    limits = {limit.constraint for limit in result.conflict} or {"deadline"}
+    if heading and result.status in ("infeasible", "unknown") and "deadline" in limits:
+        messages.say(
+            "No order may end after its deadline. If orders may be late, give "
+            f"--column {typed('due=' + heading)} --objective tardiness."
+        )
 
 
 def _note_unused_data(instance: "Instance", objective: str) -> None:

@@ -1,8 +1,9 @@
 """From all the limits of an infeasible problem to a few that conflict."""
 
+import contextlib
 import graphlib
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from gpu_pfsp.conflict.trials import Trials
 from gpu_pfsp.model.conflict import ConflictingLimit, Limit, limits_of
@@ -13,6 +14,7 @@ from gpu_pfsp.search.options import Options
 from gpu_pfsp.signals import held
 
 BUDGET = 2.0  # seconds
+_FEW = (1, 2, 4, 8, 12)
 _MOST_LIMITS = 10_000
 
 
@@ -24,18 +26,32 @@ def find_conflict(
     A search with these `options` and this `lane` has proved the problem infeasible, in `spent`
     seconds of its time limit.
     """
-    allowed = BUDGET if options.time_limit is None else min(BUDGET, options.time_limit - spent)
-    end = time.perf_counter() + allowed
-    with held() as hold:
-
-        def seconds_left() -> float:
-            return 0.0 if hold.stopped else max(0.0, end - time.perf_counter())
-
+    with _budget(options, spent) as seconds_left:
         trials = Trials(problem, options, lane, seconds_left)
         limits = narrowed(_tightest_first(problem, seconds_left), trials.refute, seconds_left)
     if len(limits) > _MOST_LIMITS:
         return ()
     return tuple(described(problem.instance, limit) for limit in sorted(limits))
+
+
+def few_limits_conflict(problem: Problem, options: Options, lane: int, spent: float) -> bool:
+    """Whether a few of the tightest limits are proved to leave no order.
+
+    The search of the whole shop may not see that for hours, as it tries the other jobs in turn.
+    """
+    with _budget(options, spent) as seconds_left:
+        trials = Trials(problem, options, lane, seconds_left)
+        limits = _tightest_first(problem, seconds_left)
+        return any(trials.refute(limits[:size]) for size in _FEW if size < 2 * len(limits))
+
+
+@contextlib.contextmanager
+def _budget(options: Options, spent: float) -> Iterator[Callable[[], float]]:
+    """A function that gives the seconds that are left, and 0 once a signal has come."""
+    allowed = BUDGET if options.time_limit is None else min(BUDGET, options.time_limit - spent)
+    end = time.perf_counter() + allowed
+    with held() as hold:
+        yield lambda: 0.0 if hold.stopped else max(0.0, end - time.perf_counter())
 
 
 def narrowed(

@@ -10,11 +10,13 @@ from typing import Any, NamedTuple
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.building import adopt
-from gpu_pfsp.formats.detection import find_instances
-from gpu_pfsp.formats.draft import Choice, Found
+from gpu_pfsp.formats.detection import read_file
+from gpu_pfsp.formats.draft import Choice, Found, with_findings
+from gpu_pfsp.formats.findings import Findings, within
 from gpu_pfsp.formats.frames import is_frame, read_frame
 from gpu_pfsp.formats.picking import choose
-from gpu_pfsp.formats.request import Request
+from gpu_pfsp.formats.request import SOLVING, Request
+from gpu_pfsp.formats.settings import with_settings_file
 from gpu_pfsp.formats.source import read_bytes
 from gpu_pfsp.model.built_in import built_in_maker
 from gpu_pfsp.model.instance import Instance, with_reading
@@ -35,12 +37,18 @@ _EXTRAS = {
 
 
 class Reading(NamedTuple):
-    """An instance, how it was understood, and its file if it came from one."""
+    """An instance, how it was understood, and its file if it came from one.
+
+    `solving` has what settings say of the objective, no_wait, blocking and time_limit, and
+    `deadline_column` the heading of a table's deadlines.
+    """
 
     instance: Instance
     description: str
     warnings: tuple[str, ...]
     path: Path | None
+    solving: dict[str, Any]
+    deadline_column: str | None
 
     @property
     def details(self) -> tuple[str, ...]:
@@ -56,18 +64,23 @@ def read(
     machines: str | Iterable[str] | None = None,
     column: str | Iterable[str] | Mapping[str, Any] | None = None,
     skip_row: str | Iterable[str] | None = None,
+    where: str | Iterable[str] | Mapping[str, Any] | None = None,
+    skip_hidden: bool | None = None,
     times: str | None = None,
     unit: str | None = None,
+    round: str | None = None,
     start_date: str | date | None = None,
     shifts: str | None = None,
     date_order: str | None = None,
+    settings: str | os.PathLike[str] | None = None,
 ) -> Instance:
     """Read a file, a pandas frame, "-" for standard input, or a built-in name such as ta001.
 
     The keywords are the reading options of the commands. `machines` and `skip_row` may be lists,
-    and `column` a list of "role=heading" or a mapping such as {"due": "Ship by"}. Whatever was
-    guessed or left out is reported as a UserWarning, and the instance's `reading` says what was
-    understood.
+    and `column` and `where` lists of "key=value" or mappings, such as {"due": "Ship by"} and
+    {"Status": ["open", "held"]}. Whatever was guessed or left out is reported as a UserWarning,
+    and the instance's `reading` says what was understood. An InputError has a line for each of
+    the file's problems.
     """
     reading = load(
         source,
@@ -76,12 +89,23 @@ def read(
         machines=machines,
         column=column,
         skip_row=skip_row,
+        where=where,
+        skip_hidden=skip_hidden,
         times=times,
         unit=unit,
+        round=round,
         start_date=start_date,
         shifts=shifts,
         date_order=date_order,
+        settings=settings,
     )
+    if reading.solving:
+        keywords = ", ".join(f"{key}={value!r}" for key, value in reading.solving.items())
+        warnings.warn(
+            f"{source_name(source)}: an instance does not hold the settings {keywords}; "
+            "pass them to solve",
+            stacklevel=2,
+        )
     for warning in reading.warnings:
         warnings.warn(f"{source_name(source)}: {warning}", stacklevel=2)
     return reading.instance
@@ -112,34 +136,42 @@ def source_name(source: Any) -> str:
     )
 
 
-def load(source: Any, *, pick: str | int | None = None, **options: Any) -> Reading:
+def load(source: Any, *, settings: Any = None, **options: Any) -> Reading:
     """As `read`, but the warnings are returned, with a description of what was read."""
     if not is_frame(source) and not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path, a built-in name or a frame, not {quote(source)}")
-    request = Request(picks=pick is not None).with_options(**options)
-    try:
-        choices, path = _choices(source, request)
-        found = choose(choices, pick)
-    except InputError as error:
-        raise InputError(f"{source_name(source)}: {error}") from None
+    request, findings = Request().with_options(**options), Findings()
+    if settings is not None:
+        request = with_settings_file(request, settings, findings)
+    built_in = (
+        None if is_frame(source) or os.path.isfile(source) else built_in_maker(os.fspath(source))
+    )
+    path = None if is_frame(source) or built_in or source == "-" else Path(source)
+    with within(source_name(source), always=True):
+        if is_frame(source):
+            read = partial(
+                choose, [Choice(None, partial(read_frame, source, request))], request.pick
+            )
+        elif built_in:
+            read = partial(_built_in, built_in(), request)
+        else:
+            name = None if path is None else path.stem.encode(errors="replace").decode()
+            read = partial(read_file, read_bytes(path), request._replace(name=name))
+        found = with_findings(findings, read)
     description = _describe(found)
     lines = [description, *found.details, *(f"warning: {line}" for line in found.warnings)]
+    solving = {key: getattr(found.request, key) for key in SOLVING if found.request.has(key)}
     instance = with_reading(found.instance, lines)
-    return Reading(instance, description, tuple(found.warnings), path)
+    return Reading(
+        instance, description, tuple(found.warnings), path, solving, found.deadline_column
+    )
 
 
-def _choices(source: Any, request: Request) -> tuple[list[Choice], Path | None]:
-    if is_frame(source):
-        return [Choice(None, partial(read_frame, source, request))], None
-    given = os.fspath(source)
-    if built_in := None if os.path.isfile(given) else built_in_maker(given):
-        found = adopt(built_in(), "", request)
-        if request.jobs_in:
-            found.warnings.append("--jobs-in does not apply to a built-in instance")
-        return [Choice(found.instance.name, lambda: found)], None
-    path = None if source == "-" else Path(given)
-    name = None if path is None else path.stem.encode(errors="replace").decode()
-    return find_instances(read_bytes(path), request._replace(name=name)), path
+def _built_in(instance: Instance, request: Request) -> Found:
+    found = choose([Choice(instance.name, partial(adopt, instance, "", request))], request.pick)
+    if request.jobs_in:
+        found.warnings.append("--jobs-in does not apply to a built-in instance")
+    return found
 
 
 def _describe(found: Found) -> str:

@@ -1,5 +1,6 @@
 """From a draft to an instance."""
 
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -7,60 +8,97 @@ from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.blocks.changeovers import read_changeovers
-from gpu_pfsp.formats.blocks.closures import read_closures
-from gpu_pfsp.formats.blocks.shifts import machine_shifts
+from gpu_pfsp.formats.blocks.closures import closed_periods, read_closures
+from gpu_pfsp.formats.blocks.shifts import Shifts, machine_shifts
 from gpu_pfsp.formats.dates import Dates
-from gpu_pfsp.formats.draft import MOST_NAMED, Draft, Found, listing
+from gpu_pfsp.formats.draft import Draft, Found
 from gpu_pfsp.formats.durations import SYMBOLS
 from gpu_pfsp.formats.entries import ASK_FOR_START, Entries, start_date
-from gpu_pfsp.formats.heading_units import heading_unit
+from gpu_pfsp.formats.findings import MOST_NAMED, listing
+from gpu_pfsp.formats.heading_units import heading_unit, without_unit
 from gpu_pfsp.formats.request import Request
-from gpu_pfsp.formats.scale import Scale
+from gpu_pfsp.formats.rounding import rounded
+from gpu_pfsp.formats.scale import Scale, spelt
 from gpu_pfsp.model.calendar import with_calendar
 from gpu_pfsp.model.fields import AXES, EntryError
 from gpu_pfsp.model.instance import Instance, replaced
 from gpu_pfsp.model.limits import check_size
 
+_CLOSED = ("closed_from", "closed_to")
+
 
 def build(draft: Draft, layout: str) -> Found:
-    if "times" not in draft.headings:
-        _refuse_table_options(draft.request)
-    if draft.request.times == "per-piece" and "quantity" not in draft.numbers:
-        raise InputError(
-            "--times per-piece needs quantities; give --column quantity=HEADING, or per-order"
-        )
-    jobs, machines = draft.numbers["times"].text.shape
-    check_size(jobs, machines)
-    read_changeovers(draft)
-    read_closures(draft)
-    has_setups = bool(draft.changeovers or {"setups", "job_setups"} & draft.numbers.keys())
-    check_size(jobs, machines, setups=has_setups)
-    entries = Entries(draft)
-    scale = Scale(draft, entries)
-    fields = {key: scale.argument(key) for key in draft.numbers if key in AXES}
-    if draft.request.times == "per-piece":
-        fields["times"] = scale.spelt(_times_per_order(scale))
-    if draft.changeovers or "job_setups" in draft.numbers:
-        fields["setups"] = scale.spelt(_setups(draft, scale))
-    if draft.closures:
-        fields["closed"] = _closed(draft, scale)
+    """The draft's instance. Its blocks and cells are all read before any problem ends that."""
+    with draft.together():
+        if "times" not in draft.headings:
+            _refuse_table_options(draft)
+        _check_quantities(draft, "quantity" in draft.numbers)
+        jobs, machines = draft.numbers["times"].text.shape
+        check_size(jobs, machines)
+        read_changeovers(draft)
+        read_closures(draft)
+        shifts = machine_shifts(draft.names_of("machine"), draft)
+        has_setups = bool(draft.changeovers or {"setups", "job_setups"} & draft.numbers.keys())
+        check_size(jobs, machines, setups=has_setups)
+        entries = Entries(draft)
+        _check_start(shifts, entries.start, draft)
+        scale = Scale(draft, entries)
+        draft.check()
+        instance = _instance(draft, _arguments(draft, scale), entries.start)
+        _report_early_due_dates(instance, draft)
+        found = _on_calendar(instance, shifts, layout, draft)
+    return found
+
+
+def _arguments(draft: Draft, scale: Scale) -> dict[str, Any]:
+    """The instance's numbers, and their unit."""
+    keys = [key for key in draft.numbers if key in AXES]
+    is_computed = draft.changeovers or draft.request.round or len(keys) < len(draft.numbers)
+    if scale.is_as_written and not is_computed:
+        arguments, unit = {key: scale.written(key).tolist() for key in keys}, scale.unit
+    else:
+        fields = {key: scale.exact(key) for key in keys}
+        if "quantity" in draft.numbers:
+            fields["times"] = _times_per_order(fields["times"], scale)
+        if draft.changeovers or "job_setups" in draft.numbers:
+            fields["setups"] = _setups(draft, scale)
+        if draft.closures:
+            fields["closed"] = np.stack([scale.exact(key) for key in _CLOSED], axis=1)
+        unit = scale.unit
+        if draft.request.round or scale.has_long_numbers:
+            fields, unit = rounded(fields, unit, draft)
+        arguments = {key: spelt(fields[key], unit * (key != "weights")) for key in fields}
+        if draft.closures:
+            arguments["closed"] = closed_periods(fields["closed"], arguments["closed"], draft)
+    if unit:
+        draft.say("Unit", "hours and minutes" if unit == "clock" else unit)
+    if unit != scale.unit or not scale.has_one_unit or draft.request.times == "rate":
+        _drop_units_from_names(draft)
+    return arguments | {"time_unit": SYMBOLS.get(unit)}
+
+
+def _drop_units_from_names(draft: Draft) -> None:
+    """The times no longer count what "Cut (h)" says."""
+    names = list(map(without_unit, draft.names.get("machine_names", ())))
+    if names and len(set(names)) == len(names):
+        draft.names["machine_names"] = names
+
+
+def _instance(draft: Draft, arguments: dict[str, Any], start: datetime | None) -> Instance:
+    arguments.update(draft.names)
     try:
-        instance = Instance(
+        return Instance(
             name=draft.request.name,
             precedence=draft.precedence or None,
-            start_date=entries.start,
-            time_unit=scale.time_unit,
+            start_date=start,
             notes=draft.notes or None,
-            **fields,
-            **draft.names,
+            **arguments,
         )
     except EntryError as error:
         if error.field not in draft.numbers:
             raise
         place = draft.numbers[error.field].place(*error.index)
         raise InputError(f"{place}: {error.problem}") from None
-    _report_early_due_dates(instance, draft)
-    return _on_calendar(instance, layout, draft)
 
 
 def _report_early_due_dates(instance: Instance, draft: Draft) -> None:
@@ -79,10 +117,20 @@ def _report_early_due_dates(instance: Instance, draft: Draft) -> None:
 
 def adopt(instance: Instance, layout: str, request: Request) -> Found:
     """An instance that was built in or written as JSON, under the options that can apply to it."""
-    _refuse_table_options(request)
-    if request.times == "per-piece":
-        raise InputError("--times per-piece needs a table with quantities")
     draft = Draft(request, ",")
+    with draft.together():
+        _refuse_table_options(draft)
+        _check_quantities(draft, False)
+        if request.round:
+            draft.refuse("--round applies to tables and benchmark files, and this is neither")
+        shifts = machine_shifts(instance.machine_names, draft)
+        instance = _dated(instance, draft)
+        _check_start(shifts, instance.start_date, draft)
+    return _on_calendar(instance, shifts, layout, draft)
+
+
+def _dated(instance: Instance, draft: Draft) -> Instance:
+    request = draft.request
     changes: dict[str, Any] = {}
     if request.unit and not instance.unit.clock:
         if instance.time_unit not in (None, SYMBOLS[request.unit]):
@@ -93,15 +141,29 @@ def adopt(instance: Instance, layout: str, request: Request) -> Found:
         if not (request.unit or instance.time_unit or instance.unit.clock):
             draft.warn("the times have no unit, and were read as minutes; to be sure, give --unit")
             changes["time_unit"] = "min"
-    return _on_calendar(replaced(instance, **changes) if changes else instance, layout, draft)
+    return replaced(instance, **changes) if changes else instance
 
 
-def _refuse_table_options(request: Request) -> None:
-    for option in request.table_options():
-        raise InputError(f"{option} applies to tables, and this is none")
+def _refuse_table_options(draft: Draft) -> None:
+    for option in draft.request.table_options():
+        draft.refuse(f"{option} applies to tables, and this is none")
 
 
-def _on_calendar(instance: Instance, layout: str, draft: Draft) -> Found:
+def _check_quantities(draft: Draft, has_quantities: bool) -> None:
+    if draft.request.times in ("per-piece", "rate") and not has_quantities:
+        draft.refuse(
+            f"--times {draft.request.times} needs the number of pieces in each order; add a column "
+            "of quantities to the table, or name it with --column quantity=HEADING"
+        )
+
+
+def _check_start(shifts: Shifts | None, start: datetime | None, draft: Draft) -> None:
+    is_asked = any(problem.endswith(ASK_FOR_START) for problem in draft.problems)
+    if shifts and start is None and not is_asked:
+        draft.refuse(f"shifts need to know when the plan begins; {ASK_FOR_START}")
+
+
+def _on_calendar(instance: Instance, shifts: Shifts | None, layout: str, draft: Draft) -> Found:
     names = instance.machine_names
     if "Machines" not in draft.details and any(name != f"M{k}" for k, name in enumerate(names, 1)):
         draft.say("Machines", listing(names, MOST_NAMED, quoted=False))
@@ -109,25 +171,22 @@ def _on_calendar(instance: Instance, layout: str, draft: Draft) -> Found:
         draft.say(
             "Start", f"{instance.start_date:%a} {instance.start_date.isoformat(' ', 'minutes')}"
         )
-    if shifts := machine_shifts(instance.machine_names, draft):
-        if instance.start_date is None:
-            raise InputError(f"shifts need to know when the plan begins; {ASK_FOR_START}")
+    if shifts:
         instance = with_calendar(instance, shifts)
         if instance.time_unit == "d":
             draft.warn("a day of work counts 24 open hours; for working days, write hours")
     topics = sorted(draft.details, key=lambda topic: topic != "Machines")
     details = [f"{topic}: {draft.details[topic]}" for topic in topics]
-    return Found(instance, layout, draft.warnings, details)
+    deadlines = draft.headings.get("deadline", [None])[0]
+    return Found(instance, layout, draft.warnings, details, draft.request, deadlines)
 
 
 def _or_zero(numbers: NDArray[np.object_]) -> NDArray[np.object_]:
     return np.where(np.equal(numbers, np.array(None)), 0, numbers)
 
 
-def _times_per_order(scale: Scale) -> NDArray[np.object_]:
-    times = scale.exact("times")
-    total = _or_zero(times) * scale.exact("quantity")[:, None]
-    return np.where(np.equal(times, np.array(None)), times, total)
+def _times_per_order(times: NDArray[np.object_], scale: Scale) -> NDArray[np.object_]:
+    return np.where(scale.per_piece(), _or_zero(times) * scale.exact("quantity")[:, None], times)
 
 
 def _setups(draft: Draft, scale: Scale) -> NDArray[np.object_]:
@@ -143,17 +202,3 @@ def _setups(draft: Draft, scale: Scale) -> NDArray[np.object_]:
     if "setups" in draft.numbers:
         setups += scale.exact("setups")
     return setups
-
-
-def _closed(draft: Draft, scale: Scale) -> list[list[Any]]:
-    periods = np.stack([_or_zero(scale.exact("closed_from")), scale.exact("closed_to")], axis=1)
-    closed: list[list[Any]] = [[] for _ in draft.names_of("machine")]
-    for i, (period, machines) in enumerate(zip(scale.spelt(periods), draft.closures, strict=True)):
-        begin, end = periods[i]
-        is_open_ended = not draft.numbers["closed_from"].text[i]
-        if end is None or (end < begin and not is_open_ended):
-            place = draft.numbers["closed_to"].place(i)
-            raise InputError(f"{place}: expected the end of the closed period, after its beginning")
-        for machine in machines if end > max(begin, 0) else ():
-            closed[machine].append(period)
-    return closed

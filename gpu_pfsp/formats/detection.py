@@ -4,10 +4,12 @@ from functools import partial
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.decoding import decode
-from gpu_pfsp.formats.draft import Choice, Found
+from gpu_pfsp.formats.draft import Choice, Found, with_findings
+from gpu_pfsp.formats.findings import Findings
 from gpu_pfsp.formats.json_form import is_json, json_instances
 from gpu_pfsp.formats.limits import MOST_ROWS, check_count
 from gpu_pfsp.formats.minizinc import is_minizinc, read_minizinc
+from gpu_pfsp.formats.picking import choose
 from gpu_pfsp.formats.request import Request
 from gpu_pfsp.formats.rows import row_instances
 from gpu_pfsp.formats.splitting import split_rows, without_fences
@@ -20,18 +22,19 @@ _UNREADABLE = {
 }
 
 
-def find_instances(data: bytes, request: Request) -> list[Choice]:
-    """The instances in a file; at least one."""
+def read_file(data: bytes, request: Request) -> Found:
+    """The file's instance, or the one of several that is picked."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from gpu_pfsp.formats.workbook import workbook_instances
+        from gpu_pfsp.formats.workbook import read_workbook
 
-        return workbook_instances(data, request)
+        return read_workbook(data, request)
     for start, what in _UNREADABLE.items():
         if data.startswith(start):
             raise InputError(f"this is {what}")
     text, warnings = decode(data)
-    choices = _text_instances(text, request)
-    return [Choice(choice.name, partial(_read, choice, warnings)) for choice in choices]
+    return with_findings(
+        Findings(warnings=warnings), lambda: choose(_text_instances(text, request), request.pick)
+    )
 
 
 def _text_instances(text: str, request: Request) -> list[Choice]:
@@ -45,8 +48,3 @@ def _text_instances(text: str, request: Request) -> list[Choice]:
         return [Choice(None, partial(read_minizinc, text, request))]
     rows, comments, separator = split_rows(text)
     return row_instances(rows, comments, separator, request)
-
-
-def _read(choice: Choice, warnings: list[str]) -> Found:
-    found = choice.read()
-    return found._replace(warnings=warnings + found.warnings)

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
+from gpu_pfsp.formats.findings import Findings
 from gpu_pfsp.formats.request import Request
+from gpu_pfsp.formats.words import folded
 from gpu_pfsp.model.instance import Instance
 
 LAYOUTS = {"rows": "a row is a job", "columns": "a row is a machine"}
 ASK_FOR_AXIS = "give --jobs-in rows if a row is a job, or --jobs-in columns if it is a machine"
-MOST_NAMED = 30  # in a line of what was understood
 
 
 class Found(NamedTuple):
@@ -22,7 +22,9 @@ class Found(NamedTuple):
     instance: Instance
     layout: str
     warnings: list[str]
-    details: Sequence[str] = ()
+    details: Sequence[str]
+    request: Request  # with the file's settings
+    deadline_column: str | None = None  # the heading, if a table had deadlines
 
 
 class Choice(NamedTuple):
@@ -41,7 +43,7 @@ class Changeovers(NamedTuple):
 
 
 @dataclass
-class Draft:
+class Draft(Findings):
     """An empty cell of a constraint means none, and in a table an empty time is a skip.
 
     `numbers` has the keys of an instance's fields, and also "quantity", "job_setups" by job and
@@ -61,13 +63,14 @@ class Draft:
     precedence: list[tuple[int, int]] = field(default_factory=list)
     changeovers: list[Changeovers] = field(default_factory=list)
     closures: list[list[int]] = field(default_factory=list)  # the machines of each closed period
-    warnings: list[str] = field(default_factory=list)
-    details: dict[str, str] = field(default_factory=dict)
+    left_out: set[str] = field(default_factory=set)  # the folded cells of rows that were left out
+    is_filtered: bool = False  # Rows are hidden or left out, so a total may count other rows.
 
     def add(self, key: str, cells: Cells, place: str, headings: Sequence[str] = ()) -> None:
         if key in self.numbers:
             fix = "; --column note=HEADING sets one aside" if headings else ""
-            raise InputError(f"{place}: {key} is given twice{fix}")
+            self.refuse(f"{place}: {key} is given twice{fix}")
+            return
         self.numbers[key] = cells
         if headings:
             self.headings[key] = list(headings)
@@ -76,12 +79,11 @@ class Draft:
         """Add a constraint in the convention of benchmark files, where -1 means none."""
         self.add(key, cells.with_text(np.where(cells.text == "-1", "", cells.text)), place)
 
-    def warn(self, message: str) -> None:
-        self.warnings.append(message)
-
-    def say(self, topic: str, text: str) -> None:
-        """Add to what was understood."""
-        self.details[topic] = f"{self.details[topic]}, {text}" if topic in self.details else text
+    def leave_out(self, cells: Iterable[str]) -> None:
+        """Note the cells of rows that an option leaves out. Other rows may still name them."""
+        texts = set(cells)
+        self.left_out.update(map(folded, texts))
+        self.is_filtered |= bool(texts)
 
     def names_of(self, what: str) -> list[str]:
         """The names of the "job"s or of the "machine"s."""
@@ -90,8 +92,11 @@ class Draft:
         return list(self.names.get(f"{what}_names", default))
 
 
-def listing(names: Iterable[str], most: int = 5, *, quoted: bool = True) -> str:
-    """Some names on one line, and how many more there are."""
-    shown = [quote(name) if quoted else quote(name)[1:-1] for name in names]
-    more = f" and {len(shown) - most:,} more" if len(shown) > most else ""
-    return ", ".join(shown[:most]) + more
+def with_findings(findings: Findings, read: Callable[[], Found]) -> Found:
+    """Read, and put what was found earlier before what the reader finds, even if that fails."""
+    with findings.together():
+        found = read()
+        for warning in found.warnings:
+            findings.warn(warning)
+    details = [*found.details, *(f"{topic}: {text}" for topic, text in findings.details.items())]
+    return found._replace(warnings=findings.warnings, details=details)

@@ -1,9 +1,9 @@
-"""Times that carry their unit: "45 min", "1,5 h", "1h30", "2 d 4 h"."""
+"""Times that carry their unit: "45 min", "1,5 h", "1h30", "2 d 4 h", "2 min/pc", "40 pcs/h"."""
 
 import re
 from functools import lru_cache
 
-from gpu_pfsp.formats.heading_units import TIME_UNITS
+from gpu_pfsp.formats.heading_units import TIME_UNITS, ratio
 from gpu_pfsp.formats.words import folded
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
@@ -20,6 +20,8 @@ def split_unit(text: str) -> tuple[str, str]:
     """The number, and its unit or "". Several parts are added up in the smallest of their units."""
     if not text[:1].isdigit() and text[:1] not in ("+", "-"):
         return text, ""
+    if (per := ratio(text)) and per.unit and (found := _SINGLE.fullmatch(per.rest)):
+        return found[1], per.unit
     if found := _DAYS_AND_CLOCK.fullmatch(text):
         return f"{24 * int(found[1]) + int(found[2])}{found[3]}", ""
     if (found := _SINGLE.fullmatch(text)) and (unit := _unit(found[2])):

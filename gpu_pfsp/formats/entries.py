@@ -12,8 +12,10 @@ from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.dates import DAY, Dates, is_date, sheet_date, written_date
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.durations import split_unit
-from gpu_pfsp.formats.heading_units import heading_unit
+from gpu_pfsp.formats.findings import refuse_cells
+from gpu_pfsp.formats.heading_units import basis_of, heading_unit
 from gpu_pfsp.formats.request import typed
+from gpu_pfsp.formats.rounding import quotient
 from gpu_pfsp.formats.spelling import SKIPS, Spelling, is_number, is_small_integer, own_unit
 from gpu_pfsp.model.units import quantity
 
@@ -28,14 +30,19 @@ _EARLIEST_DUE = 6 * 3600  # Due times from 6:00 on look like a working day's.
 
 
 class Entry(NamedTuple):
-    """A plain number and its own unit: a name, "clock" for h:mm, "date" for seconds, or ""."""
+    """A plain number and its own unit: a name, "clock" for h:mm, "date" for seconds, or "".
 
-    number: int | str
+    The number is a fraction where the cell held a formula's quotient, or a rate, which is kept as
+    the time for one piece. `basis` says what a machine's time is for, in the words of --times.
+    """
+
+    number: int | str | Fraction
     unit: str = ""
+    basis: str = ""
 
     def amount(self) -> int | Fraction:
         """In seconds, if the unit is "clock" or "date"."""
-        if isinstance(self.number, int):
+        if not isinstance(self.number, str):
             return self.number
         found = quantity(self.number)
         assert found is not None
@@ -43,16 +50,20 @@ class Entry(NamedTuple):
 
 
 class Group(NamedTuple):
-    """The cells of one field, at `index`, whose headings give the same unit or none."""
+    """The cells of one field, at `index`, whose headings give the same unit and basis, or none."""
 
     key: str
     unit: str
+    basis: str
     index: Any
     entries: dict[str, Entry | None]
 
 
 class Entries:
-    """Every distinct text of a draft's numbers, read once. Dates count from `start`."""
+    """Every distinct text of a draft's numbers, read once. Dates count from `start`.
+
+    A text that cannot be read is noted as a problem of the draft, and stands for nothing.
+    """
 
     def __init__(self, draft: Draft) -> None:
         self._draft, request = draft, draft.request
@@ -80,28 +91,35 @@ class Entries:
         above = np.broadcast_to(headings, cells.text.shape)[group.index]
         return above[cells.text[group.index] == text][0]
 
-    def _parts(self, key: str) -> Iterator[tuple[str, Any, dict[str, Any]]]:
+    def _parts(self, key: str) -> Iterator[tuple[str, str, Any, dict[str, Any]]]:
         headings = [""] if key in UNITLESS else self._draft.headings.get(key, [""])
-        units = np.array(list(map(heading_unit, headings)))
-        for unit in dict.fromkeys(units.tolist()):
-            index = ... if (units == unit).all() else (..., units == unit)
-            yield unit, index, dict.fromkeys(self._draft.numbers[key].text[index].ravel().tolist())
+        kinds = [(heading_unit(heading), basis_of(heading)) for heading in headings]
+        for kind in dict.fromkeys(kinds):
+            own = np.array([other == kind for other in kinds])
+            index = ... if own.all() else (..., own)
+            yield *kind, index, dict.fromkeys(self._draft.numbers[key].text[index].ravel().tolist())
 
     def _read(self, group: Group) -> None:
         absent = self._absent(group.key)
         texts = [text for text in group.entries if text.lower() not in absent]
         is_dated = group.key in MOMENTS and group.key in self._draft.headings
         dates = self._dates_among(group, texts) if is_dated and texts else {}
-        moments = []
+        moments, faults = [], {}
+        if dates and self.start is None:
+            self._ask_for_start(group, next(iter(dates)))
+            texts = [text for text in texts if text not in dates]
+        self._refuse_rates(group, texts)
         for text in texts:
             try:
                 if text in dates:
-                    moments.append(self._moment(group, text, dates[text]))
+                    ends = MOMENTS[group.key]
+                    moments.append(self._dates.moment(dates[text], self.start, ends=ends))
                     group.entries[text] = self._since_start(group.key, moments[-1])
                 else:
-                    group.entries[text] = self._number(group.key, text)
+                    group.entries[text] = self._number(group, text)
             except InputError as error:
-                raise InputError(f"{self.place(group, text)}: {error}") from None
+                faults[text] = str(error)
+        refuse_cells(self._draft.numbers[group.key][group.index], faults, self._draft)
         if moments and not group.key.startswith("closed"):
             span = dict.fromkeys(_shown(end, MOMENTS[group.key]) for end in _ends(moments))
             self._draft.say(TOPICS[group.key], " to ".join(span))
@@ -116,6 +134,26 @@ class Entries:
             place = self.place(group, guess)
             self._draft.warn(f"{place}: the mark in {quote(guess)} was read as {kind}")
 
+    def _ask_for_start(self, group: Group, text: str) -> None:
+        """Once is enough, however many dates there are."""
+        if not any(problem.endswith(ASK_FOR_START) for problem in self._draft.problems):
+            self._draft.refuse(
+                f"{self.place(group, text)}: found the {'moment' if ':' in text[:3] else 'date'} "
+                f"{quote(text)} under {quote(self.heading(group, text))}; {ASK_FOR_START}"
+            )
+
+    def _refuse_rates(self, group: Group, texts: list[str]) -> None:
+        """Whatever --times says, pieces for an hour are never read as hours."""
+        if (group.key, self._draft.request.times) == ("times", "rate"):
+            return
+        rates = (t for t in texts if "rate" in (group.basis, "" if t.isdigit() else basis_of(t)))
+        if text := next(rates, None):
+            fix = "give --times rate" if group.key == "times" else "write it as a time"
+            self._draft.refuse(
+                f"{self.place(group, text)}: {quote(text)} under "
+                f"{quote(self.heading(group, text))} counts pieces for a unit of time; {fix}"
+            )
+
     def _absent(self, key: str) -> set[str]:
         if key == "times":
             return set(SKIPS) if key in self._draft.headings else set()
@@ -125,37 +163,50 @@ class Entries:
             return _ABSENT | _ENDLESS
         return _ABSENT if key in MOMENTS or key == "weights" else _ABSENT | set(SKIPS)
 
-    def _number(self, key: str, text: str) -> Entry:
-        if is_small_integer(text):
-            return Entry(int(text))
+    def _number(self, group: Group, text: str) -> Entry:
+        entry = Entry(int(text)) if is_small_integer(text) else self._spelt(group, text)
+        own = group.basis if isinstance(entry.number, int) else basis_of(text) or group.basis
+        if group.key != "times" or not (basis := own or self._draft.request.times):
+            return entry
+        if basis != "rate":
+            return entry._replace(basis=basis)
+        if entry.unit and not basis_of(text):
+            raise InputError(f"expected a rate, as --times says, found the time {quote(text)}")
+        if not entry.amount():
+            raise InputError(f"a rate of {quote(text)} never ends; write - for a skip")
+        return Entry(1 / Fraction(entry.amount()), entry.unit, basis)
+
+    def _spelt(self, group: Group, text: str) -> Entry:
+        key = group.key
         if not is_number(text):
-            raise InputError(self._not_a_number(key, text))
+            raise InputError(self._not_a_number(group, text))
         plain, number = self._spelling.plain(text), split_unit(text)[0]
         if plain is None:
             raise InputError(
                 f"{quote(text)} can be read in two ways; "
                 f"write {number[:-4]}{number[-3:]} or {number}0"
             )
-        entry = Entry(plain, own_unit(text))
+        entry = Entry(quotient(plain) or plain, own_unit(text))
         if key in UNITLESS and entry.unit:
             raise InputError(f"expected a finite number, found the time {quote(text)}")
         if plain.startswith("-") and entry.amount() and key != "due" and "closed" not in key:
             raise InputError(f"expected zero or more, found the negative {quote(text)}")
         return entry
 
-    def _not_a_number(self, key: str, text: str) -> str:
+    def _not_a_number(self, group: Group, text: str) -> str:
+        key = group.key
         if not text:
             return f"expected a {key if key == 'quantity' else 'time'}, found an empty cell"
         if text.startswith("="):
-            return (
-                f"the formula {quote(text)} has no value; "
-                "open the file in a spreadsheet and save it"
-            )
+            return uncalculated(text)
         fix = ""
         if key in self._draft.headings and key == "times":
-            fix = "; write - for a skip, or leave it out with --machines or --skip-row"
+            fix = "; write a time, or - for a skip, or leave it out with --machines or --skip-row"
         elif key in MOMENTS and key in self._draft.headings:
-            fix = "; write a date such as 2027-01-05, or set the column aside with --column note="
+            fix = "; write a date such as 2027-01-05"
+            if not key.startswith("closed"):
+                aside = typed(f"note={self.heading(group, text)}")
+                fix += f", or set the column aside with --column {aside}"
         return f"expected a finite number, found {'the date ' * is_date(text)}{quote(text)}{fix}"
 
     def _dates_among(self, group: Group, texts: list[str]) -> dict[str, str]:
@@ -201,21 +252,13 @@ class Entries:
             if not own_unit(text)
         )
 
-    def _moment(self, group: Group, text: str, date: str) -> datetime:
-        if self.start is None:
-            what = "date" if is_date(date) else "moment"
-            raise InputError(
-                f"found the {what} {quote(text)} under {quote(self.heading(group, text))}; "
-                + ASK_FOR_START
-            )
-        return self._dates.moment(date, self.start, ends=MOMENTS[group.key])
-
     def _since_start(self, key: str, moment: datetime) -> Entry:
         assert self.start is not None
         seconds = (moment - self.start) // timedelta(seconds=1)
         if seconds < 0 and key == "deadline":
             raise InputError(
-                f"the deadline has passed at --start-date, {self.start:%Y-%m-%d %H:%M}"
+                f"the deadline has passed at --start-date, {self.start:%Y-%m-%d %H:%M}; if orders "
+                f"may be late, give --column {typed('due=' + self._draft.headings[key][0])}"
             )
         return Entry(max(seconds, 0) if key == "release" else seconds, "date")
 
@@ -233,6 +276,13 @@ TOPICS = {
     "max-wait": "Longest waits",
     "setup": "Set-ups",
 }
+
+
+def uncalculated(formula: str) -> str:
+    return (
+        f"the formula {quote(formula)} has no value, as it was never calculated; "
+        "open the file in a spreadsheet, recalculate all of it, and save it"
+    )
 
 
 def start_date(text: str | None, dates: Dates) -> datetime | None:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from gpu_pfsp.formats.heading_units import PER_PIECE, is_measure, time_unit, without_unit
-from gpu_pfsp.formats.vocabulary import ENDINGS, PAUSES, WORDS, WORK
+from gpu_pfsp.formats.heading_units import WORK_STEMS, is_measure, ratio, time_unit, without_unit
+from gpu_pfsp.formats.vocabulary import ENDINGS, PAUSES, RATE, WORDS
 from gpu_pfsp.formats.words import LONGEST, folded, index, words
 
 CONSTRAINTS = ("release", "due", "deadline", "weights")
@@ -15,19 +15,24 @@ CORNERS = ("job", "machine", "job by machine", "machine by job", "name", "number
 ORDER_DATA = ("quantity", "family", "after", "lag", "max-wait")
 _NO_TIMES = (*CONSTRAINTS, *ORDER_DATA, "setup", "lot size", "attribute", "foreign")
 _LONGEST = ("max", "massim", "maks", "макс", "longest", "limit")
+_COUNTED = ("quantity", "job")  # what a rate counts
 _LETTERS = {"r": "release", "d": "due", "w": "weights"}
 
 
 MEANINGS = index(WORDS)
 _ENDINGS = index(ENDINGS)
-_WORK, _PAUSES = (tuple(index({"": text})) for text in (WORK, PAUSES))
+_PAUSES, _RATE = (tuple(index({"": text})) for text in (PAUSES, RATE))
 
 
 @lru_cache(maxsize=2**14)
 def _terms(heading: str) -> tuple[str, ...]:
     """The heading's words without its unit of time, and with known phrases as one word."""
-    found = words(PER_PIECE.sub("", heading) if time_unit(heading) else heading)
-    if len(found) > 1 and time_unit(heading):
+    per = ratio(heading)
+    found = words(per.rest if per and per.unit else heading)
+    if per and per.basis == "rate":  # Without a machine's name, it stands for the times.
+        own = words(without_unit(heading)) if len(found) > 1 else found
+        found = [w for w in own if w not in _RATE and _meaning(w) not in _COUNTED] or ["time"]
+    elif len(found) > 1 and time_unit(heading):
         found.pop()
     i = 0
     while i < len(found) - 1:
@@ -75,7 +80,7 @@ def find_name(name: str, names: Sequence[str]) -> list[int]:
 
 
 def names_work(heading: str) -> bool:
-    return any(term.startswith(_WORK) and not _meaning(term) for term in _terms(heading))
+    return any(term.startswith(WORK_STEMS) and not _meaning(term) for term in _terms(heading))
 
 
 def names_pause(heading: str) -> bool:
@@ -134,6 +139,8 @@ def _order_role(found: list[str], meant: list[str], kinds: set[str]) -> str:
         return "machine count"
     if is_a_machine or kinds.intersection(CONSTRAINTS):
         return ""
+    if "count" in found and kinds in ({"job"}, {"job", "number"}):
+        return "lot size"
     if "lag" in kinds:
         return "max-wait" if any(word.startswith(_LONGEST) for word in found) else "lag"
     if "setup" in kinds:
@@ -164,4 +171,10 @@ def roles(headings: Sequence[str]) -> list[str]:
     letters = {heading.lower() for heading in headings if len(heading) == 1} - {"#", "j", "i"}
     symbols = _LETTERS if (numbered or "p" in letters) and letters <= {"p", *_LETTERS} else {}
     found = [symbols.get(heading.lower()) or role(heading) for heading in headings]
+    lettered = [i for i, heading in enumerate(headings) if i and len(heading) == 1]
+    if not symbols and any(found[i] != "number" for i in lettered):  # Beside A, N is a machine.
+        found = [
+            "" if i in lettered and found[i] == "number" and headings[i].isalpha() else kind
+            for i, kind in enumerate(found)
+        ]
     return [("" if i else "job") if kind == "codes" else kind for i, kind in enumerate(found)]

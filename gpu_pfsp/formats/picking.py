@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.draft import Choice, Found
+from gpu_pfsp.formats.findings import within
 
 _MOST_LISTED = 40
 
@@ -23,10 +24,8 @@ def choose(choices: Sequence[Choice], pick: str | int | None) -> Found:
         return choices[0].read()
     name = choices[index].name
     which = f"{index + 1} of {len(choices)}" + (f", {quote(name)}" if name else "")
-    try:
+    with within(quote(name) if name else f"instance {index + 1}"):
         found = choices[index].read()
-    except InputError as error:
-        raise InputError(f"{quote(name) if name else f'instance {index + 1}'}: {error}") from None
     return found._replace(layout=f"{found.layout} ({which})")
 
 

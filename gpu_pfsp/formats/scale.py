@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.draft import Draft, listing
+from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.durations import SECONDS, SYMBOLS
 from gpu_pfsp.formats.entries import ASK_FOR_START, MOMENTS, UNITLESS, Entries, Entry, Group
-from gpu_pfsp.formats.heading_units import heading_unit, without_unit
+from gpu_pfsp.formats.findings import listing
+from gpu_pfsp.formats.heading_units import heading_unit
+from gpu_pfsp.formats.rounding import TYPED_DECIMALS, Number, has_decimals
 from gpu_pfsp.model.units import MOST_DECIMALS, Unit
 
 _ASK_FOR_UNIT = "give --unit s, min, h or d"
@@ -32,37 +35,35 @@ class Scale:
         units = {unit for *_, unit in self._measured()}
         self.unit = self._common(units)
         self._mixed = len(units) > 1
-        if len(units - {"date"}) > 1 and "machine_names" in draft.names:
-            names = list(map(without_unit, draft.names["machine_names"]))  # They no longer hold.
-            if len(set(names)) == len(names):
-                draft.names["machine_names"] = names
-        if self.unit:
-            draft.say("Unit", "hours and minutes" if self.unit == "clock" else self.unit)
+        self.has_one_unit = len(units - {"date"}) <= 1
         self._report_clocks()
 
     @property
-    def time_unit(self) -> str | None:
-        """The unit as an instance names it. Times in h:mm need no name."""
-        return SYMBOLS.get(self.unit)
+    def is_as_written(self) -> bool:
+        """Whether every number can be taken as its cell spells it."""
+        is_one_unit = not self._mixed and self.unit in ("", "clock", self._bare)
+        return is_one_unit and not self.has_long_numbers
+
+    @cached_property
+    def has_long_numbers(self) -> bool:
+        """Whether a formula or a rate made some number, which may then need rounding."""
+        entries = (entry for group in self._entries.groups for entry in group.entries.values())
+        return any(
+            isinstance(entry.number, Fraction) or not has_decimals(entry.amount(), TYPED_DECIMALS)
+            for entry in filter(None, entries)
+        )
+
+    def written(self, key: str) -> NDArray[np.object_]:
+        """The field's numbers as their cells spell them."""
+        return self._array(key, lambda _, entry: entry.number)
 
     def exact(self, key: str) -> NDArray[np.object_]:
-        """The field's numbers, to compute with. `spelt` makes them an instance's argument."""
+        """The field's numbers in `unit`, to compute with."""
         return self._array(key, self._value)
 
-    def spelt(self, numbers: NDArray[np.object_]) -> Any:
-        if self.unit != "clock":
-            return numbers.tolist()
-        texts = {
-            seconds: None if seconds is None else _CLOCK.text(int(seconds * _CLOCK.scale))
-            for seconds in set(numbers.ravel().tolist())
-        }
-        return np.frompyfunc(texts.__getitem__, 1, 1)(numbers).tolist()
-
-    def argument(self, key: str) -> Any:
-        """The field as an instance takes it."""
-        if key in UNITLESS or (not self._mixed and self.unit in ("", "clock", self._bare)):
-            return self._array(key, lambda _, entry: entry.number).tolist()
-        return self.spelt(self.exact(key))
+    def per_piece(self) -> NDArray[np.bool_]:
+        """Which of the machines' times are those of one piece."""
+        return self._array("times", lambda _, entry: entry.basis != "per-order").astype(bool)
 
     def _array(self, key: str, convert: Any) -> NDArray[np.object_]:
         texts = self._draft.numbers[key].text
@@ -111,7 +112,7 @@ class Scale:
                 return unit
             raise InputError(self._unit_is_missing(*bare[:2], own))
         if headed:
-            self._report_borrowed(*headed.popitem(), self._entries.heading(*bare[:2]))
+            self._report_borrowed(*headed.popitem())
             return next(group.unit for group, _, _ in self._times() if group.unit)
         if self._entries.start is None:
             return ""
@@ -137,15 +138,21 @@ class Scale:
             group.key == "times" and bool(heading)
         )
 
-    def _report_borrowed(self, unit: str, lender: Group, heading: str) -> None:
-        """A unit above the first machine is meant for all. One further on may be the exception."""
-        if unit == "minutes" or heading_unit(self._draft.headings.get("times", [""])[0]):
-            return
+    def _report_borrowed(self, unit: str, lender: Group) -> None:
+        """A unit above the first machine is meant for all. One further on may be the exception.
+
+        That of a rate, or of one piece, is meant for the machines alone.
+        """
+        is_first = heading_unit(self._draft.headings.get("times", [""])[0])
         lent = [h for h in self._draft.headings[lender.key] if heading_unit(h)]
-        self._draft.warn(
-            f"{quote(heading)} has no unit, and was read in {unit} like {listing(lent, 1)}; "
-            f"to be sure, {_ASK_FOR_UNIT}"
-        )
+        for group, text, entry in self._times() if unit != "minutes" else ():
+            is_meant = is_first and (group.key == "times" or not lender.basis)
+            if not (entry.unit or group.unit or is_meant):
+                self._draft.warn(
+                    f"{quote(self._entries.heading(group, text))} has no unit, and was read in "
+                    f"{unit} like {listing(lent, 1)}; to be sure, {_ASK_FOR_UNIT}"
+                )
+                return
 
     def _common(self, units: set[str]) -> str:
         written = units - {"date"} or {self._bare}
@@ -160,7 +167,11 @@ class Scale:
         first = written.pop() if len(written) == 1 else "minutes"
         if len(units) == 1 and first in SYMBOLS:
             return first
-        seconds = {entry.amount() * _SECONDS[unit] for *_, entry, unit in self._measured()}
+        seconds = {
+            entry.amount() * _SECONDS[unit]
+            for *_, entry, unit in self._measured()
+            if _is_decimal(entry.amount())  # The others are rounded once they are multiplied.
+        }
         for unit in (first, "minutes"):
             if unit in SYMBOLS and all(_is_decimal(Fraction(s, SECONDS[unit])) for s in seconds):
                 return unit
@@ -181,5 +192,16 @@ class Scale:
                 return
 
 
-def _is_decimal(number: Fraction) -> bool:
-    return 10**MOST_DECIMALS % number.denominator == 0
+def _is_decimal(number: Number) -> bool:
+    return has_decimals(number, MOST_DECIMALS)
+
+
+def spelt(numbers: NDArray[np.object_], unit: str) -> Any:
+    """Exact numbers in a unit of `Scale`, as an instance takes them."""
+    if unit != "clock":
+        return numbers.tolist()
+    texts = {
+        seconds: None if seconds is None else _CLOCK.text(int(seconds * _CLOCK.scale))
+        for seconds in set(numbers.ravel().tolist())
+    }
+    return np.frompyfunc(texts.__getitem__, 1, 1)(numbers).tolist()

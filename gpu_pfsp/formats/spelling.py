@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from gpu_pfsp.formats.durations import SECONDS, split_unit
+from gpu_pfsp.formats.words import folded
 from gpu_pfsp.model.units import quantity
 
 SHEET = "sheet"  # Stands for the separator where cells come from a workbook.
@@ -17,6 +18,7 @@ _GROUPED = re.compile(
     r"([+-]?[1-9][0-9]{0,2}([ '.,])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]+))?"
 )
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SPOILT = re.compile(r"[0-9][0-9.,:]* ?[^\W\d]{0,8}\.?|=.*|#[A-Z/0]+[!?]?")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -62,11 +64,26 @@ def is_number(text: str) -> bool:
     return _parse(text) is not None
 
 
+def is_figure(text: str) -> bool:
+    """Whether it looks like a number, a date or hours, and so not like a heading."""
+    return text[:1].isdigit() or sum(map(str.isdigit, text)) > 2
+
+
+def is_spoilt(text: str) -> bool:
+    """Whether it was meant as a number: one with an odd unit, a formula, or a sheet's error."""
+    return _SPOILT.fullmatch(text) is not None
+
+
 def whole(text: str) -> int | None:
     """The value of a count or an index, written as 3 or 3.0."""
     parsed = None if own_unit(text) else _parse(text)
     found = re.fullmatch(r"([0-9]+)(?:\.0*)?", parsed[0]) if parsed and not parsed[2] else None
     return int(found[1]) if found else None
+
+
+def comparable(text: str) -> str:
+    """A label as it is matched with another: 0010 is 10, and OPEN is open."""
+    return folded(text) if (number := whole(text)) is None else str(number)
 
 
 def counts_up(texts: Sequence[str]) -> bool:

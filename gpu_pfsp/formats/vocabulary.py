@@ -165,10 +165,31 @@ DAYS = {
     (0, 1, 2, 3, 4): "weekdays workdays wochentags",
     (5, 6): "weekend weekends wochenende",
 }
+# Other names for settings than those of their options.
 SETTINGS = {
-    "start_date": "startdate start planstart startdatum beginn debut inicio начало",
-    "times": "times timesare zeiten",
-    "unit": "unit timeunit einheit unite unidad",
-    "shifts": "shifts schichten",
-    "date_order": "dateorder",
+    "start_date": "start planstart startdatum beginn debut inicio начало",
+    "times": "timesare zeiten",
+    "unit": "timeunit einheit unite unidad",
+    "shifts": "schichten",
+    "column": "columns",
+    "skip_row": "skiprows",
 }
+SETTINGS_HEADINGS = """setting settings option options parameter name key value einstellung wert
+    valeur valor valore waarde wartosc значение"""
+YES = ("yes", "y", "true", "1", "x", "on", "ja", "wahr", "oui", "vrai", "si", "sim", "tak", "да")
+NO = ("no", "n", "false", "0", "off", "nein", "falsch", "non", "faux", "nao", "nee", "nie", "нет")
+
+# Headings of a column that says how far an order has come, and its words for "needs no plan".
+STATUS = "status state zustand statut etat estado stato situacao stan статус состояние 状态 状態"
+FINISHED = """done complete completed finished closed shipped delivered cancelled canceled void
+    deleted teco cnf erledigt fertig abgeschlossen geliefert storniert termine terminee cloture
+    livre annule annulee terminado terminada completado cerrado cerrada entregado cancelado
+    cancelada anulado concluido completato finito chiuso annullato gereed afgerond geannuleerd
+    zakonczone anulowane выполнен выполнено завершен отменен 完成 已完成 取消 完了"""
+
+# In a unit such as min/batch: the words that make a time one for the whole order.
+WHOLE_ORDER = """order job batch lot run load auftrag los charge commande pedido orden lote lotto
+    ordine zlecenie partia заказ партия партию"""
+# Beside a unit such as pcs/h: the words that name the rate, and so no machine.
+RATE = """rate speed output throughput capacity leistung ausbringung geschwindigkeit cadence debit
+    vitesse velocidad rendimiento cadencia velocita wydajnosc производительность скорость"""

@@ -16,13 +16,14 @@ from gpu_pfsp.conflict import narrowing
 from gpu_pfsp.conflict.narrowing import narrowed
 from gpu_pfsp.conflict.trials import Trials
 from gpu_pfsp.model.instance import replaced
+from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.report.summary import result_facts
 from gpu_pfsp.search.options import Options
 from tests.general.cases import HIGH, solve
 from tests.oracles import MAINTENANCE
 from tests.shops import random_shop
 
-HERE = Path(__file__).parent
+SHEETS = Path(__file__).parents[1] / "formats" / "pitfalls"
 PAIR = Instance([[4, 5], [1, 1], [5, 4]], deadline=[10, 30, 11])
 MIXED = Instance(
     [[4, 1], [2, 1], [3, 1]],
@@ -122,9 +123,9 @@ def test_two_deadlines_are_found_among_hundreds():
 
 
 def test_the_line_is_in_the_names_units_and_dates_of_the_input():
-    dated = gpu_pfsp.read(HERE / "deadline_word.csv", start_date="2027-01-11T06:00")
+    dated = gpu_pfsp.read(SHEETS / "deadline_word.csv", start_date="2027-01-11T06:00")
     assert line(dated) == "the deadlines of A1 and A2 (Mon 11 Jan) cannot both be met"
-    plain = gpu_pfsp.read(HERE / "infeasible.csv")
+    plain = gpu_pfsp.read(SHEETS / "infeasible.csv")
     assert line(plain) == "the deadlines of A, B and D (14) cannot all be met"
     assert line(PAIR) == "the deadlines of J1 (10) and J3 (11) cannot both be met"
     assert line(MIXED) == (
@@ -191,3 +192,16 @@ def test_ctrl_c_ends_the_trials_and_keeps_the_result(monkeypatch):
         "finished",
         3,
     )
+
+
+def test_a_few_limits_settle_a_shop_whose_own_search_would_run_for_hours():
+    times = np.random.default_rng(50).integers(1, 100, (50, 10))
+    rush = [7, 31, 44]
+    deadline = np.full(50, 10_000)
+    deadline[rush] = gpu_pfsp.solve(times[rush], backend="cpu").objective - 1
+    result = gpu_pfsp.solve(Instance(times, deadline=deadline), backend="cpu", time_limit=120)
+    assert (result.status, result.stop_reason) == ("infeasible", "finished")
+    assert {limit.job for limit in result.conflict} <= set(rush)
+    deadline[rush] += 1
+    problem = Problem(Instance(times, deadline=deadline))
+    assert not narrowing.few_limits_conflict(problem, Options(), 2, 0)

@@ -18,14 +18,14 @@ def opened(tmp_path):
 
 @pytest.fixture
 def refusal(opened, tmp_path):
-    """The message, after the file's name, with which the content is refused."""
+    """The lines, each after the file's name, with which the content is refused."""
 
     def refuse(content, **options):
         with pytest.raises(InputError) as caught:
             opened(content, **options)
-        name, _, message = str(caught.value).partition(": ")
-        assert name == str(tmp_path / "data")
-        assert message.isprintable()
-        return message
+        lines = [line.partition(": ") for line in str(caught.value).split("\n")]
+        assert {name for name, _, _ in lines} == {str(tmp_path / "data")}
+        assert all(message.isprintable() for _, _, message in lines)
+        return "\n".join(message for _, _, message in lines)
 
     return refuse

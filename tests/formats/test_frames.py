@@ -42,7 +42,7 @@ def outcome(source, options):
     try:
         reading = load(source, **options)
     except InputError as error:
-        return str(error).partition(": ")[2]
+        return [line.partition(": ")[2] for line in str(error).splitlines()]
     return reading.instance.to_dict() | {"name": None}, reading.instance.reading
 
 
@@ -59,7 +59,7 @@ def test_a_frame_gives_what_the_same_table_in_a_file_gives(tmp_path):
             frame.to_csv(path, index=frame.index.name is not None, float_format="%g")
         expected = outcome(path, options)
         assert outcome(frame, options) == expected, rows
-        seen.add("refused" if isinstance(expected, str) else "warning" in expected[1][-1])
+        seen.add("refused" if isinstance(expected, list) else "warning" in expected[1][-1])
     assert seen == {"refused", True, False}
 
 

@@ -7,7 +7,7 @@ import re
 import pytest
 
 from gpu_pfsp import InputError, Instance
-from gpu_pfsp.formats.detection import find_instances
+from gpu_pfsp.formats.detection import read_file
 from gpu_pfsp.formats.request import Request
 from tests.formats.forms import TABLES, TEXT_FORMS, lines, workbook
 
@@ -16,7 +16,7 @@ TIMES = [[45, 70, 30], [20, 35, 50], [60, 55, 25], [31, 22, 47]]
 
 def parse(content):
     data = content.encode() if isinstance(content, str) else content
-    return find_instances(data, Request(None, None))[0].read()
+    return read_file(data, Request())
 
 
 def random_times(chance, low, high, least=1):

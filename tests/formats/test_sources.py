@@ -15,7 +15,7 @@ from gpu_pfsp.formats.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS
 
 @pytest.mark.parametrize("name", ["ta001", "ta1", "TA001"])
 def test_built_in_names(name):
-    assert load(name) == (gpu_pfsp.taillard(1), "20 jobs x 5 machines", (), None)
+    assert load(name)[:4] == (gpu_pfsp.taillard(1), "20 jobs x 5 machines", (), None)
 
 
 def test_a_file_wins_over_a_built_in_name(tmp_path, monkeypatch):

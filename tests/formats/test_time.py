@@ -95,7 +95,7 @@ def test_hours_give_way_to_minutes_only_where_a_date_needs_it(opened):
     "block",
     [
         "Changeovers,white,black\nwhite,0,10\nblack,60,0\n",
-        "Rüstzeiten (h)\n,Black,White,Red,Note\nwhite,10 min,-,?,new\nblack,,1,2\n",
+        "Rüstzeiten (h)\n,Black,White,Red,Note\nwhite,10 min,-,?,new\nblack,,1,0\n",
         "Changeover matrix\nTo/From,white,black\nwhite,0,60\nblack,10,0\n",
         "Changeovers\nFrom,To,Minutes\nwhite,black,10\nblack,white,60\n",
         "Setup,A,B,C\nA,0,10,0\nB,60,0,60\nC,0,10,0\n",
@@ -179,9 +179,8 @@ def test_other_layouts_of_a_calendar(opened, blocks):
         ("Vaihto,white,black\nwhite,0,10\nblack,60,0\n", "was read as changeovers"),
         ("Changeovers Fil,white,black\nwhite,0,10\nblack,60,0\n", "names no machine"),
         ("Changeovers,white,black\nwhite,0,\nblack,60,0\n", "no time from 'white' to 'black'"),
-        ("Changeovers\nFamily,Time\nwhite,10\nblack,60\n", "left out the block 'Changeovers'"),
         ("Shifts\nFill,Mon-Fri,06:00,14:00\n", "no shift names 'Mix'"),
-        ("Shifts\nall,Mon-Fri,6,22\nFill,Mon-Fri,6,14\n", "its own adds nothing"),
+        ("Shifts\nall,Mon-Fri,6,22\nFill,Mon-Fri,6,14\n", "row 8: Mon-Fri 06:00-14:00 lies within"),
         ("Shifts\nMix,Mon,6,22\n,Tue,6,14\n", "was read as all machines"),
         ("Settings\nUnit,min\nSpeed,2\n", "left out 'Speed'"),
     ],
@@ -212,6 +211,8 @@ def test_doubts_about_blocks(opened, block, expected):
         (ORDERS + "\nClosed\nall,2027-01-06,2027-01-04\n", START, "after its beginning"),
         (ORDERS + "\nClosed\nall,2027-01-06,2027-01-07\n", {}, "give --start-date"),
         (ORDERS + "\nChangeovers,white,red\nwhite,0,1\nred,1,0\n", {}, "a column for 'black'"),
+        (ORDERS + "\nChangeovers\nFamily,Time\nwhite,10\nblack,60\n", {}, "no changeover time"),
+        (ORDERS + "\nChangeovers,white,black\nwhite,,\nblack,,\n", {}, "no changeover time"),
         (ORDERS + "\nChangeovers,x,y\nx,0,1\ny,1,0\n", {}, "--column family=HEADING"),
     ],
 )

@@ -1,153 +1,72 @@
-"""Changeover times between families or jobs: a from-by-to table, or a row for each pair."""
+"""Changeover times between families or jobs, matched with the orders."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.blocks.finding import kind_of, title_words
-from gpu_pfsp.formats.blocks.grid import blocks_of, grid, leave_out, machines_by_row, name_of
+from gpu_pfsp.formats.blocks.changeover_tables import FROM_WORDS, Matrix, matrices
+from gpu_pfsp.formats.blocks.finding import kind_of
+from gpu_pfsp.formats.blocks.grid import blocks_of, leave_out, name_of
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.draft import Changeovers, Draft, listing
-from gpu_pfsp.formats.heading_units import heading_unit, without_unit
-from gpu_pfsp.formats.headings import MEANINGS, subject
-from gpu_pfsp.formats.limits import MOST_CELLS, check_count
-from gpu_pfsp.formats.request import Block
-from gpu_pfsp.formats.spelling import is_number
-from gpu_pfsp.formats.vocabulary import FROM, TO
+from gpu_pfsp.formats.draft import Changeovers, Draft
+from gpu_pfsp.formats.findings import listing
+from gpu_pfsp.formats.request import Block, typed
+from gpu_pfsp.formats.spelling import SKIPS, Spelling
 from gpu_pfsp.formats.words import folded, words
-
-_FROM, _TO = set(FROM.split()), set(TO.split())
-
-
-class _Matrix(NamedTuple):
-    """Times from the label of the row to that of the column. No machines stands for all."""
-
-    before: list[str]
-    after: list[str]
-    times: Cells
-    heading: str
-    machines: list[int]
 
 
 def read_changeovers(draft: Draft) -> None:
     """A table for one machine takes the place there of the table for all."""
-    found = [(b, table) for b in blocks_of("changeovers", draft) for table in _tables(b, draft)]
+    found: list[tuple[Block, Matrix]] = []
+    for block in blocks_of("changeovers", draft):
+        with draft.going_on():
+            found += [(block, table) for table in _tables(block, draft)]
     taken: set[int | None] = set()
     for block, table in sorted(found, key=lambda pair: bool(pair[1].machines)):
-        if _add(block, table, draft):
+        with draft.going_on():
+            if not _add(block, table, draft):
+                continue
             if taken.intersection(table.machines or [None]):
-                raise InputError(
+                draft.refuse(
                     f"{name_of(block)} is a second table of changeovers for the same machines; "
                     f"title each like 'Changeovers {draft.names_of('machine')[-1]}'"
                 )
             taken.update(table.machines or [None])
 
 
-def _tables(block: Block, draft: Draft) -> Iterator[_Matrix]:
-    cells = grid(block, draft)
-    if cells is not None and cells.width > 1:
-        for top in range(min(3, len(cells) - 1)):
-            if tables := list(
-                _pairs(block, cells[top:], draft) or _square(block, cells[top:], draft)
-            ):
-                yield from tables
-                return
-    leave_out(block, "a table with the same families or jobs above it and to its left", draft)
+def _is_titled(block: Block) -> bool:
+    """Whether the block says that it holds changeovers. Otherwise only its shape does."""
+    return "changeovers" in map(kind_of, (block.title, block.sheet or ""))
 
 
-def _square(block: Block, cells: Cells, draft: Draft) -> list[_Matrix]:
-    if block.sheet is None and cells.text[0, -1] == "" and cells.text[0, 0] == cells.text[1, 0]:
-        cells = cells.with_text([np.roll(cells.text[0], 1), *cells.text[1:]])  # It has no corner.
-    body = cells[1:][cells.text[1:, 0] != ""]
-    columns = np.flatnonzero(cells.text[0, 1:] != "") + 1
-    before, after = body.text[:, 0].tolist(), cells.text[0, columns].tolist()
-    if not set(map(folded, before)) & set(map(folded, after)):
-        return []
-    corner, times = cells.text[0, 0], body[:, columns]
-    titles = [
-        block.title,
-        corner,
-        *(row.text() for row in block.rows if row.number < cells.row[0, 0]),
-    ]
-    heading = next(filter(heading_unit, titles), block.title)
-    machines = _machines(block, draft)
-    ends = [word for word in words(corner) if word in _FROM | _TO]
-    if len(ends) == 2 and ends[0] in _TO:
-        return [_Matrix(after, before, times.turned(), heading, machines)]
-    return [_Matrix(before, after, times, heading, machines)]
-
-
-def _pairs(block: Block, cells: Cells, draft: Draft) -> list[_Matrix]:
-    """The tables in rows of from, to and time, which may also name a machine."""
-    head, body = cells[0], cells[1:]
-    ends = [{*words(heading)} & (_FROM | _TO) for heading in head.text]
-    old, new = (
-        next((column for column, end in enumerate(ends) if end and end <= side), None)
-        for side in (_FROM, _TO)
-    )
-    rest = [column for column in range(cells.width) if column not in (old, new)]
-    timed = [column for column in rest if any(map(is_number, body.text[:, column]))]
-    if old is None or new is None or not timed:
-        return []
-    names, time = draft.names_of("machine"), timed[-1]
-    labels = list(dict.fromkeys(map(folded, body.text[:, [old, new]].flat)))
-    check_count(len(labels) ** 2, MOST_CELLS, "cells")
-    places = {label: i for i, label in enumerate(labels)}
-    rows: dict[tuple[int, ...], np.ndarray] = {}
-    for row, named in enumerate(
-        machines_by_row(head, body, [c for c in rest if c != time], names, draft)
-    ):
-        machines = named if len(named) < len(names) else _machines(block, draft)
-        table = rows.setdefault(tuple(machines), np.full((len(labels), len(labels)), -1))
-        pair = tuple(places[folded(text)] for text in body.text[row, [old, new]])
-        if table[pair] >= 0:
-            raise InputError(f"{body.place(row, time)}: this changeover is given twice")
-        table[pair] = row
-    heading = head.text[time] if heading_unit(head.text[time]) else block.title
-    tables = []
-    for own, table in rows.items():
-        table = np.where(table < 0, rows.get((), table), table)
-        times = body[table, time].with_text(np.where(table < 0, "", body.text[table, time]))
-        tables.append(_Matrix(labels, labels, times, heading, list(own)))
-    return tables
-
-
-def _machines(block: Block, draft: Draft) -> list[int]:
-    """The machine that the title names, as in "Changeovers Paint"."""
-    title = f" {' '.join(words(block.title))} "
-    names = [" ".join(subject(name)) for name in draft.names_of("machine")]
-    named = [name for name in names if name and f" {name} " in title]
-    named = [
-        name for name in named if not any(name != o and f" {name} " in f" {o} " for o in named)
-    ]
-    known = ("setup", "time", "family", "job", "machine", "filler")
-    unknown = [
-        word
-        for word in title_words(without_unit(block.title))
-        if MEANINGS.get(word) not in known and word not in _FROM | _TO
-    ]
-    if not named and unknown and kind_of(block.title):
-        draft.warn(
-            f"{name_of(block)} names no machine, and was read as changeovers on all; "
-            f"the machines are {listing(draft.names_of('machine'), 10)}"
+def _tables(block: Block, draft: Draft) -> list[Matrix]:
+    expected = "a table with the same families or jobs above it and to its left"
+    tables = matrices(block, draft)
+    if tables is None and not (_is_titled(block) and block.rows):
+        leave_out(block, expected, draft)
+    elif tables is None or any((table.times.text == "").all() for table in tables):
+        raise InputError(
+            f"{name_of(block)} gives no changeover time: expected {expected}, or rows of from, "
+            f"to and time; if it is not meant to, give --skip-row {typed(block.title or 'TITLE')}"
         )
-    return [machine for machine, name in enumerate(names) if name in named]
+    return tables or []
 
 
-def _add(block: Block, table: _Matrix, draft: Draft) -> bool:
+def _add(block: Block, table: Matrix, draft: Draft) -> bool:
     """Find the column of the orders that the labels stand for."""
     rows, columns = ({folded(t): i for i, t in enumerate(ts)} for ts in (table.before, table.after))
     if len(rows) < len(table.before) or len(columns) < len(table.after):
         raise InputError(f"{name_of(block)} has a label twice; give each table its own title")
     known = rows.keys() & columns.keys()
+    jobs = draft.names_of("job")
     keys = {draft.family: draft.notes[draft.family]} if draft.family else {}
-    candidates = keys | {"job": draft.names_of("job")} | draft.notes
+    candidates = keys | {"job": jobs} | draft.notes
     shares = {h: sum(folded(text) in known for text in texts) for h, texts in candidates.items()}
-    heading = max(shares, key=shares.__getitem__)
+    is_stated = bool(keys and draft.request.stated("family") and shares[next(iter(keys))])
+    heading = next(iter(keys)) if is_stated else max(shares, key=shares.__getitem__)
     texts = candidates[heading]
-    if not shares[heading] and not kind_of(block.title):
+    if not shares[heading] and not _is_titled(block):
         leave_out(block, "the names of families or jobs, if it holds changeovers", draft)
         return False
     if not shares[heading]:
@@ -155,17 +74,18 @@ def _add(block: Block, table: _Matrix, draft: Draft) -> bool:
             f"{name_of(block)} has changeovers between {listing(table.after, 3)}, which no column "
             "of the orders holds; add a column of families, or name it with --column family=HEADING"
         )
-    for job, text in enumerate(texts):
-        if folded(text) not in known:
-            raise InputError(
-                f"{name_of(block)} needs a row and a column for {quote(text)}, which stands for "
-                f"job {quote(draft.names_of('job')[job])}"
-            )
+    if missing := {
+        text: job for text, job in zip(texts, jobs, strict=True) if folded(text) not in known
+    }:
+        raise InputError(
+            f"{name_of(block)} needs a row and a column for {listing(missing)}, which "
+            f"stand{'s' * (len(missing) == 1)} for job {listing(missing.values())}"
+        )
     key = f"changeovers {len(draft.changeovers)}"
     used = {label: i for i, label in enumerate(dict.fromkeys(map(folded, texts)))}
     times = table.times[np.ix_(*([axis[label] for label in used] for axis in (rows, columns)))]
     names = draft.names_of("machine")
-    draft.add(key, times, name_of(block), [table.heading or "Changeovers"])
+    draft.add(key, times, name_of(block), [table.heading])
     draft.changeovers.append(
         Changeovers(
             key, table.machines or list(range(len(names))), [used[folded(text)] for text in texts]
@@ -173,9 +93,10 @@ def _add(block: Block, table: _Matrix, draft: Draft) -> bool:
     )
     on = listing((names[k] for k in table.machines), quoted=False) or "all machines"
     draft.say("Changeovers", f"{name_of(block)} by {listing([heading], quoted=False)} on {on}")
-    if not kind_of(block.title) and not {*words(block.title)} & _FROM:
+    if not _is_titled(block) and FROM_WORDS.isdisjoint(words(block.title)):
         draft.warn(f"{name_of(block)} was read as changeovers; to be sure, title it Changeovers")
     _report_gaps(block, times, [table.before[rows[label]] for label in used], draft)
+    _report_unused(block, table, used, None if is_stated else heading, draft)
     return True
 
 
@@ -187,4 +108,38 @@ def _report_gaps(block: Block, times: Cells, labels: list[str], draft: Draft) ->
         draft.warn(
             f"{name_of(block)} has no time from {' to '.join(ends)}; "
             f"{empty.sum()} such changeover{' was' if empty.sum() == 1 else 's were'} read as 0"
+        )
+
+
+def _report_unused(
+    block: Block, table: Matrix, used: Iterable[str], heading: str | None, draft: Draft
+) -> None:
+    """Name the labels that no order has. `heading` is None where the user named the families.
+
+    One on both axes is a family without an order. One on one axis was meant as something else.
+    """
+    taken = {*used, *draft.left_out}
+    rows, columns = ({folded(t): t for t in ts} for ts in (table.before, table.after))
+    spelling = Spelling(table.times.text.flat, draft.separator)
+    lines = ("row", rows, columns, table.times), ("column", columns, rows, table.times.turned())
+    for what, own, crossing, times in lines:
+        for i, (key, label) in enumerate(own.items()):
+            if key not in crossing and any(
+                spelling.value(t) for t in times.text[i] if t not in SKIPS
+            ):
+                fix = f"--skip-row {typed(label)}" if times.row[i, 0] == times.row[i, -1] else ""
+                draft.warn(
+                    f"{name_of(block)}: the {what} {quote(label)} is no family or job, so its "
+                    "times were left out, and nothing is set up before a machine's first job; "
+                    + (
+                        f"{fix} says that this is meant"
+                        if fix
+                        else "correct its label, or delete it"
+                    )
+                )
+    if heading and (idle := [rows[key] for key in rows if key in columns and key not in taken]):
+        fix = f"--column {typed('family=' + heading)} says that this is meant"
+        draft.warn(
+            f"{name_of(block)} has {listing(idle)}, which no order has; "
+            + (fix if heading in draft.notes else "check the spelling, or delete those lines")
         )

@@ -1,8 +1,10 @@
 """Closed periods: a machine or all, from, to."""
 
-import numpy as np
+from typing import Any
 
-from gpu_pfsp.errors import InputError
+import numpy as np
+from numpy.typing import NDArray
+
 from gpu_pfsp.formats.blocks.grid import (
     blocks_of,
     grid,
@@ -32,7 +34,7 @@ def read_closures(draft: Draft) -> None:
             continue
         free = [column for column in range(body.width) if column not in timed]
         draft.closures += machines_by_row(head, body, free, draft.names_of("machine"), draft)
-        periods.append(_periods(body, timed))
+        periods.append(_periods(body, timed, draft))
         if head is not None:
             headings = [head.text[timed[0]] or "From", head.text[timed[-1]] or "To"]
         draft.say("Closed", f"{len(body)} period{'s' * (len(body) > 1)} in {name_of(block)}")
@@ -40,6 +42,30 @@ def read_closures(draft: Draft) -> None:
         joined = Cells.stacked(periods)
         for end, key in enumerate(("closed_from", "closed_to")):
             draft.add(key, joined[:, end], key, [headings[end]])
+
+
+def closed_periods(periods: NDArray[np.object_], spelt: list[Any], draft: Draft) -> list[list[Any]]:
+    """Each machine's periods. `periods` has each row's exact ends, and `spelt` them as written."""
+    cells = draft.numbers["closed_to"]
+    closed: list[list[Any]] = [[] for _ in draft.names_of("machine")]
+    idle = []
+    for row, ((begin, end), machines) in enumerate(zip(periods, draft.closures, strict=True)):
+        if end is None or (begin is not None and end < begin):
+            draft.refuse(
+                f"{cells.place(row)}: expected the end of the closed period, after its beginning"
+            )
+        elif end <= max(begin or 0, 0):
+            idle.append(row)
+        else:
+            for machine in machines:
+                closed[machine].append([spelt[row][0] or 0, spelt[row][1]])
+    if idle:
+        more = f", as with {len(idle) - 1} more" * (len(idle) > 1)
+        draft.warn(
+            f"{cells.row_place(idle[0])} closes nothing, since it is over by the start or has no "
+            f"length{more}; check its dates and --start-date, or delete it"
+        )
+    return closed
 
 
 def _timed_columns(head: Cells | None, body: Cells) -> list[int]:
@@ -62,7 +88,7 @@ def _is_day_and_hours(body: Cells, timed: list[int]) -> bool:
     return dated == [True, False, False]
 
 
-def _periods(body: Cells, timed: list[int]) -> Cells:
+def _periods(body: Cells, timed: list[int], draft: Draft) -> Cells:
     periods = body[:, [timed[0], timed[-1]]]
     if len(timed) == 3:
         days, hours = body.text[:, timed[:1]], body.text[:, timed[1:]]
@@ -72,7 +98,7 @@ def _periods(body: Cells, timed: list[int]) -> Cells:
         day = written_date(begin)
         is_whole_day = day is not None and day.clock is None
         if (not end or len(timed) == 1) and not is_whole_day:
-            raise InputError(f"{periods.place(row, 1)}: expected the end of the closed period")
+            draft.refuse(f"{periods.place(row, 1)}: expected the end of the closed period")
         if is_date(begin) and (last := written_date(end)) and last.clock and not is_date(end):
             ends[row] = f"{_day_of(begin)} {end}"  # "2027-01-05 10:00" to "12:00"
     return periods.with_text(np.stack([begins, np.where(ends == "", begins, ends)], axis=1))

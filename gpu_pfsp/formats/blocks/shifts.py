@@ -13,9 +13,11 @@ from gpu_pfsp.formats.blocks.grid import (
     named_machines,
     split_head,
 )
+from gpu_pfsp.formats.blocks.week import WeeklyRow, report_needless, shift_text
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.dates import time_of_day, weekdays
-from gpu_pfsp.formats.draft import Draft, listing
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.findings import listing, within
 from gpu_pfsp.formats.heading_units import heading_unit
 from gpu_pfsp.formats.headings import meanings, role
 from gpu_pfsp.formats.spelling import SKIPS
@@ -28,35 +30,43 @@ _UNTIL = r"\s*(?:[-\u2010-\u2015~]|\.\.|\b(?:to|bis|au|a|al|t/m|through|thru)\b)
 _TIME = r"[0-9]{1,2}(?:[:.h][0-9]{2}(?::[0-9]{2})?)?(?: ?[ap]\.?m\b\.?| ?uhr|h)?"
 _HOURS = re.compile(rf"({_TIME}){_UNTIL}({_TIME})")
 _BREAK = re.compile(r"\b(?:break|lunch|paus|descanso)")
-_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _WEEK = tuple(range(7))
 _SPANS = {word: days for days, text in DAYS.items() for word in text.split()}
 _SPANS |= dict.fromkeys(EVERY.split(), _WEEK)
 
+Shifts = list[list[Shift]]  # of each machine
 
-def machine_shifts(machines: Sequence[str], draft: Draft) -> list[list[Shift]] | None:
+
+def machine_shifts(machines: Sequence[str], draft: Draft) -> Shifts | None:
     """Each machine's shifts. The option takes the place of the file's."""
+    rows: list[WeeklyRow] = []
+    problems = len(draft.problems)
     if draft.request.shifts:
-        try:
-            shifts = [_read_shifts(draft.request.shifts)] * len(machines)
-        except InputError as error:
-            raise InputError(f"--shifts: {error}") from None
+        with draft.going_on(), within("--shifts"):
+            every = list(range(len(machines)))
+            rows = [WeeklyRow("--shifts", every, _read_shifts(draft.request.shifts))]
     else:
-        shifts = [[] for _ in machines]
         for block in blocks_of("shifts", draft):
             cells = grid(block, draft)
-            if cells is None or not _read_rows(cells, machines, shifts, draft):
+            found = None if cells is None else _read_rows(cells, machines, draft)
+            if found is None:
                 leave_out(block, "a machine or all, days, from and to in each row", draft)
+            rows += found or []
+    report_needless(rows, machines, draft)
+    shifts = [
+        [shift for row in rows if machine in row.machines for shift in row.shifts]
+        for machine in range(len(machines))
+    ]
     if not any(shifts):
         return None
     groups: dict[str, list[str]] = {}
     for machine, own in zip(machines, shifts, strict=True):
-        groups.setdefault(", ".join(map(_text, own)) or "always open", []).append(machine)
+        groups.setdefault(", ".join(map(shift_text, own)) or "always open", []).append(machine)
     lines = [f"{listing(names, quoted=False)}: {text}" for text, names in groups.items()]
     draft.say("Shifts", "; ".join(lines if len(groups) > 1 else groups))
     if blocks_of("shifts", draft) and draft.request.shifts:
         draft.say("Shifts", "in place of the file's")
-    if idle := groups.get("always open"):
+    if (idle := groups.get("always open")) and len(draft.problems) == problems:
         draft.warn(f"no shift names {listing(idle)}, so it is always open; give it a row")
     return shifts
 
@@ -102,36 +112,31 @@ def _days(text: str) -> tuple[int, ...] | None:
     return tuple(sorted(days))
 
 
-def _read_rows(
-    cells: Cells, machines: Sequence[str], shifts: list[list[Shift]], draft: Draft
-) -> bool:
+def _read_rows(cells: Cells, machines: Sequence[str], draft: Draft) -> list[WeeklyRow] | None:
+    """None if the cells are no table of shifts."""
     head, body = split_head(cells)
     columns = [c for c in range(body.width) if head is None or "machine" not in role(head.text[c])]
     timed = [c for c in columns if any(map(_is_hours, body.text[:, c]))]
     if not len(body) or not timed:
-        return head is not None and not len(body)
+        return [] if head is not None and not len(body) else None
     worded = [column for column in columns if column not in timed]
     dated = _days_column(body, worded, timed[0], machines)
     free = [column for column in range(body.width) if column not in (*timed, dated)]
     rows = []
     for row, named in enumerate(machines_by_row(head, body, free, machines, draft)):
         days = "" if dated is None else body.text[row, dated]
-        try:
-            own = _row_shifts(days, _hours(head, body.text[row].tolist(), timed))
-        except InputError as error:
-            raise InputError(f"{body.row_word} {body.row[row, 0]}: {error}") from None
-        rows.append((named, own))
-        for machine in named:
-            shifts[machine] += own
-    _report_needless(rows, machines, draft)
-    return True
+        place = body.row_place(row, 0)
+        with draft.going_on(), within(place):
+            hours = _hours(head, body.text[row].tolist(), timed)
+            rows.append(WeeklyRow(place, named, _row_shifts(days, hours)))
+    return rows
 
 
 def _days_column(body: Cells, worded: list[int], hours: int, machines: Sequence[str]) -> int | None:
     """The column that holds days, or else the one before the hours, whose words are reported."""
     others = [c for c in worded if not all(named_machines(t, machines) for t in body.text[:, c])]
     dated = [column for column in others if any(map(_days, filter(None, body.text[:, column])))]
-    return next(iter(dated + [column for column in others if 0 < column == hours - 1]), None)
+    return next(iter(dated[::-1] + [column for column in others if 0 < column == hours - 1]), None)
 
 
 def _is_hours(text: str) -> bool:
@@ -164,40 +169,3 @@ def _row_shifts(days: str, hours: list[str]) -> list[Shift]:
     if not hours or len(hours) % 2:
         raise InputError("expected the two times of day between which the shift runs")
     return [Shift(found, _time(a), _time(b)) for a, b in zip(hours[::2], hours[1::2], strict=True)]
-
-
-def _report_needless(
-    rows: list[tuple[list[int], list[Shift]]], machines: Sequence[str], draft: Draft
-) -> None:
-    """A machine's row adds to those for all. One that adds nothing was meant to replace them."""
-
-    def minutes(shifts: list[Shift]) -> set[int]:
-        spans = [(s.days, _minute(s.start), _minute(s.end)) for s in shifts]
-        return {
-            (day * 1440 + minute) % (7 * 1440)
-            for days, begin, end in spans
-            for day in days
-            for minute in range(begin, end + 1440 * (end <= begin))
-        }
-
-    common = minutes([shift for named, own in rows if len(named) == len(machines) for shift in own])
-    for named, own in rows if common else ():
-        if len(named) < len(machines) and minutes(own) < common:
-            draft.warn(
-                f"the shifts for all machines hold for {quote(machines[named[0]])} too, so its own "
-                "adds nothing; to give it fewer hours, name the other machines in place of all"
-            )
-            return
-
-
-def _minute(moment: time) -> int:
-    return moment.hour * 60 + moment.minute
-
-
-def _text(shift: Shift) -> str:
-    days = sorted(shift.days)
-    runs_on = len(days) > 2 and days[-1] - days[0] == len(days) - 1
-    named = (
-        f"{_NAMES[days[0]]}-{_NAMES[days[-1]]}" if runs_on else "+".join(_NAMES[d] for d in days)
-    )
-    return f"{named} {shift.start:%H:%M}-{shift.end:%H:%M}"

@@ -9,7 +9,6 @@ from gpu_pfsp.formats.books.ods import ods_sheets
 from gpu_pfsp.formats.books.sheet import Sheet
 from gpu_pfsp.formats.books.xls import xls_sheets
 from gpu_pfsp.formats.books.xlsx import xlsx_sheets
-from gpu_pfsp.formats.cells import Row
 from gpu_pfsp.formats.limits import MOST_UNPACKED_BYTES, check_count
 
 _MOST_PARTS = 5_000
@@ -30,11 +29,6 @@ def read_sheets(data: bytes) -> list[Sheet]:
         what = "XLSX or ODS workbook" if is_archive else "XLS workbook, or one with a password"
         fix = "" if is_archive else "; save it as plain XLSX or CSV"
         raise InputError(f"not a readable {what}: {quote(str(error))}{fix}") from None
-
-
-def sheet_rows(data: bytes) -> dict[str, list[Row]]:
-    """Each sheet's rows, by its title."""
-    return {sheet.title: sheet.rows for sheet in read_sheets(data)}
 
 
 def _archived_sheets(data: bytes) -> list[Sheet]:

@@ -38,6 +38,7 @@ def _label_column(table: Table) -> int | None:
     if (
         table.body.width > 2
         and worded[1]
+        and role(table.head.text[1]) not in ("family", "note")
         and (numbered or counts_up(table.body.text[:, 0].tolist()))
     ):
         return 1

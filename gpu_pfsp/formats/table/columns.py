@@ -4,43 +4,60 @@ from collections import Counter
 from collections.abc import Sequence
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.draft import Draft, listing
-from gpu_pfsp.formats.headings import CORNERS, find_name, roles
-from gpu_pfsp.formats.request import typed
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.findings import listing
+from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, ORDER_DATA, find_name, roles
+from gpu_pfsp.formats.request import ONE_COLUMN, typed
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.words import words
-
-_ONE_COLUMN = ("job", "release", "due", "deadline", "weights", "quantity", "family")
 
 
 def find_columns(name: str, table: Table, option: str) -> list[int]:
     """The columns of that heading, else the one of that number or letter."""
-    places = [table.head.column_name(column) for column in range(len(table.head))]
-    headings = table.headings()
-    if found := find_name(name, headings) or find_name(name.removeprefix("column "), places):
+    if found := _matching(name, table):
         return found
     raise InputError(
         f"{option}: no column is headed {quote(name)}; "
-        f"the columns are {listing((key(table, c) for c in range(len(places))), 20)}"
+        f"the columns are {listing((key(table, c) for c in range(len(table.head))), 20)}"
     )
+
+
+def _matching(name: str, table: Table) -> list[int]:
+    places = [table.head.column_name(column) for column in range(len(table.head))]
+    return find_name(name, table.headings()) or find_name(name.removeprefix("column "), places)
+
+
+def named_columns(table: Table, draft: Draft) -> set[int]:
+    """The columns that any option names. There is no doubt about what these are."""
+    return {column for name in draft.request.headings() for column in _matching(name, table)}
 
 
 def stated_roles(table: Table, draft: Draft) -> dict[int, str]:
     """The roles that --column gives."""
     stated: dict[int, str] = {}
     for kind, name in draft.request.column:
-        for column in find_columns(name, table, "--column"):
-            if stated.setdefault(column, kind) != kind:
-                raise InputError(f"--column gives {quote(name)} two roles")
+        with draft.going_on():
+            if kind == "part":
+                raise InputError(
+                    f"--column {typed('part=' + name)} joins a workbook's sheet of orders to its "
+                    "sheet of times for each part, and this file has no two such sheets"
+                )
+            for column in find_columns(name, table, "--column"):
+                if stated.setdefault(column, kind) != kind:
+                    raise InputError(f"--column gives {quote(name)} two roles")
     return stated
 
 
 def heading_roles(table: Table, stated: dict[int, str], draft: Draft) -> list[str]:
     """Each column's role by the options, else by its heading. A role that is stated is taken."""
-    taken = set(stated.values()).intersection(_ONE_COLUMN) - {"job"}
+    taken = set(stated.values()).intersection(ONE_COLUMN) - {"job", "machine", "time", "step"}
     kinds = ["note" if kind in taken else kind for kind in roles(table.headings())]
     for column in range(draft.index_columns):
         kinds[column] = kinds[column] if kinds[column] in CORNERS else "number"
+    for heading, _ in draft.request.where:  # What chooses the rows is no machine.
+        for column in _matching(heading, table):
+            if kinds[column] not in (*CORNERS, *CONSTRAINTS, *ORDER_DATA, "step", "time"):
+                kinds[column] = "note"
     return [stated.get(column, kind) for column, kind in enumerate(kinds)]
 
 

@@ -16,7 +16,7 @@ def main_columns(cells: Cells, draft: Draft) -> Cells:
     numbers, entries = numeric.sum(axis=0), filled.sum(axis=0)
     blocks: list[list[int]] = []
     tops: set[str] = set()
-    named = [*draft.request.machines, *(name for _, name in draft.request.column)]
+    named = draft.request.headings()
     for run in np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1):
         block = run.tolist()
         top = _heading(cells, block[0], numeric)

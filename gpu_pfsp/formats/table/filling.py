@@ -4,15 +4,18 @@ import re
 
 import numpy as np
 
-from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.errors import quote
+from gpu_pfsp.formats.amounts import bare_numbers
 from gpu_pfsp.formats.dates import is_date
-from gpu_pfsp.formats.draft import MOST_NAMED, Draft, listing
+from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.entries import TOPICS
-from gpu_pfsp.formats.headings import CONSTRAINTS, meanings, role
+from gpu_pfsp.formats.findings import MOST_NAMED, listing
+from gpu_pfsp.formats.headings import CONSTRAINTS
 from gpu_pfsp.formats.spelling import SHEET, SKIPS, counts_up, whole
 from gpu_pfsp.formats.table.columns import column_advice, key, title
 from gpu_pfsp.formats.table.job_names import name_jobs
 from gpu_pfsp.formats.table.predecessors import lists_jobs, read_predecessors
+from gpu_pfsp.formats.table.quantities import add_quantities
 from gpu_pfsp.formats.table.roles import Orders
 
 _ATTACHED = {"setup": "job_setups", "lag": "lags", "max-wait": "max_waits"}
@@ -30,10 +33,11 @@ def fill(orders: Orders, draft: Draft) -> None:
     for kind in (*CONSTRAINTS, "quantity", "family", "after"):
         _say(TOPICS[kind], orders, orders.columns(kind), draft)
     for column in orders.columns(*CONSTRAINTS):
-        draft.add(
-            orders.roles[column], body[:, column], head.place(column), [key(orders.table, column)]
-        )
-    _add_quantities(orders, draft)
+        kind, cells = orders.roles[column], body[:, column]
+        if kind == "weights":
+            cells = cells.with_text(bare_numbers(cells.text.tolist()))
+        draft.add(kind, cells, head.place(column), [key(orders.table, column)])
+    add_quantities(orders, draft)
     for kind in _ATTACHED:
         _add_attached(orders, kind, draft)
     read_predecessors(orders, draft)
@@ -54,33 +58,6 @@ def _name(orders: Orders, column: int) -> str:
     return " ".join(head.text[column].split()) or f"column {head.column_name(column)}"
 
 
-def _add_quantities(orders: Orders, draft: Draft) -> None:
-    head, body = orders.table
-    columns = orders.columns("quantity")
-    if columns and draft.request.times is None:
-        raise InputError(
-            f"{head.place(columns[0])}: {title(orders.table, columns[0])} holds quantities; give "
-            "--times per-piece if the times are to be multiplied by them, else --times per-order"
-        )
-    if columns:
-        draft.say(TOPICS["quantity"], f"times are {draft.request.times}".replace("-", " "))
-    for heading in dict.fromkeys(head.text[list(orders.machines)]) if columns else ():
-        if draft.request.times == "per-piece" and re.search(
-            r"(?:/|\b(?:per|pro|je) ) ?10", heading
-        ):
-            raise InputError(f"{quote(heading)} is not per piece; divide it, and head it so")
-    plain = [column for column in columns if role(head.text[column]) != "lot size"] or columns
-    for column in plain if draft.request.times == "per-piece" else ():
-        counts = [_without_pieces(text) for text in body.text[:, column]]
-        cells = body[:, column].with_text(counts)
-        draft.add("quantity", cells, head.place(column), [key(orders.table, column)])
-
-
-def _without_pieces(text: str) -> str:
-    found = re.fullmatch(r"(.*[0-9]) ?([^\W\d]+)\.?", text)
-    return found[1] if found and meanings(found[2]) == ["quantity"] else text
-
-
 def _add_attached(orders: Orders, kind: str, draft: Draft) -> None:
     head, body = orders.table
     columns = {machine: machine for machine in orders.machines}
@@ -89,10 +66,11 @@ def _add_attached(orders: Orders, kind: str, draft: Draft) -> None:
         machine = orders.attached[column]
         name = quote(orders.machines.get(machine, head.text[machine]))
         if columns.get(machine) != machine:
-            raise InputError(
+            draft.refuse(
                 f"{head.place(column)}: {name} has a {kind} already, or is no machine; "
                 f"{column_advice('note', orders.table, column)} sets this column aside"
             )
+            continue
         columns[machine] = column
         said.setdefault(_name(orders, column), []).append(orders.machines[machine])
     for heading, machines in said.items():
@@ -133,7 +111,7 @@ def _report_doubts(orders: Orders, named: list[int], draft: Draft) -> None:
         texts = [text for text in table.body.text[:, column].tolist() if text not in SKIPS]
         if column in named or not texts:
             continue
-        if all(map(is_date, texts)) and not orders.columns("due", "deadline"):
+        if all(map(is_date, texts)):
             draft.warn(
                 f"{title(table, column)} holds dates, and was carried as a note; give its role, "
                 f"as in {column_advice('due', table, column)}, or release, deadline or note"
@@ -142,6 +120,14 @@ def _report_doubts(orders: Orders, named: list[int], draft: Draft) -> None:
             draft.warn(
                 f"{title(table, column)} names other jobs, and was carried as a note; if they must "
                 f"come first, give {column_advice('after', table, column)}"
+            )
+    for column in orders.columns("numbers"):
+        is_amid = column > min(orders.machines) or len(table.head.text[column]) == 1
+        is_own = column in named or counts_up(table.body.text[:, column].tolist())
+        if is_amid and not is_own and not draft.request.machines:
+            draft.warn(
+                f"{title(table, column)} was carried as a note; if it holds times, list it in "
+                f"--machines, and else give {column_advice('note', table, column)}"
             )
     for column in orders.columns("weights") if "weights" not in stated else ():
         weights = [

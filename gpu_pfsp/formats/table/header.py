@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.cells import Cells
+from gpu_pfsp.formats.cells import Cells, Row
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, role
 from gpu_pfsp.formats.labels import series_of
@@ -57,6 +57,18 @@ def split_header(cells: Cells, draft: Draft) -> Table:
     _refuse_second_table(body, numbers[start:end], filled[start:end])
     table = Table(head, body)
     return table.columns(np.flatnonzero((body.text != "").any(axis=0) | (head.text != "")).tolist())
+
+
+def worded_table(rows: list[Row]) -> Table | None:
+    """The table under the first full row of words. Unlike one of times, it needs no numbers."""
+    counts = [sum(map(bool, row.cells)) for row in rows]
+    usual = np.median(counts[: 2 * MOST_TITLES]) if rows else 0
+    for top, row in enumerate(rows[:-1][:MOST_TITLES]):
+        if counts[top] >= max(2, usual) and not row.numbers():
+            cells = Cells.padded(rows[top:])
+            cells = cells[:, (cells.text != "").any(axis=0)]
+            return Table(cells[0], cells[1:])
+    return None
 
 
 def _is_known_header(cells: Cells, row: int, draft: Draft) -> bool:

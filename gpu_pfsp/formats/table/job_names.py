@@ -7,11 +7,11 @@ from gpu_pfsp.errors import quote
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.headings import CORNERS, names_work, role, roles
 from gpu_pfsp.formats.labels import series_of
+from gpu_pfsp.formats.request import skip_advice
 from gpu_pfsp.formats.spelling import counts_up, is_number, whole
 from gpu_pfsp.formats.table.columns import column_advice, repeated, title
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.table.roles import Orders
-from gpu_pfsp.formats.table.skipping import skip_advice
 
 
 def find_job_numbers(table: Table, kinds: list[str], uses: list[str], draft: Draft) -> None:

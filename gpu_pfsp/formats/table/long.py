@@ -1,6 +1,7 @@
 """A table with a row for each operation, turned into one with a row for each job."""
 
 import unicodedata
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +9,9 @@ from numpy.typing import NDArray
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.heading_units import TIME_UNITS, heading_unit
-from gpu_pfsp.formats.headings import CONSTRAINTS, role
+from gpu_pfsp.formats.heading_units import TIME_UNITS, heading_unit, ratio
+from gpu_pfsp.formats.headings import CONSTRAINTS, meanings, role
+from gpu_pfsp.formats.request import skip_advice
 from gpu_pfsp.formats.spelling import Spelling, is_number
 from gpu_pfsp.formats.table.columns import (
     column_advice,
@@ -20,14 +22,34 @@ from gpu_pfsp.formats.table.columns import (
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.table.long_columns import Columns
 from gpu_pfsp.formats.table.parallel import ONE_MACHINE, refuse_parallel
-from gpu_pfsp.formats.table.roles import Orders, column_role
+from gpu_pfsp.formats.table.roles import Orders, column_role, unknown_numbers
 from gpu_pfsp.formats.table.route import find_route
-from gpu_pfsp.formats.table.totals import without_totals
-from gpu_pfsp.formats.words import folded, words
+from gpu_pfsp.formats.table.totals import is_sum
+from gpu_pfsp.formats.words import folded
 from gpu_pfsp.model.limits import check_size
 
 _BY_OPERATION = ("setup", "lag", "max-wait")
 _BY_JOB = (*CONSTRAINTS, "quantity", "family", "after")
+
+
+def written_out(table: Table, columns: Columns, draft: Draft) -> Table:
+    """The table with a job's name, dates and the like in all its rows, where they stand in one.
+
+    Any of its rows can then be left out. A last row that lacks a machine may be a total, and stays.
+    """
+    text = table.body.text.copy()
+    rows = [row for row in range(len(text)) if role(text[row, columns.machine]) != "total"]
+    rows = [row for row in rows if text[row, columns.machine]]
+    for above, row in pairwise(rows):
+        text[row, columns.job] = text[row, columns.job] or text[above, columns.job]
+    for column, kind in enumerate(heading_roles(table, stated_roles(table, draft), draft)):
+        if kind in (*_BY_JOB, "lot size"):
+            own = {
+                text[row, columns.job]: text[row, column] for row in rows[::-1] if text[row, column]
+            }
+            for row in rows:
+                text[row, column] = text[row, column] or own.get(text[row, columns.job], "")
+    return Table(table.head, table.body.with_text(text))
 
 
 def read_long(table: Table, columns: Columns, draft: Draft) -> Orders:
@@ -43,19 +65,22 @@ def read_long(table: Table, columns: Columns, draft: Draft) -> Orders:
     rows = np.full((len(jobs), len(machines)), -1)
     for row, (job, machine) in enumerate(zip(job_of, machine_of, strict=True)):
         if rows[job, machine] >= 0:
-            raise InputError(
-                f"row {table.body.row[row, 0]}: job {quote(jobs[job])} is on "
+            draft.refuse(
+                f"{table.body.row_place(row, 0)}: job {quote(jobs[job])} is on "
                 f"{quote(machines[machine])} in row {table.body.row[rows[job, machine], 0]} already"
             )
-        rows[job, machine] = row
+        else:
+            rows[job, machine] = row
     for machine, name in enumerate(machines):
-        refuse_parallel(name, table.body.place(machine_of.index(machine), columns.machine))
-    route = find_route(table, columns, rows, machines, draft)
+        refuse_parallel(name, table.body.place(machine_of.index(machine), columns.machine), draft)
+    route = list(range(len(machines)))
+    with draft.going_on():
+        route = find_route(table, columns, rows, machines, draft)
     said = zip(("machine", "time", "step"), columns[1:], strict=True)
     draft.say(
         "Operations", ", ".join(f"{r} in {title(table, c)}" for r, c in said if c is not None)
     )
-    return _pivoted(table, uses, rows[:, route], jobs, [machines[k] for k in route])
+    return _pivoted(table, uses, rows[:, route], jobs, [machines[k] for k in route], draft)
 
 
 def _roles(table: Table, columns: Columns, draft: Draft) -> list[str]:
@@ -66,31 +91,25 @@ def _roles(table: Table, columns: Columns, draft: Draft) -> list[str]:
         texts = set(filter(None, table.body.text[:, column]))
         if column in given or column in stated:
             uses.append(given.get(column, kind.replace("job", "note")))
-        elif texts and all(folded(text) in TIME_UNITS for text in texts) and kind != "family":
+        elif texts and all(map(_is_unit, texts)) and kind != "family":
             uses.append("unit")
         elif kind == "machine count" and texts - {"1"}:
-            raise InputError(
+            draft.refuse(
                 f"{table.head.place(column)}: {title(table, column)} counts several machines; "
                 f"{ONE_MACHINE}. To plan each as one, give {column_advice('note', table, column)}"
             )
-        elif kind in ("machine", "a machine", "step", "machine count"):
+            uses.append("note")
+        elif kind in ("machine", "a machine", "step", "machine count", "note"):
             uses.append("note")
         elif (use := column_role(table, column, kind, draft)) == "times":
-            uses.append(_unknown_numbers(table, column, kind, draft))
+            uses.append(unknown_numbers(table, column, kind, draft))
         else:
             uses.append(use)
     return uses
 
 
-def _unknown_numbers(table: Table, column: int, kind: str, draft: Draft) -> str:
-    heading, fix = table.head.text[column], column_advice("note", table, column)
-    if kind == "unclear" or (kind == "foreign" and words(heading)[0] not in ("start", "end")):
-        raise InputError(
-            f"{table.head.place(column)}: {quote(heading)} cannot be taken into account; "
-            f"give its role, as in {fix}, or due, release, deadline or weight"
-        )
-    draft.warn(f"{title(table, column)} was carried as a note; give its role, as in {fix}")
-    return "note"
+def _is_unit(text: str) -> bool:
+    return folded(text) in TIME_UNITS or (ratio(text) is not None and is_number(f"1 {text}"))
 
 
 def _with_units(table: Table, uses: list[str]) -> Table:
@@ -110,14 +129,13 @@ def _without_total(table: Table, columns: Columns, draft: Draft) -> Table:
     if len(table.body) < 3 or (job and machine and role(machine) != "total"):
         return table
     times = table.body[:, [columns.time]]
-    labels = [""] * (len(times) - 1) + ["total"]
-    try:
-        kept = without_totals(
-            times, labels, "job", Spelling(times.text.flat, draft.separator), draft
-        )
-    except InputError:
-        return table
-    return Table(table.head, table.body[kept])
+    rows = list(range(len(times) - 1))
+    is_labelled = any("total" in meanings(text) for text in table.body.text[-1])
+    is_total = is_sum(times, len(rows), rows, Spelling(times.text.flat, draft.separator))
+    if is_total or (is_labelled and draft.is_filtered):
+        draft.say("Totals left out", table.body.row_place(-1, 0))
+        return Table(table.head, table.body[rows])
+    return table
 
 
 def _names(table: Table, column: int, what: str) -> tuple[list[str], list[int]]:
@@ -126,14 +144,11 @@ def _names(table: Table, column: int, what: str) -> tuple[list[str], list[int]]:
     found: list[int] = []
     spellings: dict[str, str] = {}
     for row, text in enumerate(table.body.text[:, column]):
-        if not text and found and what == "job":  # A merged cell, or a name written once.
-            found.append(found[-1])
-            continue
         if not text or role(text) == "total":
             raise InputError(
                 f"{table.body.place(row, column)}: expected a {what}, found "
                 f"{quote(text) if text else 'an empty cell'}; "
-                f"--skip-row 'row {table.body.row[row, column]}' leaves the row out"
+                f"{skip_advice('', table.body.row[row, column])} leaves the row out"
             )
         # "SAW." is Saw, and not a machine that most jobs skip.
         plain = folded(text).rstrip(".") if what == "machine" and len(text) > 1 else text
@@ -143,7 +158,12 @@ def _names(table: Table, column: int, what: str) -> tuple[list[str], list[int]]:
 
 
 def _pivoted(
-    table: Table, uses: list[str], rows: NDArray[np.int_], jobs: list[str], machines: list[str]
+    table: Table,
+    uses: list[str],
+    rows: NDArray[np.int_],
+    jobs: list[str],
+    machines: list[str],
+    draft: Draft,
 ) -> Orders:
     """`rows[job][machine]` is the row of that operation, or -1."""
     body, first = table.body, rows.max(axis=1)
@@ -152,7 +172,7 @@ def _pivoted(
         if use == "job":
             parts.append((column, use, body[first, column].with_text(jobs)))
         elif use in _BY_JOB:
-            parts.append((column, use, body[_one_for_each_job(table, column, rows), column]))
+            parts.append((column, use, body[_one_for_each_job(table, column, rows, draft), column]))
         elif use in ("text", "numbers", "note"):
             texts = [dict.fromkeys(body.text[own[own >= 0], column]) for own in rows]
             joined = ["; ".join(filter(None, own)) for own in texts]
@@ -171,17 +191,16 @@ def _pivoted(
     return Orders(Table(head, wide), [use for _, use, _ in parts], route, attached)
 
 
-def _one_for_each_job(table: Table, column: int, rows: NDArray[np.int_]) -> list[int]:
-    """For each job, a row that holds its entry. Its other rows repeat that, or are empty."""
+def _one_for_each_job(table: Table, column: int, rows: NDArray[np.int_], draft: Draft) -> list[int]:
+    """For each job, a row that holds its entry. Its other rows must repeat that."""
     texts, chosen = table.body.text[:, column], []
     for own in np.sort(rows, axis=1).tolist():
-        first, *others = [row for row in own if row >= 0 and texts[row]] or own[-1:]
-        for row in others:
-            if texts[row] != texts[first]:
-                raise InputError(
-                    f"{table.body.place(row, column)}: expected {quote(texts[first])} as in the "
-                    f"job's row {table.body.row[first, column]}, found {quote(texts[row])}; "
-                    f"{column_advice('note', table, column)} sets the column aside"
-                )
+        first, *others = [row for row in own if row >= 0] or [0]
+        for row in [row for row in others if texts[row] != texts[first]][:1]:
+            draft.refuse(
+                f"{table.body.place(row, column)}: expected {quote(texts[first])} as in the "
+                f"job's row {table.body.row[first, column]}, found {quote(texts[row])}; "
+                f"{column_advice('note', table, column)} sets the column aside"
+            )
         chosen.append(first)
     return chosen

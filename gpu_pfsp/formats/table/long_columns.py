@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.heading_units import heading_unit
+from gpu_pfsp.formats.heading_units import basis_of, heading_unit
 from gpu_pfsp.formats.headings import CONSTRAINTS, ORDER_DATA, find_name, meanings, names_work, role
 from gpu_pfsp.formats.spelling import counts_up, is_number, whole
-from gpu_pfsp.formats.table.columns import heading_roles, stated_roles, title
+from gpu_pfsp.formats.table.columns import column_advice, heading_roles, stated_roles, title
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.words import words
 
@@ -26,7 +26,7 @@ def operation_columns(table: Table, draft: Draft) -> Columns | None:
     if chosen and not is_stated and all(find_name(name, table.headings()) for name in chosen):
         return None
     kinds = heading_roles(table, stated, draft)
-    columns = _by_headings(table, kinds, stated)
+    columns = _by_headings(table, kinds, stated, draft)
     if columns is None and is_stated:
         raise InputError(
             "a table with a row for each operation needs a job, a machine and a time; "
@@ -37,7 +37,9 @@ def operation_columns(table: Table, draft: Draft) -> Columns | None:
     return _by_values(table, kinds, draft)
 
 
-def _by_headings(table: Table, kinds: list[str], stated: dict[int, str]) -> Columns | None:
+def _by_headings(
+    table: Table, kinds: list[str], stated: dict[int, str], draft: Draft
+) -> Columns | None:
     headings, body = table.headings(), table.body
 
     def having(kind: str) -> list[int]:
@@ -49,19 +51,34 @@ def _by_headings(table: Table, kinds: list[str], stated: dict[int, str]) -> Colu
     free = [c for c, kind in enumerate(kinds) if kind in ("", "a machine") and c not in stated]
     machines = having("machine") or [c for c in free if kinds[c] and not numeric[c]]
     machines = machines or [c for c in having("step") + having("time") if _repeats_words(table, c)]
+    # Beside a machine, an operation or a stage is the step in the job's route.
+    machines.sort(key=lambda c: "".join(words(headings[c])).startswith(("op", "stage", "arbeitsg")))
     times = [column for column in having("time") if column not in machines]
     times = times or [c for c in free if heading_unit(headings[c]) and numeric[c]]
     times = times or [c for c in free if numeric[c] and "time" in meanings(headings[c])]
     if jobs and machines and not times:
         times = [column for column in free if not kinds[column] and numeric[column]]
         times = times or [column for column in free if not kinds[column]]
+    if len(times) > 1:  # --times says whether the rates or the times are meant.
+        is_rate = draft.request.times == "rate"
+        times = [c for c in times if (basis_of(headings[c]) == "rate") == is_rate] or times
+    if jobs and machines and len(times) > 1 and _lists_operations(table, jobs[0], machines[0]):
+        raise InputError(
+            f"each row seems to be an operation of {title(table, jobs[0])} on "
+            f"{title(table, machines[0])}, but its time could be in several columns; give "
+            + " or ".join(column_advice("time", table, column) for column in times[:5])
+        )
     if not (jobs and machines and len(times) == 1) or times[0] in (*jobs, *machines):
         return None
-    # Beside a machine, an operation or a stage is the step in the job's route.
-    machines.sort(key=lambda c: "".join(words(headings[c])).startswith(("op", "stage", "arbeitsg")))
     steps = [c for c in having("step") + machines[1:] if is_number(body.text[0, c])]
     job = next((column for column in jobs if _are_distinct(table, column, machines[0])), jobs[0])
     return Columns(job, machines[0], times[0], next(iter(steps), None))
+
+
+def _lists_operations(table: Table, job: int, machine: int) -> bool:
+    """Whether jobs and machines both repeat, and no job is on a machine twice."""
+    counts = (len(set(table.body.text[:, column])) for column in (job, machine))
+    return max(counts) < len(table.body) and _are_distinct(table, job, machine)
 
 
 def _repeats_words(table: Table, column: int) -> bool:

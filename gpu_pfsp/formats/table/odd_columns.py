@@ -10,12 +10,13 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_pfsp.errors import quote
 from gpu_pfsp.formats.dates import is_date, sheet_date
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.heading_units import heading_unit
+from gpu_pfsp.formats.heading_units import heading_unit, without_unit
 from gpu_pfsp.formats.headings import is_doubtful, meanings, names_pause, names_work, role
 from gpu_pfsp.formats.labels import series_of
-from gpu_pfsp.formats.request import typed
+from gpu_pfsp.formats.request import machines_advice
 from gpu_pfsp.formats.spelling import Spelling, own_unit, whole
 from gpu_pfsp.formats.table.attaching import is_preparation
 from gpu_pfsp.formats.table.columns import column_advice, key, title
@@ -27,6 +28,7 @@ from gpu_pfsp.formats.table.roles import Orders
 _MOST_REPORTED = 8
 _OTHER_WORDS = {"attribute", "quantity", "lot size", "foreign", "setup", "weights", "total", "date"}
 _OTHER_WORDS |= {"statistic", "delivery", "after", "family"}
+_NUMBERING = re.compile(r"[ _#-]*(?:[0-9]+|\b[A-Z]|\bI+)$")
 _COUNT = re.compile(r"\([2-9](?: (?!axis|inch)[^\W\d]{3,})?\)$")
 
 
@@ -42,9 +44,10 @@ def report_odd_columns(orders: Orders, spelling: Spelling, draft: Draft) -> None
     doubts = {c: doubt for k, c in enumerate(machines) if (doubt := next(judge.doubts(k), None))}
     if len(doubts) == len(machines) > 2:
         return
-    others = ",".join(key(table, column) for column in machines if column not in doubts)
-    advice = f"--machines {typed(others)}" if 0 < len(others) <= 40 else "--machines without it"
+    # --machines settles every doubt at once, so it is spelt out only where there is one.
     for column, (why, kind) in list(doubts.items())[:_MOST_REPORTED]:
+        advice = machines_advice(key(table, other) for other in machines if other != column)
+        advice = advice if len(doubts) == 1 else column_advice("note", table, column)
         instead = f" or {column_advice(kind, table, column)}" if kind else ""
         draft.warn(
             f"{title(table, column)} was read as a machine, but {why}; if it is none, give "
@@ -101,10 +104,14 @@ class _Judge:
     def _by_heading(self, k: int, others: NDArray[np.bool_]) -> Iterator[tuple[str, str]]:
         heading, meant = self._headings[k], meanings(self._headings[k])
         ends_in_work = names_work(heading.split(" ")[-1]) and "setup" not in meant
+        ends_in_work = ends_in_work and not (self._least[k] > self._most[others]).all()
         amid_work = self._works[:k].any() and self._works[k + 1 :].any()
         is_other = _OTHER_WORDS.intersection(meant) or (is_doubtful(heading) and not amid_work)
-        if is_other and not ends_in_work:
+        of_orders = "job" in meant and not (self._works[k] or self._in_series[k] or len(meant) < 2)
+        if (is_other and not ends_in_work) or of_orders:
             yield "its heading speaks of something else", ""
+        if k and (twin := self._twin(k)):
+            yield f"it may be an alternative to {twin}, while a job passes both here in turn", ""
         if _COUNT.search(heading) and not all(map(_COUNT.search, self._headings)):
             yield f"its heading may count machines, and {ONE_MACHINE}", ""
         most_have_units = self._has_unit.sum() >= max(2, len(others) / 2)
@@ -112,6 +119,17 @@ class _Judge:
             yield "the others have a unit of time, and it has none", ""
         if self._names_time == [k] and not self._works[k] and self._works[others].all():
             yield "it names a time where the others name work", "lag" * names_pause(heading)
+
+    def _twin(self, k: int) -> str | None:
+        """The machine before, if it is of the same kind, and the two differ less than stages do."""
+        pair = self._values[:, k - 1 : k + 1]
+        pair = pair[(pair > 0).all(axis=1)]
+        stems = {_NUMBERING.sub("", without_unit(h)) for h in self._headings[k - 1 : k + 1]}
+        ratios = pair[:, 0] / pair[:, 1]
+        is_alike = len(pair) > 1 and ratios.max() <= 1.25 * ratios.min()
+        is_same = len(set(pair[:, 0])) > 2 and (ratios == 1).all() and pair.max() > 9
+        is_twin = (len(stems) == 1 and stems != {""} and is_alike) or is_same
+        return quote(self._headings[k - 1]) if is_twin and self._headings[k] else None
 
     def _by_pattern(
         self, k: int, others: NDArray[np.bool_], typical: float

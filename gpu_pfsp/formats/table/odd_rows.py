@@ -17,6 +17,7 @@ from gpu_pfsp.formats.table.roles import Orders
 from gpu_pfsp.formats.table.row_labels import MOST_REPORTED, RowLabels
 
 _NO_JOBS = {"attribute", "quantity", "lot size", "setup", "lag", "statistic", "total", "time"}
+_CODE = re.compile(r"[^\W\d]{0,3}[-_. ]?[0-9]")  # The P of P100-295 is no word.
 _MOST_ODD = 100  # Beyond this, odd labels are only another kind of name.
 _COUNTS = "counts machines"
 _SETUPS = "holds set-ups, which need a column for each machine or a Changeovers table"
@@ -63,7 +64,7 @@ def _doubt(
     own, others = own[timed], others[:, timed]
     if not len(own):
         return ""
-    meant = set(meanings(label))
+    meant = set() if _CODE.match(label) else set(meanings(label))
     is_few = (own % 1 == 0).all() and own.max() < 20
     counts = role(label) == "machine count" or (role(label) == "machine" and is_few)
     if counts or (is_few and re.search(r"(?i)\bparall?el", label)):

@@ -2,7 +2,8 @@
 
 import re
 
-from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.errors import quote
+from gpu_pfsp.formats.findings import Findings
 from gpu_pfsp.formats.headings import meanings, names_work
 from gpu_pfsp.formats.words import LONGEST, folded
 
@@ -20,7 +21,7 @@ _COUNTED = re.compile(
 _LINES = re.compile(r"lin[ei]|lignes|units|operators|workers|cells|benches|станк")
 
 
-def refuse_parallel(name: str, place: str) -> None:
+def refuse_parallel(name: str, place: str, findings: Findings) -> None:
     """Refuse "Pack (3 machines)", "Oven (2 ovens)" and their like."""
     text = folded(name[-LONGEST:])
     is_bracketed = text.endswith((")", "]"))
@@ -28,7 +29,7 @@ def refuse_parallel(name: str, place: str) -> None:
         meanings(word) == ["machine"] or _LINES.match(word) or (is_bracketed and names_work(word))
         for word in _COUNTED.findall(text)
     ):
-        raise InputError(
+        findings.refuse(
             f"{place}: {quote(name)} counts several machines; {ONE_MACHINE}. "
             "To plan it as one, take the count out of its name"
         )

@@ -1,10 +1,12 @@
 """A column that names the jobs that must come first."""
 
 import re
+from collections.abc import Container
 
-from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.errors import quote
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.spelling import SKIPS, whole
+from gpu_pfsp.formats.entries import TOPICS
+from gpu_pfsp.formats.spelling import SKIPS, comparable
 from gpu_pfsp.formats.table.columns import column_advice, title
 from gpu_pfsp.formats.table.roles import Orders
 from gpu_pfsp.formats.words import folded
@@ -17,15 +19,21 @@ def read_predecessors(orders: Orders, draft: Draft) -> None:
     for column in orders.columns("after"):
         jobs = _jobs_by_label(orders, column)
         for job, text in enumerate(table.body.text[:, column]):
-            named = _named(text, jobs)
+            named = _named(text, jobs, draft.left_out)
             if named is None or job in named:
                 problem = "the job itself" if named else "no job, or several of one name"
-                raise InputError(
+                draft.refuse(
                     f"{table.body.place(job, column)}: {quote(text)} under {title(table, column)} "
                     f"names {problem}; correct it, or set the column aside with "
                     + column_advice("note", table, column)
                 )
-            draft.precedence += [(before, job) for before in named]
+            else:
+                draft.precedence += [(before, job) for before in named]
+    if draft.precedence:
+        draft.say(
+            TOPICS["after"],
+            "which fixes the order alone: a job may start before its predecessor has ended",
+        )
 
 
 def lists_jobs(orders: Orders, column: int) -> bool:
@@ -38,10 +46,6 @@ def lists_jobs(orders: Orders, column: int) -> bool:
     return possible and any(named) and not all(named)
 
 
-def _plain(text: str) -> str:
-    return folded(text) if whole(text) is None else str(whole(text))
-
-
 def _jobs_by_label(orders: Orders, column: int) -> dict[str, int | None]:
     """The labels in the other columns that tell jobs apart; without any, the jobs' numbers."""
     body = orders.table.body
@@ -49,19 +53,27 @@ def _jobs_by_label(orders: Orders, column: int) -> dict[str, int | None]:
     jobs: dict[str, int | None] = {}
     for other in columns:
         own: dict[str, int | None] = {}
-        for job, label in enumerate(map(_plain, body.text[:, other])):
+        for job, label in enumerate(map(comparable, body.text[:, other])):
             own[label] = None if label in own else job
         jobs = own | {label: job for label, job in jobs.items() if job is not None}
     numbers = {f"{letter}{job + 1}": job for job in range(len(body)) for letter in ("", "j")}
     return {label: job for label, job in (jobs or numbers).items() if label not in SKIPS}
 
 
-def _named(text: str, jobs: dict[str, int | None]) -> list[int] | None:
-    if _plain(text) in _NONE and _plain(text) not in jobs:
+def _named(
+    text: str, jobs: dict[str, int | None], left_out: Container[str] = ()
+) -> list[int] | None:
+    """The jobs in a cell, or None if one is not known. One that was left out binds no other."""
+    if comparable(text) in _NONE and comparable(text) not in jobs:
         return []
     lists = (re.split(marks, text) for marks in (r"[,;&+\n]| and ", r"[,;/\s]"))
     for parts in ([text], *lists, [re.sub(r"(?<=\d)[,.'\s](?=\d{3}\b)", "", text)]):
-        named = [jobs.get(_plain(part)) for part in map(str.strip, parts) if part]
+        parts = [part for part in map(str.strip, parts) if part]
+        named = [
+            jobs.get(comparable(p))
+            for p in parts
+            if comparable(p) in jobs or folded(p) not in left_out
+        ]
         if None not in named:
             return [job for job in named if job is not None]
     return None

@@ -1,20 +1,18 @@
 """The role of each column of a table of orders: by the options, its heading and its values."""
 
-import re
 from typing import NamedTuple
 
 from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.formats.amounts import measure_of
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.dates import is_date
 from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.heading_units import is_measure
-from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, meanings, names_work, role
-from gpu_pfsp.formats.spelling import SKIPS, is_number
-from gpu_pfsp.formats.table.columns import column_advice
+from gpu_pfsp.formats.heading_units import basis_of, is_measure
+from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, find_name, meanings, names_work, role
+from gpu_pfsp.formats.spelling import SKIPS, is_number, is_spoilt
+from gpu_pfsp.formats.table.columns import column_advice, title
 from gpu_pfsp.formats.table.header import Table
-
-# Text that was meant as a time: a number with a unit, a formula, or a spreadsheet's error.
-_SPOILT = re.compile(r"[0-9][0-9.,:]* ?[^\W\d]{0,8}\.?|=.*|#[A-Z/0]+[!?]?")
+from gpu_pfsp.formats.words import words
 
 
 class Orders(NamedTuple):
@@ -43,24 +41,25 @@ def column_role(table: Table, column: int, kind: str, draft: Draft) -> str:
     numbers = sum(map(is_number, texts))
     if kind == "a machine":
         return "times"
-    if (
-        texts
-        and not numbers
-        and all(is_measure(re.sub(r"^[0-9][0-9.,]*(.+)", r"(\1)", t)) for t in texts)
-    ):
-        return _carried(table, column, draft) if kind == "weights" else "note"
+    if kind == "note" and column > 0:
+        return "note"
+    if kind not in ("quantity", "lot size") and not numbers and (measure := measure_of(texts)):
+        if kind == "weights" and measure != "other":
+            return kind
+        # A share may be an efficiency, which would scale the times.
+        return _carried(table, column, draft) if kind == "weights" or measure == "share" else "note"
     if kind in CONSTRAINTS:
         return kind
     if not texts:
         is_machine = not kind and (names_work(heading) or "-" in table.body.text[:, column])
         return "times" if is_machine else "note" if any(table.body.text[:, column]) else "unused"
-    if kind in ("family", "after", "note") and (column > 0 or kind != "note"):
+    if kind in ("family", "after"):
         return kind
     if kind == "machine" and column > 0 and draft.request.machines:
         return "note"
     if kind in CORNERS:
         return _naming_role(table, column, kind, numbers, len(texts))
-    spoilt = all(map(_SPOILT.fullmatch, texts))
+    spoilt = all(map(is_spoilt, texts))
     if (column == 0 and 2 * numbers < len(texts) and not (spoilt and numbers)) or not (
         numbers or spoilt or kind == "unclear"
     ):
@@ -70,12 +69,30 @@ def column_role(table: Table, column: int, kind: str, draft: Draft) -> str:
         return kind
     if kind == "lot size":
         return "quantity" if draft.request.times else _carried(table, column, draft)
+    if kind == "time" and basis_of(heading) == "rate" and draft.request.times != "rate":
+        return _carried(table, column, draft)
     if kind == "unclear" and "delivery" in meanings(heading) and all(map(is_date, texts)):
         return "due"
     is_code = column > 1 and role(heading) == "codes" and meanings(heading)[-1] == "number"
     if is_code or (kind == "attribute" and not (names_work(heading) and not is_measure(heading))):
         return _carried(table, column, draft)
     return "times"
+
+
+def unknown_numbers(table: Table, column: int, kind: str, draft: Draft) -> str:
+    """The role of a column of numbers in a table whose times are known to stand elsewhere."""
+    heading, fix = table.head.text[column], column_advice("note", table, column)
+    if kind == "unclear" or (kind == "foreign" and words(heading)[0] not in ("start", "end")):
+        draft.refuse(
+            f"{table.head.place(column)}: {quote(heading)} cannot be taken into account; "
+            f"give its role, as in {fix}, or due, release, deadline or weight"
+        )
+    else:
+        draft.warn(
+            f"{title(table, column)} was carried as a note, and has no effect on the plan; "
+            f"give its role, as in {fix}, or quantity, setup, lag or due"
+        )
+    return "note"
 
 
 def _naming_role(table: Table, column: int, kind: str, numbers: int, count: int) -> str:
@@ -101,8 +118,14 @@ def _carried(table: Table, column: int, draft: Draft) -> str:
         fix += f", and {column_advice('weight', table, column)} makes it the jobs' weights"
     elif role(heading) == "lot size":
         fix += ", and --times per-piece multiplies the times by it"
-    if not draft.request.machines:
-        draft.warn(f"{quote(heading)} is no time, and was carried as a note; {fix}")
+    elif basis_of(heading) == "rate":
+        fix += ", and --times rate divides the quantities by it"
+    is_chosen = any(find_name(name, table.headings()) for name in draft.request.machines)
+    if not is_chosen:
+        draft.warn(
+            f"{quote(heading)} is no time, and was carried as a note, with no effect on the plan; "
+            + fix
+        )
     elif role(heading) == "lot size":
         draft.say("Times", f"per order (--times per-piece multiplies them by {quote(heading)})")
     return "note"

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.draft import Draft, listing
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.findings import listing
 from gpu_pfsp.formats.headings import find_name
 from gpu_pfsp.formats.spelling import whole
 from gpu_pfsp.formats.table.columns import (

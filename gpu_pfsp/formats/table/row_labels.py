@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from gpu_pfsp.errors import quote
 from gpu_pfsp.formats.dates import written_date
+from gpu_pfsp.formats.request import skip_advice
 from gpu_pfsp.formats.spelling import SKIPS, is_number
 from gpu_pfsp.formats.table.header import Table
-from gpu_pfsp.formats.table.skipping import skip_advice
 
 MOST_REPORTED = 8  # rows with a warning of their own
 

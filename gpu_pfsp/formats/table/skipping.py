@@ -1,19 +1,18 @@
 """The rows that --skip-row leaves out."""
 
+from collections.abc import Iterable, Set
+
 import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.draft import Draft, listing
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.findings import listing
 from gpu_pfsp.formats.headings import CORNERS, roles
-from gpu_pfsp.formats.request import Block, typed
+from gpu_pfsp.formats.request import Block
 from gpu_pfsp.formats.spelling import is_number
 from gpu_pfsp.formats.table.header import Table
 from gpu_pfsp.formats.words import folded
-
-
-def skip_advice(label: str, row: int) -> str:
-    return f"--skip-row {typed(label if 0 < len(label) <= 40 else f'row {row}')}"
 
 
 class SkippedRows:
@@ -31,12 +30,22 @@ class SkippedRows:
         """Before the header is known, so that a skipped row has no say in finding it."""
         if not self._labels:
             return rows
-        firsts = (next(filter(None, row.cells), "") for row in rows)
-        return [
-            row
-            for row, first in zip(rows, firsts, strict=True)
-            if not self._names([f"row {row.number}", "" if is_number(first) else first])
-        ]
+        return [row for row in rows if not self._skips(row, self._labels.keys())]
+
+    def within_blocks(self, blocks: Iterable[Block]) -> tuple[Block, ...]:
+        """The blocks without the rows that are named by labels which no order has."""
+        unfound = self._labels.keys() - self._found
+        return tuple(
+            block._replace(rows=[row for row in block.rows if not self._skips(row, unfound)])
+            for block in blocks
+        )
+
+    def _skips(self, row: Row, labels: Set[str]) -> bool:
+        first = next(filter(None, row.cells), "")
+        texts = [f"row {row.number}", "" if is_number(first) else first]
+        if is_named := self._names([text for text in texts if folded(text) in labels]):
+            self._draft.leave_out(row.cells)
+        return is_named
 
     def other_rows(self, table: Table) -> Table:
         if not self._labels:
@@ -46,14 +55,15 @@ class SkippedRows:
         kept = [i for i, row in enumerate(texts.tolist()) if not self._names(row)]
         if not kept:
             raise InputError("--skip-row leaves no job")
+        self._draft.leave_out(np.delete(table.body.text, kept, axis=0).flat)
         return Table(table.head, table.body[kept])
 
     def check_all_found(self) -> None:
         for key, label in self._labels.items():
             if key not in self._found:
-                raise InputError(
+                self._draft.refuse(
                     f"--skip-row {quote(label)}: no row has that label; "
-                    "a row without one goes by its number, as in --skip-row 'row 7'"
+                    'a row without one goes by its number, as in --skip-row "row 7"'
                 )
         if self._labels:
             self._draft.say("Rows left out", listing(self._labels.values(), quoted=False))

@@ -44,8 +44,8 @@ def without_sum_rows(
         )
     rest = [row for row in range(len(values)) if row not in sure]
     lines = table.body[np.ix_(rest, summed)]
-    texts = [_total_label(table, row) or labels.texts[row] for row in rest]
-    checked = "quantity" not in kinds and "lot size" not in kinds
+    texts = [_total_label(table, row, kinds) or labels.texts[row] for row in rest]
+    checked = not ("quantity" in kinds or "lot size" in kinds or draft.is_filtered)
     kept = [rest[i] for i in without_totals(lines, texts, "job", spelling, draft, checked=checked)]
     gone = [labels.texts[row] for row in range(len(values)) if totals[row] and row not in kept]
     ends = [
@@ -62,6 +62,8 @@ def without_sum_rows(
     return Table(table.head, table.body[kept])
 
 
-def _total_label(table: Table, row: int) -> str:
-    texts = (text for text in table.body.text[row, :2] if not is_number(text))
+def _total_label(table: Table, row: int, kinds: list[str]) -> str:
+    """A total's label may stand beside the column of names. A family is no label."""
+    cells = zip(table.body.text[row, :2], kinds, strict=False)
+    texts = (text for text, kind in cells if kind != "family" and not is_number(text))
     return next((text for text in texts if role(text) in ("total", "statistic")), "")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.durations import SYMBOLS
-from gpu_pfsp.formats.heading_units import heading_unit, is_measure, time_unit, without_unit
+from gpu_pfsp.formats.heading_units import heading_unit, is_measure, ratio, time_unit, without_unit
 from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, role
 from gpu_pfsp.formats.spelling import is_number
 from gpu_pfsp.formats.words import words
@@ -43,13 +43,18 @@ def text_header(cells: Cells, start: int, timed: NDArray[np.bool_]) -> Header:
         elif top < row:
             headings = list(map(_under_group, text[top], headings))
     if units:
-        below = (time_unit(unit) or _measure(unit) for unit in text[row + 1])
+        below = (_ratio(unit) or time_unit(unit) or _measure(unit) for unit in text[row + 1])
         pairs = zip(headings, below, strict=True)
         headings = [
             f"{name} ({unit})" if unit not in (None, heading_unit(name)) else name
             for name, unit in pairs
         ]
     return Header(top, start, cells[row].with_text(headings))
+
+
+def _ratio(text: str) -> str | None:
+    """A unit such as pcs/h."""
+    return text.strip("()[] ") if time_unit(text) and ratio(text) and len(words(text)) < 4 else None
 
 
 def _measure(text: str) -> str | None:
@@ -92,7 +97,9 @@ def _is_units(row: NDArray[np.object_]) -> bool:
         bare = len(parts) == 1 and bool(
             time_unit(text) or _measure(text) or role(text) == "quantity"
         )
-        return not parts or bare or text[0] in "([" or parts in (["h", "mm"], ["hh", "mm"])
+        is_clock = parts in (["h", "mm"], ["hh", "mm"])
+        is_ratio = bool(_ratio(text)) and len(text.split()) == 1
+        return not parts or bare or is_ratio or is_clock or text[0] in "(["
 
     first = is_unit(row[0]) or words(row[0])[0].startswith(("unit", "einheit", "unid"))
     return first and all(map(is_unit, row[1:]))
@@ -114,8 +121,16 @@ def _under_machines(groups: list[str], headings: list[str]) -> list[str]:
 
 
 def _under_group(group: str, heading: str) -> str:
-    """A group's name matters only where it makes the column a constraint, or no machine."""
+    """A group's name matters only where it gives a unit, or makes the column no machine."""
     matters = role(group) in (*CONSTRAINTS, *_PARTS, "quantity", "foreign")
-    if heading and (not matters or role(heading) in (*CONSTRAINTS, *CORNERS, *_PARTS)):
+    if heading == group or (heading and role(heading) in (*CONSTRAINTS, *CORNERS, *_PARTS)):
         return heading
-    return f"{group} {heading}".strip()
+    if heading and not matters:
+        return _with_unit_of(group, heading)
+    return _with_unit_of(group, f"{without_unit(group)} {heading}") if heading else group
+
+
+def _with_unit_of(group: str, heading: str) -> str:
+    """Under "Time (min/pc)", "Saw" is "Saw (min/pc)"."""
+    unit = group.removeprefix(without_unit(group)).strip(" _,()[]").removeprefix("in ")
+    return f"{heading} ({unit})" if unit and not heading_unit(heading) else heading

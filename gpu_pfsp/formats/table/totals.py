@@ -10,8 +10,11 @@ from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.draft import Draft
 from gpu_pfsp.formats.headings import names_work, role
+from gpu_pfsp.formats.request import machines_advice, skip_advice
 from gpu_pfsp.formats.spelling import SKIPS, Spelling
 from gpu_pfsp.formats.words import words
+
+_MOST_TRIED = 60  # lines, of which a wrong total may have left out one
 
 
 def without_totals(
@@ -32,7 +35,7 @@ def without_totals(
     for i in reversed(range(len(kinds))):  # Above other jobs, or with its own times, Max is a name.
         if kinds[i] == "statistic" and what == "job":
             is_last = set(kinds[i + 1 : i + 2]) <= {"total", "statistic"}
-            if not is_last or (labels[i] == "Max" and not _is_largest(lines, i, kinds, spelling)):
+            if not is_last or not _may_be_extreme(lines, i, labels[i], kinds, spelling):
                 kinds[i] = ""
     kept = [i for i, kind in enumerate(kinds) if kind not in ("total", "statistic")]
     if not kept:
@@ -43,7 +46,11 @@ def without_totals(
         elif kind != "total" or not checked:
             continue
         elif isinstance(wrong := _check(lines, i, kept, spelling), str):
-            raise InputError(f"{wrong}; correct {quote(labels[i])}, or leave it out with {option}")
+            draft.refuse(
+                _omission(lines, labels, i, kept, what, spelling)
+                or f"{wrong}; correct {quote(labels[i])}, or leave it out with "
+                + _without(lines, labels, [i], kept, what)
+            )
         elif kinds.count("total") > 3:
             raise InputError(f"{_name(lines, i, labels[i])}: expected one total, found many")
     *others, last = kept
@@ -69,6 +76,36 @@ def without_totals(
         f"and if it is a {what}, label it '{what} {last + 1}'"
     )
     return others
+
+
+def is_sum(lines: Cells, total: int, others: list[int], spelling: Spelling) -> bool:
+    return not isinstance(_check(lines, total, others, spelling), str)
+
+
+def _omission(
+    lines: Cells, labels: Sequence[str], total: int, kept: list[int], what: str, spelling: Spelling
+) -> str | None:
+    """A total that is right without one line, or without the first or last few, disowns those."""
+    ends = [end for count in (2, 3) for end in (kept[:count], kept[-count:])]
+    for omitted in [*([line] for line in kept), *ends] if len(kept) <= _MOST_TRIED else ():
+        rest = [line for line in kept if line not in omitted]
+        if len(rest) > 1 and is_sum(lines, total, rest, spelling):
+            return (
+                f"{_name(lines, total, labels[total])} leaves out "
+                f"{', '.join(_name(lines, line, labels[line]) for line in omitted)}; if that is no "
+                f"{what}, give {_without(lines, labels, omitted, rest, what)}, and else correct "
+                "the sum"
+            )
+    return None
+
+
+def _without(
+    lines: Cells, labels: Sequence[str], gone: list[int], kept: list[int], what: str
+) -> str:
+    """The options that leave these lines out, and keep those."""
+    if what == "job":
+        return " ".join(skip_advice(labels[line], lines.row[line, 0]) for line in gone)
+    return machines_advice(labels[line] or lines.column_name(line, 0) for line in kept)
 
 
 def subtotals(
@@ -104,11 +141,15 @@ def _rounded(sums: NDArray[np.float64]) -> bytes:
     return (sums.round(6) + 0.0).tobytes()
 
 
-def _is_largest(lines: Cells, line: int, kinds: list[str], spelling: Spelling) -> bool:
-    jobs = [i for i in range(line) if kinds[i] != "total"]
+def _may_be_extreme(
+    lines: Cells, line: int, label: str, kinds: list[str], spelling: Spelling
+) -> bool:
+    """False if the line is labelled Max or Min, and does not hold those of the lines above."""
+    jobs = [i for i in range(line) if kinds[i] not in ("total", "statistic")]
+    pick = {"max": max, "min": min}.get(label.casefold())
     columns = zip(lines.text[line], lines.text[jobs].T, strict=True)
-    return all(
-        spelling.value(own) in (None, max((spelling.value(t) or 0 for t in texts), default=0))
+    return pick is None or all(
+        spelling.value(own) in (None, pick(filter(None, map(spelling.value, texts)), default=0), 0)
         for own, texts in columns
     )
 

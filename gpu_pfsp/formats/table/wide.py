@@ -4,7 +4,8 @@ import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.dates import is_date
-from gpu_pfsp.formats.draft import Draft, listing
+from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.findings import listing
 from gpu_pfsp.formats.headings import names_work, role
 from gpu_pfsp.formats.labels import series_of
 from gpu_pfsp.formats.spelling import Spelling
@@ -50,7 +51,7 @@ def read_wide(table: Table, draft: Draft) -> Orders:
     machines = chosen or _found_machines(table, kinds, uses, spelling, draft)
     names = [machine_name(table, column, uses, attached) for column in machines]
     for column, name in zip(machines, names, strict=True):
-        refuse_parallel(name, table.head.place(column))
+        refuse_parallel(name, table.head.place(column), draft)
     route = {c: name_or_default(names[i], "M", i) for i, c in enumerate(machines)}
     orders = without_odd_rows(Orders(table, uses, route, attached), spelling, draft)
     if not chosen:
@@ -99,31 +100,35 @@ def _found_machines(
     columns = [column for column, use in enumerate(uses) if use == "times"]
     if not columns:
         raise InputError(
-            f"row {table.body.row[0, 0]}: expected a column of times, found none; "
+            f"{table.body.row_place(0, 0)}: expected a column of times, found none; "
             "--machines names the columns that are machines"
         )
+    for column in [column for column in columns if kinds[column] in _NO_MACHINES]:
+        why = ONE_MACHINE if kinds[column] == "machine count" else "--machines lists them all"
+        likely = "due" if is_date(table.body.text[0, column]) else "note"
+        draft.refuse(
+            f"{table.head.place(column)}: {title(table, column)} does not look like a machine "
+            f"({why}); give its role, as in {column_advice(likely, table, column)}; "
+            "the roles include due, release, deadline, weight and note"
+        )
+        uses[column] = "note"
+        columns.remove(column)
+    if not columns:
+        draft.check()
     lines, labels = table.body[:, columns].turned(), [table.head.text[c] for c in columns]
-    checked = not {"quantity", "setup", "lag"}.intersection(uses)
+    checked = not {"quantity", "setup", "lag"}.intersection(uses) and not draft.request.skip_hidden
     kept = without_totals(lines, labels, "machine", spelling, draft, checked=checked)
     machines = [columns[i] for i in kept]
     for column in sorted(set(columns) - set(machines)):
         uses[column] = "unused"
-    _check_machines(table, machines, kinds, draft)
+    _check_machines(table, machines, draft)
     return machines
 
 
-def _check_machines(table: Table, machines: list[int], kinds: list[str], draft: Draft) -> None:
+def _check_machines(table: Table, machines: list[int], draft: Draft) -> None:
     headings = [table.head.text[column] for column in machines]
     filled = table.body.text[:, machines] != ""
     for i, column in enumerate(machines):
-        if kinds[column] in _NO_MACHINES:
-            why = ONE_MACHINE if kinds[column] == "machine count" else "--machines lists them all"
-            likely = "due" if is_date(table.body.text[0, column]) else "note"
-            raise InputError(
-                f"{table.head.place(column)}: {quote(headings[i])} does not look like a machine "
-                f"({why}); give its role, as in {column_advice(likely, table, column)}; "
-                "the roles include due, release, deadline, weight and note"
-            )
         unheaded = not headings[i] and any(headings)
         if unheaded or (
             not headings[i] and i > 0 and 2 * filled[:, i:].any(axis=1).sum() < len(filled)
@@ -134,7 +139,7 @@ def _check_machines(table: Table, machines: list[int], kinds: list[str], draft: 
             raise InputError(f"{table.body.place(row, column)}: expected {expected} {found}")
     if name := repeated(headings):
         place = table.head.place(machines[len(headings) - 1 - headings[::-1].index(name)])
-        raise InputError(f"{place}: {quote(name)} is there twice; give each machine its own name")
+        draft.refuse(f"{place}: {quote(name)} is there twice; give each machine its own name")
     if series_of(headings) == "machine":
         if odd := [h for h in headings if role(h) != "a machine" and not names_work(h)]:
             draft.warn(

@@ -31,6 +31,7 @@ from gpu_pfsp.search.tree.walker import Walker
 Listener = Callable[[Progress], object]
 
 _TICK_SECONDS = 0.1
+_PATIENCE = 0.3  # seconds without a schedule, after which there may well be none
 
 
 class Saver(Protocol):
@@ -73,6 +74,8 @@ class Search:
         self.tree = Tree(model, self.incumbent, earlier.nodes, options.node_limit)
         self.devices = Devices(options, self.strategy)
         self._parts += self.strategy, self.tree
+        self.refute: Callable[[], bool] | None = None
+        """Tries another way to prove that there is no schedule. It is asked once, if at all."""
         self.failure: Exception | None = None  # one that stopped the search and left its tree whole
         self._began: float | None = None
         self._ended: float | None = None
@@ -203,10 +206,17 @@ class Search:
             self.strategy, self.tree, self.backlog, self.group, operations
         )
         while not self.group.wait(min(_TICK_SECONDS, pause)):
+            self._ask_if_hopeless()
             self._stop_if_due()
             pause = saver.tick() if saver else math.inf
             if progress and estimator:
                 progress(self._progress(estimator.done()))
+
+    def _ask_if_hopeless(self) -> None:
+        if self.refute and self.incumbent.best is None and self.seconds >= _PATIENCE:
+            refute, self.refute = self.refute, None
+            if refute():
+                self.incumbent.raise_floor(self.incumbent.limit)
 
     def _finish(self, saver: Saver | None) -> None:
         try:
