@@ -124,3 +124,11 @@ def test_from_and_to_may_stand_merged_beside_the_labels(opened, side, top, time)
     orders = {"Orders": [line.split(",") for line in ORDERS.splitlines()]}
     reading = opened(merged(rows, "C1:D1", "A3:A4", title="Changeovers", more=orders))
     assert (reading.instance.setups[0, 0, 1], reading.warnings) == (time, ())
+
+
+@pytest.mark.parametrize(("title", "on_mix"), [("Przezbrojenia", 9), ("Przezbrojenia Fill", 0)])
+def test_a_square_of_families_under_an_unknown_title_is_changeovers(opened, title, on_mix):
+    square = "From,white,black\nwhite,0,9\nblack,4,0\n"
+    orders = ORDERS.replace("Colour", "Family")
+    setups = opened(f"{orders}\n{title}\n{square}").instance.setups
+    assert (setups[0][0][1], setups[1][0][1], setups[1][1][0]) == (on_mix, 9, 4)

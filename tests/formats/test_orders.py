@@ -176,3 +176,9 @@ def test_refusals(refusal, text, options, expected):
 def test_a_bad_option_is_named(options):
     with pytest.raises(InputError, match=f"^--{next(iter(options))} "):
         load("ta001", **options)
+
+
+def test_a_merged_group_over_other_columns_too_is_no_machine(opened):
+    header = ",Values,Values,Values,Values\nOrder,Weight,Saw setup,Saw,Drill"
+    found = data(opened(header + "\nA,2,1,15,40\nB,1,3,10,25\n"))
+    assert (found["machine_names"], found["setups"][0]) == (["Saw", "Drill"], [[1, 3]] * 2)

@@ -72,6 +72,8 @@ def _begins(rows: list[Row], i: int, parted: bool, has_data: bool) -> Block | No
     title, *rest = filled(rows[i])
     if not rest:
         kind = kind_of(title)
+        if not kind and parted and has_data and i + 1 < len(rows) and _is_from_to(rows, i + 1):
+            kind = "changeovers"
         return Block(kind, title, []) if kind and (parted or has_data) else None
     if (parted or (has_data and kind_of(title))) and _is_from_to(rows, i):
         has_corner = rows[i].cells.index(title) == rows[i + 1].cells.index(filled(rows[i + 1])[0])

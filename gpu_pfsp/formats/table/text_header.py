@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gpu_pfsp.formats.cells import Cells
 from gpu_pfsp.formats.durations import SYMBOLS
 from gpu_pfsp.formats.heading_units import heading_unit, is_measure, ratio, time_unit, without_unit
-from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, role
+from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, role, subject
 from gpu_pfsp.formats.spelling import is_number
 from gpu_pfsp.formats.words import words
 
@@ -106,10 +106,14 @@ def _is_units(row: NDArray[np.object_]) -> bool:
 
 
 def _under_machines(groups: list[str], headings: list[str]) -> list[str]:
-    """A machine's name spans its "Setup" and "Run", and stands above the first of them."""
+    """A machine's name spans its "Setup" and "Run", and stands above the first of them.
+
+    A group over "Saw setup" and "Qty" is no machine: the heading names its own.
+    """
     joined, machine = [], ""
+    of_all = {g for g, h in zip(groups, headings, strict=True) if role(h) not in (*_PARTS, "time")}
     for group, heading in zip(groups, headings, strict=True):
-        is_part = role(heading) in (*_PARTS, "time")
+        is_part = role(heading) in (*_PARTS, "time") and not (subject(heading) and group in of_all)
         machine = (group or machine) if is_part and role(group) != "time" else ""
         if not machine:
             joined.append(_under_group(group, heading))
