@@ -1,4 +1,4 @@
-"""Searches that release 0.1.0 saved on its way. Never write these files again.
+"""Searches that the releases saved on their way. Never write these files again.
 
 All but one ran without heuristics, as they do when resumed, so only the saved nodes can lead to
 the answer. Each answer is the one that the release proves, from the root and from the file.
@@ -14,7 +14,7 @@ from gpu_pfsp.nodes.record import STOP
 from tests.long_runs import contents
 from tests.oracles import MAINTENANCE
 
-FOLDER = Path(__file__).parent / "format-1" / "unfinished"
+FORMAT_1 = Path(__file__).parent / "format-1"
 OPTIMA = {
     "plain": 1072,
     "plain-paper-bound": 729,
@@ -33,20 +33,32 @@ OPTIMA = {
     "rule": 60,
     "heuristics": 1190,
     "all-optimal": 133,
+    # Release 22656f0 saved these while a subset table, dominance or closed times were in use.
+    "columns": 1193,
+    "pruned-columns": 1182,
+    "triangles": 1146,
+    "rings": 1230,
+    "blocking-columns": 1106,
+    "releases-pruned-columns": 1142,
+    "flowtime-dominance": 5577,
+    "shared-calendar": 1641,
+    "own-calendars": 1067,
+    "calendar-tardiness": 254,
 }
+FILES = {path.stem: path for path in FORMAT_1.glob("*/*.checkpoint")}
 OPTIMAL_ORDERS = {"plain-all-optimal": 38, "all-optimal": 3}
 FOUND_ALREADY = {"heuristics", "all-optimal"}
 
 
 def test_every_file_has_an_answer_and_one_has_folded_nodes():
-    assert {path.stem for path in FOLDER.iterdir()} == OPTIMA.keys()
-    assert contents(FOLDER / "folded.checkpoint")[1]["header"][:, STOP].any()
+    assert FILES.keys() == OPTIMA.keys()
+    assert contents(FILES["folded"])[1]["header"][:, STOP].any()
 
 
 @pytest.mark.parametrize("name", OPTIMA)
 @pytest.mark.parametrize("pause", [None, 50], ids=["at once", "saved again"])
 def test_it_goes_on_to_the_answer_of_the_release(name, pause, tmp_path):
-    path = Path(shutil.copy(FOLDER / f"{name}.checkpoint", tmp_path))
+    path = Path(shutil.copy(FILES[name], tmp_path))
     rule = MAINTENANCE if name == "rule" else None
     summary, rows = contents(path, rule)
     assert len(rows) > 0
