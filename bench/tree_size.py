@@ -16,7 +16,7 @@ from bench.vrf_known import KNOWN_VRF
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.search.tree.estimate import levels_below, nodes_below
 from gpu_pfsp.search.tree.walker import Walker
-from gpu_pfsp.spaces.longest_path.plain import PlainSpace
+from gpu_pfsp.spaces.plain.space import PlainSpace
 
 _SAMPLE, _RATE_DEPTH, _RATE_NODES = 4096, 5, 2_000_000
 

@@ -23,7 +23,7 @@ from typing import Any
 
 import gpu_pfsp
 from bench.common import parser_for, print_table, write_json
-from gpu_pfsp.model.calendar import Shift, with_calendar
+from gpu_pfsp.formats.blocks.calendar import Shift, with_calendar
 from gpu_pfsp.model.instance import Instance, replaced
 
 CASES = {

@@ -17,10 +17,10 @@ if TYPE_CHECKING:
     from gpu_pfsp.formats import read as read
     from gpu_pfsp.model.evaluation import Evaluation as Evaluation
     from gpu_pfsp.model.instance import Instance as Instance
+    from gpu_pfsp.model.instances.taillard import taillard as taillard
+    from gpu_pfsp.model.instances.vrf import vrf as vrf
     from gpu_pfsp.model.progress import Progress as Progress
     from gpu_pfsp.model.rule import Rule as Rule
-    from gpu_pfsp.model.taillard import taillard as taillard
-    from gpu_pfsp.model.vrf import vrf as vrf
     from gpu_pfsp.report.result import Result as Result
     from gpu_pfsp.report.saved import load_result as load_result
 
@@ -37,8 +37,8 @@ _EXPORTS = {
     "read": "gpu_pfsp.formats",
     "resume": "gpu_pfsp.api",
     "solve": "gpu_pfsp.api",
-    "taillard": "gpu_pfsp.model.taillard",
-    "vrf": "gpu_pfsp.model.vrf",
+    "taillard": "gpu_pfsp.model.instances.taillard",
+    "vrf": "gpu_pfsp.model.instances.vrf",
 }
 __all__ = list(_EXPORTS)
 

@@ -1,4 +1,4 @@
-// The one-machine relaxations of gpu_pfsp/spaces/relaxations.py. A thread solves one for all the
+// The one-machine relaxations of gpu_pfsp/spaces/general/one_machine/relaxations.py. A thread solves one for all the
 // free jobs, and each child's value follows by taking that child out.
 #pragma once
 #include "shop.cuh"

@@ -1,5 +1,5 @@
-// The step of the recursion under any constraints, as in gpu_pfsp/spaces/step.py. The tables and
-// the states are those of gpu_pfsp/spaces/shop.py, but that tables count jobs from 0.
+// The step of the recursion under any constraints, as in gpu_pfsp/spaces/general/recursion.py. The tables and
+// the states are those of gpu_pfsp/spaces/general/shop.py, but that tables count jobs from 0.
 #pragma once
 #include "record.cuh"
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import gpu_pfsp
 from gpu_pfsp.checkpoint.file import opened
 from gpu_pfsp.cli import main
-from gpu_pfsp.search.tree.portable import joined
+from gpu_pfsp.search.tree.saved_nodes import joined
 
 ROOT = Path(__file__).parents[1]
 OPTIMA = {11: 1582, 28: 2200, 30: 2178}

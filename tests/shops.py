@@ -3,7 +3,7 @@
 import itertools
 import random
 
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.problem import OBJECTIVES, Problem
 from tests.oracles import random_times

@@ -15,12 +15,12 @@ import pytest
 from gpu_pfsp import InputError, machine, signals, windows
 from gpu_pfsp.cli import console, main
 from gpu_pfsp.cli.run import Outputs
-from gpu_pfsp.compiled.chance import shuffles_of
-from gpu_pfsp.compiled.vectors import aligned
 from gpu_pfsp.files import check_writable
+from gpu_pfsp.jit.random import shuffles_of
+from gpu_pfsp.jit.simd.vectors import aligned
 from gpu_pfsp.search.run.search import Search
-from gpu_pfsp.spaces.longest_path.sets.triangles import triangle_builder
-from gpu_pfsp.spaces.precedence import allowed_order
+from gpu_pfsp.spaces.bounds.subsets.triangles import triangle_builder
+from gpu_pfsp.spaces.general.precedence import allowed_order
 from tests.long_runs import command, contents
 
 CTRL_C, CTRL_BREAK, CLOSE = range(3)

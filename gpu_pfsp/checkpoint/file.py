@@ -25,7 +25,7 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.rule import Rule
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import BACK_FLAG
-from gpu_pfsp.search.tree.portable import Rows, row_type
+from gpu_pfsp.search.tree.saved_nodes import Rows, row_type
 from gpu_pfsp.spaces.choice import branching_of
 
 FORMAT = 1

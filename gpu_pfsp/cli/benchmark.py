@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from gpu_pfsp.api import solve
-from gpu_pfsp.model.taillard import taillard
+from gpu_pfsp.model.instances.taillard import taillard
 
 NOT_MEASURED = "not measured"
 SECONDS = 2.0  # for each figure

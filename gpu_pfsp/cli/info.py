@@ -15,8 +15,8 @@ Benchmark = Annotated[
 
 def info(as_json: options.Json = False, benchmark: Benchmark = False) -> None:
     """Print versions, vector width and GPUs, or why there is none."""
-    from gpu_pfsp.compiled.cache import cache_note
     from gpu_pfsp.gpu.info import describe, installed_versions
+    from gpu_pfsp.jit.cache import cache_note
 
     versions, machine = installed_versions(), describe()
     machine["cache_note"] = cache_note()

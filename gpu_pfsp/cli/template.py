@@ -18,7 +18,7 @@ def template(
     as_json: options.Json = False,
 ) -> None:
     """Write a filled-in workbook of orders, changeovers and shifts to start from."""
-    from gpu_pfsp.formats.template import write_template
+    from gpu_pfsp.formats.workbook.template import write_template
 
     write_template(file)
     facts = [("Written", str(file)), ("Next", f"gpu-pfsp solve {file} --objective tardiness")]

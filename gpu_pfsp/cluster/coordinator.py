@@ -17,7 +17,7 @@ from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.activity import TimeSharing
 from gpu_pfsp.search.run.search import Listener, Search
 from gpu_pfsp.search.run.snapshot import Snapshot
-from gpu_pfsp.search.tree.portable import Rows, to_rows
+from gpu_pfsp.search.tree.saved_nodes import Rows, to_rows
 from gpu_pfsp.search.tree.shared import TreeWalk
 
 OPENING_SECONDS = 0.25  # alone at first: easy instances end here, and others get a good schedule

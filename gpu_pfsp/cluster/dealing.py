@@ -3,7 +3,7 @@
 import math
 
 from gpu_pfsp.search.tree.backlog import Backlog
-from gpu_pfsp.search.tree.portable import Rows, deepest_last, joined
+from gpu_pfsp.search.tree.saved_nodes import Rows, deepest_last, joined
 
 SHORTEST_TASK = 0.2
 _LONGEST_TASK = 5.0

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from gpu_pfsp.nodes.record import Records
 from gpu_pfsp.search.tree.backlog import Backlog
-from gpu_pfsp.search.tree.portable import to_records
+from gpu_pfsp.search.tree.saved_nodes import to_records
 from gpu_pfsp.search.tree.shared import TreeWalk
 
 _MOST_BLOCKS = 4

@@ -11,7 +11,7 @@ from gpu_pfsp.nodes.record import HEAD
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.search import Search
 from gpu_pfsp.search.run.snapshot import Snapshot
-from gpu_pfsp.search.tree.portable import Rows, deepest_last, joined, row_type
+from gpu_pfsp.search.tree.saved_nodes import Rows, deepest_last, joined, row_type
 
 
 @dataclass(frozen=True)

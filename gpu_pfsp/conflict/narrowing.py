@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from gpu_pfsp.conflict.trials import Trials
 from gpu_pfsp.model.conflict import ConflictingLimit, Limit, limits_of
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.report.conflict import described
 from gpu_pfsp.search.options import Options

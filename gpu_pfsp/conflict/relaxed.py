@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpu_pfsp.model.conflict import Limit
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.ticks import Ticks
 

@@ -4,13 +4,13 @@ import contextlib
 import dataclasses
 from collections.abc import Callable, Sequence
 
-from gpu_pfsp.compiled.interrupts import compiling_until
 from gpu_pfsp.conflict.relaxed import jobs_of, keeping, posed, with_detours, with_last_job
 from gpu_pfsp.errors import InputError, ResourceError
+from gpu_pfsp.jit.interrupts import compiling_until
 from gpu_pfsp.model.conflict import Limit
-from gpu_pfsp.model.incumbent import Incumbent
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.ticks import Ticks
+from gpu_pfsp.nodes.incumbent import Incumbent
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.search import Search
 from gpu_pfsp.spaces.open_clock import on_open_clock

@@ -11,15 +11,15 @@ from typing import Any, NamedTuple
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.building import adopt
 from gpu_pfsp.formats.detection import read_file
-from gpu_pfsp.formats.draft import Choice, Found, with_findings
+from gpu_pfsp.formats.draft.draft import Choice, Found, with_findings
 from gpu_pfsp.formats.findings import Findings, within
 from gpu_pfsp.formats.frames import is_frame, read_frame
 from gpu_pfsp.formats.picking import choose
 from gpu_pfsp.formats.request import SOLVING, Request
 from gpu_pfsp.formats.settings import with_settings_file
-from gpu_pfsp.formats.source import read_bytes
-from gpu_pfsp.model.built_in import built_in_maker
+from gpu_pfsp.formats.text.source import read_bytes
 from gpu_pfsp.model.instance import Instance, with_reading
+from gpu_pfsp.model.instances.built_in import built_in_maker
 
 _EXTRAS = {
     "release": "release times",

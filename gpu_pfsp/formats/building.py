@@ -7,22 +7,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.formats.blocks.calendar import with_calendar
 from gpu_pfsp.formats.blocks.changeovers import read_changeovers
 from gpu_pfsp.formats.blocks.closures import closed_periods, read_closures
 from gpu_pfsp.formats.blocks.shifts import Shifts, machine_shifts
-from gpu_pfsp.formats.dates import Dates
-from gpu_pfsp.formats.draft import Draft, Found
-from gpu_pfsp.formats.durations import SYMBOLS
-from gpu_pfsp.formats.entries import ASK_FOR_START, Entries, start_date
+from gpu_pfsp.formats.draft.draft import Draft, Found
+from gpu_pfsp.formats.draft.entries import ASK_FOR_START, Entries, start_date
+from gpu_pfsp.formats.draft.rounding import rounded
+from gpu_pfsp.formats.draft.scale import Scale, spelt
 from gpu_pfsp.formats.findings import MOST_NAMED, listing
-from gpu_pfsp.formats.heading_units import heading_unit, without_unit
 from gpu_pfsp.formats.request import Request
-from gpu_pfsp.formats.rounding import rounded
-from gpu_pfsp.formats.scale import Scale, spelt
-from gpu_pfsp.model.calendar import with_calendar
-from gpu_pfsp.model.fields import AXES, EntryError
+from gpu_pfsp.formats.values.dates import Dates
+from gpu_pfsp.formats.values.durations import SYMBOLS
+from gpu_pfsp.formats.values.heading_units import heading_unit, without_unit
+from gpu_pfsp.model.fields.limits import check_size
+from gpu_pfsp.model.fields.numbers import AXES, EntryError
 from gpu_pfsp.model.instance import Instance, replaced
-from gpu_pfsp.model.limits import check_size
 
 _CLOSED = ("closed_from", "closed_to")
 

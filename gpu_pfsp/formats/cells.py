@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gpu_pfsp.errors import quote
 from gpu_pfsp.formats.limits import MOST_CELLS, MOST_COLUMNS, check_count
-from gpu_pfsp.formats.spelling import is_number
+from gpu_pfsp.formats.values.spelling import is_number
 
 
 class Layout(NamedTuple):

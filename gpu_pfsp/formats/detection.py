@@ -3,16 +3,16 @@
 from functools import partial
 
 from gpu_pfsp.errors import InputError
-from gpu_pfsp.formats.decoding import decode
-from gpu_pfsp.formats.draft import Choice, Found, with_findings
+from gpu_pfsp.formats.benchmark.minizinc import is_minizinc, read_minizinc
+from gpu_pfsp.formats.draft.draft import Choice, Found, with_findings
 from gpu_pfsp.formats.findings import Findings
+from gpu_pfsp.formats.from_rows import row_instances
 from gpu_pfsp.formats.json_form import is_json, json_instances
 from gpu_pfsp.formats.limits import MOST_ROWS, check_count
-from gpu_pfsp.formats.minizinc import is_minizinc, read_minizinc
 from gpu_pfsp.formats.picking import choose
 from gpu_pfsp.formats.request import Request
-from gpu_pfsp.formats.rows import row_instances
-from gpu_pfsp.formats.splitting import split_rows, without_fences
+from gpu_pfsp.formats.text.decoding import decode
+from gpu_pfsp.formats.text.splitting import split_rows, without_fences
 
 _UNREADABLE = {
     b"\x1f\x8b": "a compressed file; unpack it first",
@@ -25,7 +25,7 @@ _UNREADABLE = {
 def read_file(data: bytes, request: Request) -> Found:
     """The file's instance, or the one of several that is picked."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from gpu_pfsp.formats.workbook import read_workbook
+        from gpu_pfsp.formats.workbook.orders import read_workbook
 
         return read_workbook(data, request)
     for start, what in _UNREADABLE.items():

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.draft import Draft, Found
-from gpu_pfsp.formats.headings import CORNERS, roles
+from gpu_pfsp.formats.draft.draft import Draft, Found
 from gpu_pfsp.formats.limits import MOST_CELLS, check_count
 from gpu_pfsp.formats.request import Request
-from gpu_pfsp.formats.spelling import SKIPS, is_number
 from gpu_pfsp.formats.table import read_table
-from gpu_pfsp.formats.values import value_text
+from gpu_pfsp.formats.values.headings import CORNERS, roles
+from gpu_pfsp.formats.values.spelling import SKIPS, is_number
+from gpu_pfsp.formats.values.typed import value_text
+from gpu_pfsp.model.fields.limits import check_size
 from gpu_pfsp.model.instance import replaced
-from gpu_pfsp.model.limits import check_size
 
 
 def is_frame(data: Any) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.building import adopt
 from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.draft import LAYOUTS, Choice, Draft, Found
+from gpu_pfsp.formats.draft.draft import LAYOUTS, Choice, Draft, Found
 from gpu_pfsp.formats.limits import (
     MOST_CELLS,
     MOST_DEPTH,

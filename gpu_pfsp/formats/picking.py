@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.draft import Choice, Found
+from gpu_pfsp.formats.draft.draft import Choice, Found
 from gpu_pfsp.formats.findings import within
 
 _MOST_LISTED = 40

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, NoReturn
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.durations import SYMBOLS
-from gpu_pfsp.formats.heading_units import TIME_UNITS
-from gpu_pfsp.formats.headings import find_name
-from gpu_pfsp.formats.spelling import Spelling, own_unit
-from gpu_pfsp.formats.vocabulary import NO, YES
-from gpu_pfsp.formats.words import folded, words
+from gpu_pfsp.formats.values.durations import SYMBOLS
+from gpu_pfsp.formats.values.heading_units import TIME_UNITS
+from gpu_pfsp.formats.values.headings import find_name
+from gpu_pfsp.formats.values.spelling import Spelling, own_unit
+from gpu_pfsp.formats.values.vocabulary import NO, YES
+from gpu_pfsp.formats.values.words import folded, words
 from gpu_pfsp.model.problem import OBJECTIVES
 
 # The roles of --column, and those that headings give for them.

@@ -12,12 +12,12 @@ from typing import Any
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.blocks.finding import filled
 from gpu_pfsp.formats.blocks.grid import name_of
-from gpu_pfsp.formats.decoding import decode
 from gpu_pfsp.formats.findings import Findings, within
 from gpu_pfsp.formats.request import ADDING, READING, SOLVING, Block, Request, as_list
-from gpu_pfsp.formats.source import read_bytes
-from gpu_pfsp.formats.vocabulary import SETTINGS, SETTINGS_HEADINGS
-from gpu_pfsp.formats.words import folded, index, words
+from gpu_pfsp.formats.text.decoding import decode
+from gpu_pfsp.formats.text.source import read_bytes
+from gpu_pfsp.formats.values.vocabulary import SETTINGS, SETTINGS_HEADINGS
+from gpu_pfsp.formats.values.words import folded, index, words
 
 _KEYS = {key.replace("_", ""): key for key in (*READING, *SOLVING)} | index(SETTINGS)
 _HEADINGS = index({"": SETTINGS_HEADINGS})

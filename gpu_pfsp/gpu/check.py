@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gpu_pfsp.compiled.vectors import aligned
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.program import ROUNDS
 from gpu_pfsp.gpu.stacks import DeviceStacks
+from gpu_pfsp.jit.simd.vectors import aligned
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.nodes.record import Records
 

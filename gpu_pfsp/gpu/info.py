@@ -6,8 +6,8 @@ from typing import Any
 
 from llvmlite import binding
 
-from gpu_pfsp.compiled.cache import cache_folder
 from gpu_pfsp.gpu.survey import survey
+from gpu_pfsp.jit.cache import cache_folder
 from gpu_pfsp.machine import usable_cores
 from gpu_pfsp.version import __version__
 

@@ -2,8 +2,8 @@
 
 from gpu_pfsp.gpu.check import check_kernels
 from gpu_pfsp.gpu.device import Device, explained
-from gpu_pfsp.gpu.models import program_for, reference_for
 from gpu_pfsp.gpu.stacks import DeviceStacks
+from gpu_pfsp.gpu.twins import program_for, reference_for
 from gpu_pfsp.nodes.protocol import HostBackend
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.device import Device, device_count, explained
-from gpu_pfsp.model.taillard import taillard
+from gpu_pfsp.model.instances.taillard import taillard
 
 _CHECKED = (21, 61)  # a node for each lane, and a warp for each node
 _MEMORY = 1 << 24
@@ -13,7 +13,7 @@ _MEMORY = 1 << 24
 def _self_check(number: int) -> str:
     # These import Numba, which only a machine with a GPU needs here.
     from gpu_pfsp.gpu.opening import open_stacks
-    from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
+    from gpu_pfsp.spaces.plain.backend import MakespanBackend
 
     try:
         for instance in _CHECKED:

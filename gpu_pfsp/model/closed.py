@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.model.fields import Field, as_list, common_unit, read_field, to_ticks
+from gpu_pfsp.model.fields.numbers import Field, as_list, common_unit, read_field, to_ticks
 
 Period = tuple[int, int]
 

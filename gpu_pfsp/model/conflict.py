@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.recursion import Row
 from gpu_pfsp.model.ticks import Ticks
 

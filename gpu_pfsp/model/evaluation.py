@@ -8,11 +8,11 @@ from typing import Any
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.dates import date_text, read_moment, seconds_in, unit_seconds
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
+from gpu_pfsp.model.fields.precedence import broken_pair
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.intervals import critical_path, last_to_end, latest_ends
 from gpu_pfsp.model.orders import read_order
-from gpu_pfsp.model.precedence import broken_pair
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.recursion import Row
 from gpu_pfsp.model.schedule import Operation, operation_entry, operations, problem_entries

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.model.dates import date_after, read_moment, read_time_unit, unit_seconds
-from gpu_pfsp.model.fields import AXES, NEVER, as_list
-from gpu_pfsp.model.labels import aligned
-from gpu_pfsp.model.limits import check_size
-from gpu_pfsp.model.precedence import read_pairs
+from gpu_pfsp.model.fields.labels import aligned
+from gpu_pfsp.model.fields.limits import check_size
+from gpu_pfsp.model.fields.numbers import AXES, NEVER, as_list
+from gpu_pfsp.model.fields.precedence import read_pairs
 from gpu_pfsp.model.ticks import Ticks, read_ticks
 from gpu_pfsp.model.units import Unit
 

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.recursion import Recursion, Row
 from gpu_pfsp.model.rule import ruled_end
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.closed import OpenTime, merged
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
+from gpu_pfsp.model.fields.precedence import broken_pair
 from gpu_pfsp.model.instance import Instance
-from gpu_pfsp.model.precedence import broken_pair
 from gpu_pfsp.model.recursion import Recursion
 from gpu_pfsp.model.rule import Rule, spot_check
 from gpu_pfsp.model.ticks import exact_sum

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from gpu_pfsp.model.closed import OpenTime
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.rule import Rule, ruled_end
 

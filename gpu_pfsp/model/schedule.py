@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gpu_pfsp.model.dates import CLOCK_UNITS
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.recursion import Row

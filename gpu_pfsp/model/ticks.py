@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.closed import read_closed
-from gpu_pfsp.model.fields import (
+from gpu_pfsp.model.fields.numbers import (
     NEVER,
     EntryError,
     common_unit,
@@ -17,7 +17,7 @@ from gpu_pfsp.model.fields import (
     rounding_advice,
     to_ticks,
 )
-from gpu_pfsp.model.precedence import read_precedence
+from gpu_pfsp.model.fields.precedence import read_precedence
 from gpu_pfsp.model.units import Unit
 
 

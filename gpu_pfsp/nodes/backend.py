@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_pfsp.compiled.vectors import aligned
+from gpu_pfsp.jit.simd.vectors import aligned
 from gpu_pfsp.nodes.block import block_for
 from gpu_pfsp.nodes.expansion import Engine, Steps, expansion_with
 from gpu_pfsp.nodes.protocol import Branching, Step

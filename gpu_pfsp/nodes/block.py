@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64, uint64
 
-from gpu_pfsp.compiled.jit import inline
-from gpu_pfsp.compiled.pointers import Pointer, at, lowest_bit, recast, without_lowest_bit
-from gpu_pfsp.compiled.shuffles import transpose
-from gpu_pfsp.compiled.vectors import (
+from gpu_pfsp.jit.decorators import inline
+from gpu_pfsp.jit.pointers import Pointer, at, lowest_bit, recast, without_lowest_bit
+from gpu_pfsp.jit.simd.shuffles import transpose
+from gpu_pfsp.jit.simd.vectors import (
     VECTOR_BYTES,
     Vector,
     aligned,

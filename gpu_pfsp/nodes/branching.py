@@ -1,9 +1,9 @@
 """The choice of an end, and pruning, for one block of bounded nodes."""
 
-from gpu_pfsp.compiled.jit import inline
-from gpu_pfsp.compiled.pointers import at
-from gpu_pfsp.compiled.reals import product_less
-from gpu_pfsp.compiled.vectors import (
+from gpu_pfsp.jit.decorators import inline
+from gpu_pfsp.jit.pointers import at
+from gpu_pfsp.jit.simd.reals import product_less
+from gpu_pfsp.jit.simd.vectors import (
     VECTOR_BYTES,
     Vector,
     add,

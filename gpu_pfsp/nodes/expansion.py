@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import int64
 
-from gpu_pfsp.compiled.jit import inline, kernel
-from gpu_pfsp.compiled.pointers import (
+from gpu_pfsp.jit.decorators import inline, kernel
+from gpu_pfsp.jit.pointers import (
     Pointer,
     at,
     count_bits,
+    location,
     lowest_bit,
     put,
     without_lowest_bit,
 )
-from gpu_pfsp.compiled.rows import location
-from gpu_pfsp.compiled.vectors import VECTOR_BYTES, lane_count, mask_bits, splat
+from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, lane_count, mask_bits, splat
 from gpu_pfsp.nodes.block import (
     BELOW,
     FAMILY_FIELDS,

@@ -2,9 +2,9 @@
 
 from numba import int64, uint16, uint32, uint64
 
-from gpu_pfsp.compiled.jit import inline
-from gpu_pfsp.compiled.pointers import Pointer, at, recast
-from gpu_pfsp.compiled.vectors import load, store
+from gpu_pfsp.jit.decorators import inline
+from gpu_pfsp.jit.pointers import Pointer, at, recast
+from gpu_pfsp.jit.simd.vectors import load, store
 from gpu_pfsp.nodes.record import BOUND_AT, HEAD, RECORD_ALIGN, TAIL, Layout
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from gpu_pfsp.model.dates import date_text
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.report.text import counted, labelled, short_names, table
 from gpu_pfsp.report.times import limit_text, moment_text, unit_name

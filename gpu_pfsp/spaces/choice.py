@@ -3,10 +3,10 @@
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.protocol import Branching
-from gpu_pfsp.spaces.arcs import never_waits
-from gpu_pfsp.spaces.course import Model, model_of
-from gpu_pfsp.spaces.longest_path.plain import PlainSpace
+from gpu_pfsp.spaces.network.arcs import Model, model_of
+from gpu_pfsp.spaces.network.neighbours import never_waits
 from gpu_pfsp.spaces.open_clock import on_open_clock
+from gpu_pfsp.spaces.plain.space import PlainSpace
 from gpu_pfsp.spaces.protocol import Space
 
 _RULES = {
@@ -47,7 +47,7 @@ def space_for(problem: Problem, bound: str = "machine", branching: str = "auto")
     rule = _rule_for(model, bound, branching)
     if model is None:
         return PlainSpace(problem.instance.ticks.times, rule, bound, scale)
-    from gpu_pfsp.spaces.constrained import ConstrainedSpace
-    from gpu_pfsp.spaces.tree import ShopTree
+    from gpu_pfsp.spaces.general.space import ConstrainedSpace
+    from gpu_pfsp.spaces.general.tree import ShopTree
 
     return ConstrainedSpace(ShopTree(model, rule, scale), bound)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpu_pfsp.model.closed import OpenTime
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.scale import Scale
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from gpu_pfsp.model.incumbent import Incumbent
 from gpu_pfsp.nodes.expansion import Steps
+from gpu_pfsp.nodes.incumbent import Incumbent
 from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching, HostBackend
 from gpu_pfsp.nodes.record import Layout, Records
 from gpu_pfsp.nodes.scale import Scale
@@ -40,7 +40,7 @@ class Moves(NamedTuple):
 
 
 class Weights(NamedTuple):
-    """Of a beam's guide, for one pass: see search/improve/guide.py."""
+    """Of a beam's guide, for one pass: see search/heuristics/guide.py."""
 
     bound: np.ndarray  # [depth]
     terms: np.ndarray  # [depth, GROWING | RESTING, machine as that end meets it, term]

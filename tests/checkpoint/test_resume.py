@@ -13,7 +13,7 @@ from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.search import Search
 from gpu_pfsp.search.tree.walker import Walker
-from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
+from gpu_pfsp.spaces.plain.backend import MakespanBackend
 from tests.long_runs import OPTIMA, command, contents, proof, proof_nodes
 from tests.oracles import MAINTENANCE, brute_force, random_problem, random_times
 from tests.report.examples import dated

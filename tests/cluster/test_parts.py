@@ -15,7 +15,7 @@ from gpu_pfsp.cluster.task import Task, search_nodes
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.options import Options, parse_size
 from gpu_pfsp.search.run.search import Search
-from gpu_pfsp.search.tree.portable import joined, row_type
+from gpu_pfsp.search.tree.saved_nodes import joined, row_type
 from tests.long_runs import OPTIMA
 
 

@@ -19,9 +19,9 @@ from gpu_pfsp.model.instance import replaced
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.report.summary import result_facts
 from gpu_pfsp.search.options import Options
-from tests.general.cases import HIGH, solve
 from tests.oracles import MAINTENANCE
 from tests.shops import random_shop
+from tests.spaces.general.cases import HIGH, solve
 
 SHEETS = Path(__file__).parents[1] / "formats" / "pitfalls"
 PAIR = Instance([[4, 5], [1, 1], [5, 4]], deadline=[10, 30, 11])

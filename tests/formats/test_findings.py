@@ -6,8 +6,8 @@ import pytest
 
 from gpu_pfsp import InputError
 from gpu_pfsp.cli import main
-from tests.formats.books.packing import written
 from tests.formats.forms import workbook
+from tests.formats.workbook.files.packing import written
 
 START = {"start_date": "2027-01-04 06:00", "unit": "min"}
 ORDERS = "Order,Colour,Mix,Fill\nA,white,30,20\nB,black,20,40\n"

@@ -7,7 +7,7 @@ from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.program import WARP
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import BACK_FLAG
-from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
+from gpu_pfsp.spaces.plain.backend import MakespanBackend
 from tests import nodes as plain
 from tests.gpu.trees import opened
 

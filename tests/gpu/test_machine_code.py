@@ -5,15 +5,15 @@ import pytest
 
 from bench import kernel_cost
 from gpu_pfsp.errors import ResourceError
-from gpu_pfsp.gpu.models import program_for
 from gpu_pfsp.gpu.stacks import KERNELS
+from gpu_pfsp.gpu.twins import program_for
 from gpu_pfsp.spaces.choice import space_for
-from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
+from gpu_pfsp.spaces.plain.backend import MakespanBackend
 from tests.emulator.machine import MOST_SHARED_BYTES
-from tests.general.cases import MAINTENANCE_WITH_TWIN
 from tests.gpu.trees import compare_with_brute_force, opened, tree_on_cpu, tree_on_device
 from tests.interpreter import kernels, toolkit
 from tests.shops import CONSTRAINTS, random_shop
+from tests.spaces.general.cases import MAINTENANCE_WITH_TWIN
 
 ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
 SMALL = np.random.default_rng(5).integers(1, 99, (9, 6))

@@ -10,10 +10,10 @@ from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu import program
 from gpu_pfsp.model.problem import OBJECTIVES
 from gpu_pfsp.spaces.choice import space_for
-from tests.general.cases import HIGH, MAINTENANCE_WITH_TWIN, assert_solved, solve
 from tests.gpu.trees import compare_with_brute_force, opened, tree_on_cpu, tree_on_device
 from tests.oracles import MAINTENANCE
 from tests.shops import CONSTRAINTS, mixes, random_shop
+from tests.spaces.general.cases import HIGH, MAINTENANCE_WITH_TWIN, assert_solved, solve
 
 ON_GPU = {"backend": "gpu", "devices": [0], "heuristic": "none"}
 

@@ -6,9 +6,9 @@ import pytest
 from gpu_pfsp.gpu import budget
 from gpu_pfsp.gpu.check import children_of
 from gpu_pfsp.gpu.device import explain
-from gpu_pfsp.gpu.models import program_for
 from gpu_pfsp.gpu.stacks import plan_size
-from gpu_pfsp.spaces.longest_path.makespan import MakespanBackend
+from gpu_pfsp.gpu.twins import program_for
+from gpu_pfsp.spaces.plain.backend import MakespanBackend
 from tests.gpu.trees import opened, tree_on_cpu, tree_on_device
 
 TIMES = np.random.default_rng(5).integers(1, 99, (9, 6))

@@ -5,7 +5,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 from gpu_pfsp import InputError, Instance, evaluate, reference
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
 from tests.oracles import MAINTENANCE, random_problem
 from tests.shops import Definitions, random_shop
 

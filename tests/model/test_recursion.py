@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gpu_pfsp import InputError, Instance
-from gpu_pfsp.model.fields import NEVER
+from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.instance import with_reading
 from gpu_pfsp.model.problem import Problem
 from tests.oracles import MAINTENANCE

@@ -6,10 +6,10 @@ from functools import partial
 from gpu_pfsp.formats.benchmark.sections import read_benchmark
 from gpu_pfsp.formats.benchmark.size import DATA_TITLE, TAILLARD_TITLE, as_lines, is_plain
 from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.draft import Choice, Draft
+from gpu_pfsp.formats.draft.draft import Choice, Draft
 from gpu_pfsp.formats.limits import MOST_INSTANCES, check_count
 from gpu_pfsp.formats.request import Request
-from gpu_pfsp.formats.spelling import is_number
+from gpu_pfsp.formats.values.spelling import is_number
 
 _INSTANCE_TITLE = re.compile(r"(?i)instance:? (\S+?):?")
 

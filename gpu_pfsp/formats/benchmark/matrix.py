@@ -8,10 +8,10 @@ from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.benchmark.pairs import is_route, read_pairs
 from gpu_pfsp.formats.benchmark.size import Size
 from gpu_pfsp.formats.cells import Cells, Row
-from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft
-from gpu_pfsp.formats.headings import CONSTRAINTS, roles
-from gpu_pfsp.formats.labels import series_of
-from gpu_pfsp.formats.spelling import counts_up
+from gpu_pfsp.formats.draft.draft import ASK_FOR_AXIS, LAYOUTS, Draft
+from gpu_pfsp.formats.values.headings import CONSTRAINTS, roles
+from gpu_pfsp.formats.values.labels import series_of
+from gpu_pfsp.formats.values.spelling import counts_up
 
 _OTHER = {"rows": "columns", "columns": "rows"}
 _AXIS_OF_LABELS = {"job": "rows", "machine": "columns"}

@@ -2,8 +2,8 @@
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.spelling import whole
+from gpu_pfsp.formats.draft.draft import Draft
+from gpu_pfsp.formats.values.spelling import whole
 
 PAIRS = "a row is a job in machine and time pairs"
 

@@ -7,12 +7,12 @@ from gpu_pfsp.formats.benchmark.matrix import Line, left_over, read_times
 from gpu_pfsp.formats.benchmark.size import DATA_TITLE, TAILLARD_TITLE, is_data, take_size
 from gpu_pfsp.formats.building import build
 from gpu_pfsp.formats.cells import Cells, Row
-from gpu_pfsp.formats.draft import Draft, Found
-from gpu_pfsp.formats.headings import CONSTRAINTS, role
+from gpu_pfsp.formats.draft.draft import Draft, Found
 from gpu_pfsp.formats.limits import check_count
-from gpu_pfsp.formats.spelling import is_number
-from gpu_pfsp.formats.words import words
-from gpu_pfsp.model.limits import check_size
+from gpu_pfsp.formats.values.headings import CONSTRAINTS, role
+from gpu_pfsp.formats.values.spelling import is_number
+from gpu_pfsp.formats.values.words import words
+from gpu_pfsp.model.fields.limits import check_size
 
 _KEYWORDS = {"reldue": "reldue", "ssd": "setups", "sdst": "setups", "setup": "setups"}
 _KEYWORDS |= {"setups": "setups", "neh": "result", "end": "end", "eof": "end"}

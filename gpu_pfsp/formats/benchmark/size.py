@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.headings import role
-from gpu_pfsp.formats.spelling import is_number, whole
-from gpu_pfsp.model.limits import check_size
+from gpu_pfsp.formats.values.headings import role
+from gpu_pfsp.formats.values.spelling import is_number, whole
+from gpu_pfsp.model.fields.limits import check_size
 
 TAILLARD_TITLE = re.compile(r"(?i)(?:number|nb) of jobs\W+(?:number|nb) of machines.*")
 DATA_TITLE = re.compile(r"(?i)(data\.[0-9]+) ?:?")

@@ -8,15 +8,15 @@ from gpu_pfsp.errors import quote
 from gpu_pfsp.formats.blocks.finding import filled, kind_of, title_words
 from gpu_pfsp.formats.blocks.grid import grid, machines_by_row, name_of
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.draft.draft import Draft
 from gpu_pfsp.formats.findings import listing
-from gpu_pfsp.formats.heading_units import heading_unit, without_unit
-from gpu_pfsp.formats.headings import MEANINGS, find_name, subject
 from gpu_pfsp.formats.limits import MOST_CELLS, check_count
 from gpu_pfsp.formats.request import Block
-from gpu_pfsp.formats.spelling import is_number
-from gpu_pfsp.formats.vocabulary import FROM, TO
-from gpu_pfsp.formats.words import folded, words
+from gpu_pfsp.formats.values.heading_units import heading_unit, without_unit
+from gpu_pfsp.formats.values.headings import MEANINGS, find_name, subject
+from gpu_pfsp.formats.values.spelling import is_number
+from gpu_pfsp.formats.values.vocabulary import FROM, TO
+from gpu_pfsp.formats.values.words import folded, words
 
 FROM_WORDS, _TO_WORDS = set(FROM.split()), set(TO.split())
 _ENDS = FROM_WORDS | _TO_WORDS

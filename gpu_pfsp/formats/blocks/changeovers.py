@@ -9,11 +9,11 @@ from gpu_pfsp.formats.blocks.changeover_tables import FROM_WORDS, Matrix, matric
 from gpu_pfsp.formats.blocks.finding import kind_of
 from gpu_pfsp.formats.blocks.grid import blocks_of, leave_out, name_of
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.draft import Changeovers, Draft
+from gpu_pfsp.formats.draft.draft import Changeovers, Draft
 from gpu_pfsp.formats.findings import listing
 from gpu_pfsp.formats.request import Block, typed
-from gpu_pfsp.formats.spelling import SKIPS, Spelling
-from gpu_pfsp.formats.words import folded, words
+from gpu_pfsp.formats.values.spelling import SKIPS, Spelling
+from gpu_pfsp.formats.values.words import folded, words
 
 
 def read_changeovers(draft: Draft) -> None:

@@ -14,10 +14,10 @@ from gpu_pfsp.formats.blocks.grid import (
     split_head,
 )
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.dates import is_date, written_date
-from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.headings import role
-from gpu_pfsp.formats.spelling import is_number
+from gpu_pfsp.formats.draft.draft import Draft
+from gpu_pfsp.formats.values.dates import is_date, written_date
+from gpu_pfsp.formats.values.headings import role
+from gpu_pfsp.formats.values.spelling import is_number
 
 
 def read_closures(draft: Draft) -> None:

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.headings import meanings
 from gpu_pfsp.formats.request import Block
-from gpu_pfsp.formats.spelling import SKIPS, is_number
-from gpu_pfsp.formats.vocabulary import TITLE_FILLERS, TITLES
-from gpu_pfsp.formats.words import folded, index, words
+from gpu_pfsp.formats.values.headings import meanings
+from gpu_pfsp.formats.values.spelling import SKIPS, is_number
+from gpu_pfsp.formats.values.vocabulary import TITLE_FILLERS, TITLES
+from gpu_pfsp.formats.values.words import folded, index, words
 
 _TITLES = index(TITLES)
 _FILLERS = set(TITLE_FILLERS.split())

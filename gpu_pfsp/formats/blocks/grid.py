@@ -5,13 +5,13 @@ from collections.abc import Container, Sequence
 from gpu_pfsp.errors import quote
 from gpu_pfsp.formats.blocks.finding import filled
 from gpu_pfsp.formats.cells import Cells, Row
-from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.draft.draft import Draft
 from gpu_pfsp.formats.findings import listing
-from gpu_pfsp.formats.headings import find_name, role
 from gpu_pfsp.formats.request import Block, skip_advice, typed
-from gpu_pfsp.formats.spelling import is_figure
-from gpu_pfsp.formats.vocabulary import EVERY
-from gpu_pfsp.formats.words import folded, words
+from gpu_pfsp.formats.values.headings import find_name, role
+from gpu_pfsp.formats.values.spelling import is_figure
+from gpu_pfsp.formats.values.vocabulary import EVERY
+from gpu_pfsp.formats.values.words import folded, words
 
 _EVERY = {"", *EVERY.split()}
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime, time
 
 from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.formats.blocks.calendar import Shift
 from gpu_pfsp.formats.blocks.grid import (
     blocks_of,
     grid,
@@ -15,15 +16,14 @@ from gpu_pfsp.formats.blocks.grid import (
 )
 from gpu_pfsp.formats.blocks.week import WeeklyRow, report_needless, shift_text
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.dates import time_of_day, weekdays
-from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.draft.draft import Draft
 from gpu_pfsp.formats.findings import listing, within
-from gpu_pfsp.formats.heading_units import heading_unit
-from gpu_pfsp.formats.headings import meanings, role
-from gpu_pfsp.formats.spelling import SKIPS
-from gpu_pfsp.formats.vocabulary import DAYS, EVERY
-from gpu_pfsp.formats.words import folded
-from gpu_pfsp.model.calendar import Shift
+from gpu_pfsp.formats.values.dates import time_of_day, weekdays
+from gpu_pfsp.formats.values.heading_units import heading_unit
+from gpu_pfsp.formats.values.headings import meanings, role
+from gpu_pfsp.formats.values.spelling import SKIPS
+from gpu_pfsp.formats.values.vocabulary import DAYS, EVERY
+from gpu_pfsp.formats.values.words import folded
 
 _EXAMPLE = '"Mon-Fri 06:00-14:00, Sat 06:00-10:00"'
 _UNTIL = r"\s*(?:[-\u2010-\u2015~]|\.\.|\b(?:to|bis|au|a|al|t/m|through|thru)\b)\s*"

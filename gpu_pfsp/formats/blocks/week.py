@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_pfsp.formats.blocks.calendar import Shift
 from gpu_pfsp.formats.findings import Findings
-from gpu_pfsp.model.calendar import Shift
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _DAY, _WEEK = 1440, 7 * 1440  # in minutes

@@ -4,14 +4,14 @@ from gpu_pfsp.formats.benchmark.pairs import read_pairs
 from gpu_pfsp.formats.blocks.finding import split_blocks
 from gpu_pfsp.formats.building import build
 from gpu_pfsp.formats.cells import Row
-from gpu_pfsp.formats.draft import Draft, Found
+from gpu_pfsp.formats.draft.draft import Draft, Found
 from gpu_pfsp.formats.settings import with_settings_blocks
 from gpu_pfsp.formats.table.filling import fill
+from gpu_pfsp.formats.table.header.surroundings import check_stated_size
 from gpu_pfsp.formats.table.joining import Join, read_joined
 from gpu_pfsp.formats.table.layouts import find_table, read_orders
-from gpu_pfsp.formats.table.pairs import holds_bare_pairs
-from gpu_pfsp.formats.table.skipping import SkippedRows
-from gpu_pfsp.formats.table.surroundings import check_stated_size
+from gpu_pfsp.formats.table.long.pairs import holds_bare_pairs
+from gpu_pfsp.formats.table.rows.skipping import SkippedRows
 
 
 def read_table(

@@ -2,14 +2,14 @@
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.draft import ASK_FOR_AXIS, LAYOUTS, Draft
-from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, find_name, role
-from gpu_pfsp.formats.labels import series_of
+from gpu_pfsp.formats.draft.draft import ASK_FOR_AXIS, LAYOUTS, Draft
 from gpu_pfsp.formats.request import typed
-from gpu_pfsp.formats.spelling import counts_up, is_number
-from gpu_pfsp.formats.table.header import Table
-from gpu_pfsp.formats.words import words
-from gpu_pfsp.model.limits import MOST_JOBS, check_size
+from gpu_pfsp.formats.table.header.header import Table
+from gpu_pfsp.formats.values.headings import CONSTRAINTS, CORNERS, find_name, role
+from gpu_pfsp.formats.values.labels import series_of
+from gpu_pfsp.formats.values.spelling import counts_up, is_number
+from gpu_pfsp.formats.values.words import words
+from gpu_pfsp.model.fields.limits import MOST_JOBS, check_size
 
 SPARE = 100  # rows or columns of a table that may be no jobs or machines
 

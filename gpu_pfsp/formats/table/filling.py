@@ -5,18 +5,18 @@ import re
 import numpy as np
 
 from gpu_pfsp.errors import quote
-from gpu_pfsp.formats.amounts import bare_numbers
-from gpu_pfsp.formats.dates import is_date
-from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.entries import TOPICS
+from gpu_pfsp.formats.draft.draft import Draft
+from gpu_pfsp.formats.draft.entries import TOPICS
 from gpu_pfsp.formats.findings import MOST_NAMED, listing
-from gpu_pfsp.formats.headings import CONSTRAINTS
-from gpu_pfsp.formats.spelling import SHEET, SKIPS, counts_up, whole
-from gpu_pfsp.formats.table.columns import column_advice, key, title
-from gpu_pfsp.formats.table.job_names import name_jobs
-from gpu_pfsp.formats.table.predecessors import lists_jobs, read_predecessors
-from gpu_pfsp.formats.table.quantities import add_quantities
-from gpu_pfsp.formats.table.roles import Orders
+from gpu_pfsp.formats.table.columns.job_names import name_jobs
+from gpu_pfsp.formats.table.columns.naming import column_advice, key, title
+from gpu_pfsp.formats.table.columns.predecessors import lists_jobs, read_predecessors
+from gpu_pfsp.formats.table.columns.quantities import add_quantities
+from gpu_pfsp.formats.table.columns.roles import Orders
+from gpu_pfsp.formats.values.amounts import bare_numbers
+from gpu_pfsp.formats.values.dates import is_date
+from gpu_pfsp.formats.values.headings import CONSTRAINTS
+from gpu_pfsp.formats.values.spelling import SHEET, SKIPS, counts_up, whole
 
 _ATTACHED = {"setup": "job_setups", "lag": "lags", "max-wait": "max_waits"}
 _HEAVY = 100  # Weights above this are sooner kilograms than priorities.

@@ -6,12 +6,10 @@ import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells, Row
-from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.draft.draft import Draft
 from gpu_pfsp.formats.findings import listing, refuse_cells
-from gpu_pfsp.formats.headings import CONSTRAINTS, CORNERS, find_name, meanings
 from gpu_pfsp.formats.request import Request, skip_advice, typed
-from gpu_pfsp.formats.spelling import SKIPS, comparable, is_number
-from gpu_pfsp.formats.table.columns import (
+from gpu_pfsp.formats.table.columns.naming import (
     column_advice,
     find_columns,
     heading_roles,
@@ -19,17 +17,19 @@ from gpu_pfsp.formats.table.columns import (
     stated_roles,
     title,
 )
-from gpu_pfsp.formats.table.filtering import (
+from gpu_pfsp.formats.table.columns.roles import Orders, column_role, unknown_numbers
+from gpu_pfsp.formats.table.header.header import Table, worded_table
+from gpu_pfsp.formats.table.layouts import Source, read_orders
+from gpu_pfsp.formats.table.rows.filtering import (
     kept_rows,
     report_hidden,
     report_states,
     where_asked,
     without_hidden,
 )
-from gpu_pfsp.formats.table.header import Table, worded_table
-from gpu_pfsp.formats.table.layouts import Source, read_orders
-from gpu_pfsp.formats.table.roles import Orders, column_role, unknown_numbers
-from gpu_pfsp.formats.table.skipping import SkippedRows
+from gpu_pfsp.formats.table.rows.skipping import SkippedRows
+from gpu_pfsp.formats.values.headings import CONSTRAINTS, CORNERS, find_name, meanings
+from gpu_pfsp.formats.values.spelling import SKIPS, comparable, is_number
 
 _OF_THE_ORDER = (*CONSTRAINTS, "quantity", "family", "after")
 _OF_A_MACHINE = ("times", "setup", "lag", "max-wait")

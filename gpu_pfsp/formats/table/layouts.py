@@ -5,23 +5,23 @@ from typing import NamedTuple
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats.cells import Cells, Row
-from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.entries import uncalculated
+from gpu_pfsp.formats.draft.draft import Draft
+from gpu_pfsp.formats.draft.entries import uncalculated
 from gpu_pfsp.formats.table.axis import with_jobs_in_rows
-from gpu_pfsp.formats.table.extent import main_columns
-from gpu_pfsp.formats.table.filtering import (
+from gpu_pfsp.formats.table.columns.roles import Orders
+from gpu_pfsp.formats.table.header.extent import main_columns
+from gpu_pfsp.formats.table.header.header import Table, split_header
+from gpu_pfsp.formats.table.header.surroundings import check_short_rows, prepare_rows
+from gpu_pfsp.formats.table.long.long_columns import Columns, operation_columns
+from gpu_pfsp.formats.table.long.pairs import unpaired
+from gpu_pfsp.formats.table.long.widening import read_long, written_out
+from gpu_pfsp.formats.table.rows.filtering import (
     report_hidden,
     report_states,
     where_asked,
     without_hidden,
 )
-from gpu_pfsp.formats.table.header import Table, split_header
-from gpu_pfsp.formats.table.long import read_long, written_out
-from gpu_pfsp.formats.table.long_columns import Columns, operation_columns
-from gpu_pfsp.formats.table.pairs import unpaired
-from gpu_pfsp.formats.table.roles import Orders
-from gpu_pfsp.formats.table.skipping import SkippedRows
-from gpu_pfsp.formats.table.surroundings import check_short_rows, prepare_rows
+from gpu_pfsp.formats.table.rows.skipping import SkippedRows
 from gpu_pfsp.formats.table.wide import read_wide
 
 

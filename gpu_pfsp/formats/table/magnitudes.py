@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.durations import SECONDS
-from gpu_pfsp.formats.heading_units import heading_unit
-from gpu_pfsp.formats.spelling import Spelling, own_unit
+from gpu_pfsp.formats.values.durations import SECONDS
+from gpu_pfsp.formats.values.heading_units import heading_unit
+from gpu_pfsp.formats.values.spelling import Spelling, own_unit
 
 _LARGEST = 10**30
 

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
 from gpu_pfsp.formats.cells import Cells
-from gpu_pfsp.formats.draft import Draft
-from gpu_pfsp.formats.headings import names_work, role
+from gpu_pfsp.formats.draft.draft import Draft
 from gpu_pfsp.formats.request import machines_advice, skip_advice
-from gpu_pfsp.formats.spelling import SKIPS, Spelling
-from gpu_pfsp.formats.words import words
+from gpu_pfsp.formats.values.headings import names_work, role
+from gpu_pfsp.formats.values.spelling import SKIPS, Spelling
+from gpu_pfsp.formats.values.words import words
 
 _MOST_TRIED = 60  # lines, of which a wrong total may have left out one
 

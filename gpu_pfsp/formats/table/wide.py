@@ -3,15 +3,12 @@
 import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
-from gpu_pfsp.formats.dates import is_date
-from gpu_pfsp.formats.draft import Draft
+from gpu_pfsp.formats.draft.draft import Draft
 from gpu_pfsp.formats.findings import listing
-from gpu_pfsp.formats.headings import names_work, role
-from gpu_pfsp.formats.labels import series_of
-from gpu_pfsp.formats.spelling import Spelling
-from gpu_pfsp.formats.table.attaching import attach, machine_name
 from gpu_pfsp.formats.table.axis import SPARE
-from gpu_pfsp.formats.table.columns import (
+from gpu_pfsp.formats.table.columns.attaching import attach, machine_name
+from gpu_pfsp.formats.table.columns.job_names import find_job_numbers, name_or_default
+from gpu_pfsp.formats.table.columns.naming import (
     check_order,
     column_advice,
     find_columns,
@@ -20,15 +17,18 @@ from gpu_pfsp.formats.table.columns import (
     stated_roles,
     title,
 )
-from gpu_pfsp.formats.table.header import Table
-from gpu_pfsp.formats.table.job_names import find_job_numbers, name_or_default
-from gpu_pfsp.formats.table.odd_columns import report_odd_columns
-from gpu_pfsp.formats.table.odd_rows import without_odd_rows
-from gpu_pfsp.formats.table.parallel import ONE_MACHINE, refuse_parallel
-from gpu_pfsp.formats.table.roles import Orders, column_role
-from gpu_pfsp.formats.table.sum_rows import without_sum_rows
+from gpu_pfsp.formats.table.columns.odd_columns import report_odd_columns
+from gpu_pfsp.formats.table.columns.parallel import ONE_MACHINE, refuse_parallel
+from gpu_pfsp.formats.table.columns.roles import Orders, column_role
+from gpu_pfsp.formats.table.header.header import Table
+from gpu_pfsp.formats.table.rows.odd_rows import without_odd_rows
+from gpu_pfsp.formats.table.rows.sum_rows import without_sum_rows
 from gpu_pfsp.formats.table.totals import without_totals
-from gpu_pfsp.model.limits import MOST_JOBS, MOST_MACHINES, check_size
+from gpu_pfsp.formats.values.dates import is_date
+from gpu_pfsp.formats.values.headings import names_work, role
+from gpu_pfsp.formats.values.labels import series_of
+from gpu_pfsp.formats.values.spelling import Spelling
+from gpu_pfsp.model.fields.limits import MOST_JOBS, MOST_MACHINES, check_size
 
 _NO_MACHINES = ("foreign", "unclear", "result", "step", "machine", "machine count")
 

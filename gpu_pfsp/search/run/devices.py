@@ -115,7 +115,7 @@ class Devices:
         return False
 
     def _open(self, tree: Tree) -> None:
-        from gpu_pfsp.gpu.models import program_for
+        from gpu_pfsp.gpu.twins import program_for
         from gpu_pfsp.search.run.device_walk import open_device
 
         with _ONE_OPENING:

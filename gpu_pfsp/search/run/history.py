@@ -1,6 +1,6 @@
 """How the best value and the lower bound moved during a search."""
 
-from gpu_pfsp.model.incumbent import Incumbent
+from gpu_pfsp.nodes.incumbent import Incumbent
 
 History = list[tuple[float, int | None, int]]  # seconds, the best objective, the lower bound
 

@@ -11,7 +11,7 @@ from gpu_pfsp.search.run.strategy import Strategy
 from gpu_pfsp.search.run.threads import ThreadGroup
 from gpu_pfsp.search.tree.backlog import Backlog
 from gpu_pfsp.search.tree.estimate import nodes_below, sample_open_nodes
-from gpu_pfsp.search.tree.portable import to_records
+from gpu_pfsp.search.tree.saved_nodes import to_records
 from gpu_pfsp.search.tree.shared import Tree
 
 _LEAST_PAUSE = 0.5

@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
-from gpu_pfsp.compiled.settings import check_compiler
 from gpu_pfsp.errors import ResourceError
-from gpu_pfsp.model.incumbent import Incumbent
+from gpu_pfsp.jit.settings import check_compiler
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress, relative_gap
+from gpu_pfsp.nodes.incumbent import Incumbent
 from gpu_pfsp.search.options import DEFAULT_SOLUTIONS, Options
 from gpu_pfsp.search.run.activity import TimeSharing
 from gpu_pfsp.search.run.devices import Devices
@@ -21,10 +21,10 @@ from gpu_pfsp.search.run.memory import plan_memory
 from gpu_pfsp.search.run.progress import ProgressEstimator
 from gpu_pfsp.search.run.snapshot import Snapshot
 from gpu_pfsp.search.run.strategy import Strategy
-from gpu_pfsp.search.run.tabling import Tabling, TablingTurn
+from gpu_pfsp.search.run.table_choice import Tabling, TablingTurn
 from gpu_pfsp.search.run.threads import ThreadGroup
 from gpu_pfsp.search.tree.backlog import Backlog
-from gpu_pfsp.search.tree.portable import Rows, to_records, to_rows
+from gpu_pfsp.search.tree.saved_nodes import Rows, to_records, to_rows
 from gpu_pfsp.search.tree.shared import Tree, TreeWalk
 from gpu_pfsp.search.tree.walker import Walker
 

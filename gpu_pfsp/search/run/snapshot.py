@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gpu_pfsp.model.incumbent import Order
+from gpu_pfsp.nodes.incumbent import Order
 from gpu_pfsp.search.run.history import History
 
 

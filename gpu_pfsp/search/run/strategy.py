@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, HostBackend
-from gpu_pfsp.search.improve.beam import Beam, beam_capacity, beam_layout
-from gpu_pfsp.search.improve.beams import Beams
-from gpu_pfsp.search.improve.greedy import IteratedGreedy
-from gpu_pfsp.search.improve.part_probes import PartProbes
-from gpu_pfsp.search.improve.probes import Probes
+from gpu_pfsp.search.heuristics.beam import Beam, beam_capacity, beam_layout
+from gpu_pfsp.search.heuristics.beams import Beams
+from gpu_pfsp.search.heuristics.greedy import IteratedGreedy
 from gpu_pfsp.search.options import Options
+from gpu_pfsp.search.probes.subproblems import PartProbes
+from gpu_pfsp.search.probes.whole_tree import Probes
 from gpu_pfsp.search.run.activity import Shares
-from gpu_pfsp.search.run.tables import Tables
+from gpu_pfsp.search.run.current_table import Tables
 from gpu_pfsp.search.run.tree_share import Counted, TreeShare
 from gpu_pfsp.search.tree.shared import Tree, TreeWalk
 from gpu_pfsp.search.tree.walker import Walker, dive_records

@@ -4,8 +4,8 @@ import contextlib
 import threading
 from collections.abc import Callable, Iterator
 
-from gpu_pfsp.compiled.interrupts import compiling_until
 from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.jit.interrupts import compiling_until
 from gpu_pfsp.signals import held
 
 

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from gpu_pfsp.search.tree.portable import Rows, row_type, to_records
+from gpu_pfsp.search.tree.saved_nodes import Rows, row_type, to_records
 from gpu_pfsp.search.tree.shared import Tree
 from gpu_pfsp.spill import Spill
 

@@ -2,8 +2,8 @@
 
 from numba import int64, uint16
 
-from gpu_pfsp.compiled.jit import inline
-from gpu_pfsp.compiled.pointers import Pointer, at, recast
+from gpu_pfsp.jit.decorators import inline
+from gpu_pfsp.jit.pointers import Pointer, at, recast
 from gpu_pfsp.nodes.fields import bound_of, copy_bytes, header
 from gpu_pfsp.nodes.record import (
     BACK_FLAG,

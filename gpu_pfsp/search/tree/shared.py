@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from typing import Protocol
 
-from gpu_pfsp.model.incumbent import Incumbent
+from gpu_pfsp.nodes.incumbent import Incumbent
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.nodes.record import Layout, Records
 from gpu_pfsp.search.tree.walker import Walker

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gpu_pfsp.compiled.calls import address_of, call_kernel
-from gpu_pfsp.compiled.jit import inline, kernel
-from gpu_pfsp.compiled.pointers import at
-from gpu_pfsp.compiled.vectors import aligned
+from gpu_pfsp.jit.calls import address_of, call_kernel
+from gpu_pfsp.jit.decorators import inline, kernel
+from gpu_pfsp.jit.pointers import at
+from gpu_pfsp.jit.simd.vectors import aligned
 from gpu_pfsp.nodes.fields import depth_of
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.nodes.record import Layout, Records

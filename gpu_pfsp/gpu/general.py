@@ -1,0 +1,77 @@
+"""The CUDA twin of a model with constraints."""
+
+import numpy as np
+
+from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.gpu.program import Twin, whole_source
+from gpu_pfsp.nodes.record import round_up
+from gpu_pfsp.spaces.general.one_machine.relaxations import ORDER, Relaxation
+from gpu_pfsp.spaces.general.shop import DATE, FRONT, WEIGHT
+from gpu_pfsp.spaces.general.tree import ShopTree
+
+
+def _source(tree: ShopTree) -> str:
+    rule, source = tree.model.problem.rule, whole_source("general.cu")
+    if rule is None:
+        return source
+    if rule.cuda is None:
+        raise ResourceError("the rule has no CUDA twin, so no GPU can run it")
+    return f"namespace rule {{\n{rule.cuda}\n}}\n{source}"
+
+
+def _power_of_two(count: int) -> int:
+    """Tables have room for this many, so that instances of one shape share their machine code."""
+    return 1 << (max(count, 16) - 1).bit_length()
+
+
+def _relaxations(relaxations: list[Relaxation], jobs: int, places: int, lane: int) -> np.ndarray:
+    """As in kernels/relaxations.cuh."""
+    terms, numbers = np.zeros((jobs, places, 4), np.int64), np.zeros((places, ORDER), np.int64)
+    for place, each in enumerate(relaxations):
+        by_job = np.stack([np.arange(jobs), each.hold, each.lead, each.due], axis=1)
+        terms[:, place], numbers[place] = by_job[each.order], each.row()[:ORDER]
+    packed = np.concatenate([terms, numbers, len(relaxations)], axis=None)
+    return np.pad(packed, (0, -len(packed) % (min(4 * lane, 16) // lane)))
+
+
+def constrained_twin(tree: ShopTree) -> Twin:
+    shop, layout, ends = tree.shop, tree.layout, min(tree.rows, 2)
+    jobs, machines, own = layout.jobs, shop.machines, np.s_[1 : layout.jobs + 1]
+    # Lanes that solve neighbouring relaxations run the same code.
+    relaxations = sorted(tree.relaxations, key=lambda relaxation: relaxation.kind)
+    places = round_up(len(relaxations) + 1, 32)
+    periods = _power_of_two(shop.closed.shape[1]) * bool(len(shop.closed))
+    more_periods = [(0, 0), (0, max(0, periods - shop.closed.shape[1])), (0, 0)]
+    parts = (
+        _relaxations(relaxations, jobs, places, layout.lane),
+        np.array(shop.last_end),
+        shop.cells[: tree.rows, ..., own],
+        shop.facts[[DATE, WEIGHT], own],
+        shop.setups[:ends, ..., own],
+        np.pad(shop.closed, more_periods, constant_values=shop.closed.max(initial=0)),
+        tree.holds.T,
+        tree.precedence[:ends],
+    )
+    children_bytes = jobs * (max(4, layout.lane) + (1 + machines) * layout.lane)
+    return Twin(
+        source=_source(tree),
+        macros={
+            "MACHINES": machines,
+            "ROWS": tree.rows,
+            "SUMMED": shop.summed,
+            "BLOCKING": shop.blocking,
+            "DETAILED": shop.detailed,
+            "SETUPS": bool(len(shop.setups)),
+            "LAST_BY_MACHINE": shop.fields > FRONT + machines,
+            "PERIODS": periods,
+            "RULE": bool(shop.rule),
+            "PRECEDENCE": bool(len(tree.precedence)),
+            "RELAXATIONS": places,
+        },
+        tables=b"".join(part.astype(layout.lane_type).tobytes() for part in parts),
+        basis_bytes=8 + ends * round_up(children_bytes, 8),
+        unrolled=False,
+        ends=ends,
+        branching=tree.branching,
+        same_tree=False,
+    )

@@ -1,0 +1,1 @@
+"""The checks of what a user gives as the fields of an instance."""

@@ -1,0 +1,1 @@
+"""The built-in benchmark instances, generated from their seeds."""

@@ -1,0 +1,1 @@
+"""The search for better schedules: iterated greedy and beam search, over any space."""

@@ -1,0 +1,250 @@
+"""Trying a space's tables of bounds, each once the tree has shown that it may pay.
+
+Only one table exists at a time. It is built, and kept if an estimate of the tree says that it
+saves work. A stronger bound prefers other ends, from the root down, so the tree may start again.
+"""
+
+import functools
+import itertools
+import logging
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from gpu_pfsp.jit.interrupts import Compilation
+from gpu_pfsp.search.run.activity import SLICE
+from gpu_pfsp.search.run.strategy import Strategy
+from gpu_pfsp.search.run.threads import ThreadGroup
+from gpu_pfsp.search.tree.backlog import Backlog
+from gpu_pfsp.search.tree.estimate import Strata, levels_below, sample_open_nodes
+from gpu_pfsp.search.tree.saved_nodes import to_records
+from gpu_pfsp.search.tree.shared import Tree
+from gpu_pfsp.spaces.protocol import BoundTable
+
+_log = logging.getLogger("gpu_pfsp")
+
+Result = TypeVar("Result")
+Script: TypeAlias = Generator[Callable[[], bool], None, Result]  # yields what it waits for
+
+_FIRST_WALK = 6 * SLICE  # the work before the first estimate
+_LEAST_LEFT = 30 * SLICE  # a tree with less work left gets no table
+_PAYS = 3  # a table is tried when the tree's work is this many times its own
+_GAIN = 0.7  # a change must leave at most this part of the work
+_WORK_PER_SECOND = 10**9  # of a slow processor
+_COMPILE_SECONDS = 4  # with less time left, only kernels that are on disk are used
+_SAMPLES = 256, 4096
+_BACKLOG_BLOCKS = 16
+_WEIGHT, _WAIT_SECONDS = 1000.0, 0.001
+
+
+class _Hurdle(NamedTuple):
+    """The work that must be spent, and that must be left, before a table is tried."""
+
+    spent: float
+    left: float
+
+
+def _first_hurdle(table: BoundTable) -> _Hurdle:
+    spent = max(_FIRST_WALK, table.cost // 10) if table.cost else 10 * _FIRST_WALK
+    return _Hurdle(spent, _PAYS * table.cost + _LEAST_LEFT)
+
+
+class Tabling:
+    """The first thread decides, by a script that goes on in its turns. All of them build."""
+
+    def __init__(
+        self, strategy: Strategy, tree: Tree, backlog: Backlog, group: ThreadGroup
+    ) -> None:
+        tables, options = strategy.tables, strategy.options
+        self.may_restart = False  # whether the open nodes stand for the whole tree
+        self._tables, self._tree, self._backlog, self._group = tables, tree, backlog, group
+        self._space = strategy.space
+        self._members = len(tree.members)  # the walkers and the backlog
+        self._model = tables.attach(strategy.backend(in_tree=False))
+        self._rng = np.random.default_rng(options.seed)
+        # A search that must repeat exactly, or that has all the time it needs, waits for kernels.
+        patient = options.time_limit is None or options.node_limit is not None
+        self._seconds = math.inf if patient else options.time_limit or 0
+        self._deadline, self._first_node, self._built = math.inf, tree.nodes, 0
+        self._compilation: Compilation | None = None
+        self._parts, self._unfinished = deque[Callable[[], int]](), 0
+        self._building, self._changed = False, threading.Condition()
+        self._script = self._try_tables()
+        self._ready: Callable[[], bool] = lambda: True
+
+    def weight(self, thread: int) -> float:
+        return _WEIGHT * (self._building or (not thread and self._ready()))
+
+    def step(self, thread: int, work: int) -> int:
+        done = 0
+        while done < work:
+            if not thread and self._ready():
+                self._ready = next(self._script, lambda: False)
+            with self._changed:
+                if not self._parts:
+                    if self._building and (thread or not self._ready()):
+                        self._changed.wait(_WAIT_SECONDS)
+                    break
+                part = self._parts.popleft()
+            done += part()
+            with self._changed:
+                self._unfinished -= 1
+                self._changed.notify_all()
+        return done
+
+    def close(self) -> None:
+        self._script.close()
+        if self._compilation:
+            self._compilation.cancel()
+
+    @property
+    def _spent(self) -> int:
+        return (self._tree.nodes - self._first_node) * self._model.node_work + self._built
+
+    def _has_spent(self, work: float) -> bool:
+        return self._spent >= work
+
+    @property
+    def _seconds_left(self) -> float:
+        return self._deadline - time.perf_counter()
+
+    def _try_tables(self) -> Script[None]:
+        self._deadline = time.perf_counter() + self._seconds
+        hurdles = {table: _first_hurdle(table) for table in self._tables.affordable}
+        due = since = 0
+        while open_to := [hurdles[table].spent for table in hurdles if self._may_try(table)]:
+            yield functools.partial(self._has_spent, max(due, min(open_to)))
+            strata, due = self._sample(self._spent), 3 * self._spent
+            if not strata:
+                continue
+            shallowest = strata[min(strata)][0]
+            left = yield from self._work_below(strata, self._spent)
+            left = max(left, (self._spent - since) / 2)  # a sample misses rare branches
+            for table, hurdle in hurdles.items():
+                if self._is_due(table, hurdle, left, serves := table.serves(shallowest)):
+                    before = self._tables.current
+                    left, hurdles[table] = yield from self._try(table, left, serves)
+                    if self._tables.current is not before:
+                        since, due = self._spent, 0
+                        break
+
+    def _may_try(self, table: BoundTable) -> bool:
+        """A table with nothing to build is weaker than any other."""
+        current = self._tables.current
+        in_time = table.cost < 0.4 * self._seconds_left * _WORK_PER_SECOND * (self._members - 1)
+        return in_time and table is not current and (table.cost > 0 or current is None)
+
+    def _is_due(self, table: BoundTable, hurdle: _Hurdle, left: float, serves: bool) -> bool:
+        allowed = (self._tree.last_node - self._tree.nodes) * self._model.node_work
+        cleared = self._spent >= hurdle.spent and min(left, allowed) >= hurdle.left
+        current = self._tables.current
+        if not serves or (current and table.cost > 6 * current.cost):
+            cleared &= left >= 2 * hurdle.left  # it has less to gain
+        return cleared and self._may_try(table) and (serves or self._restarts(table))
+
+    def _try(self, table: BoundTable, left: float, serves: bool) -> Script[tuple[float, _Hurdle]]:
+        """Returns a better estimate of the work that was left, and the table's next hurdle."""
+        stake, hurdle = 8 * max(self._spent, table.cost), _first_hurdle(table)
+        left = 0.25 * left + 0.75 * (yield from self._work_below(self._sample(stake), stake))
+        if left < hurdle.left:
+            return left, hurdle
+        self._compilation = compilation = Compilation(
+            table.compile, from_disk_only=self._seconds_left < _COMPILE_SECONDS
+        )
+        self._building = self._seconds == math.inf
+        yield compilation.done
+        before, self._building = self._tables.current, compilation.result()
+        if not self._building:
+            return left, _Hurdle(math.inf, math.inf)
+        yield from self._switch(table)
+        onward, afresh = yield from self._choose_rule(table, stake, serves)
+        _log.debug(
+            "%s: from %.3g to %.3g, or %.3g afresh", type(table).__name__, left, onward, afresh
+        )
+        if (least := min(onward, afresh)) > _GAIN * left:
+            yield from self._switch(before)
+        elif afresh < _GAIN * onward:
+            with self._group.alone():
+                if self._restarts(table):
+                    self._space.forget()
+                    self._tree.restart()
+        self._building = False
+        return left, _Hurdle(4 * self._spent, hurdle.left + least * bool(table.cost) / _GAIN)
+
+    def _choose_rule(
+        self, table: BoundTable, stake: int, serves: bool
+    ) -> Script[tuple[float, float]]:
+        """Returns the work with the table's best rule: onward, and afresh from the root."""
+        works = {}
+        for rule in table.rules:
+            table.rule = rule
+            self._tables.connect(self._model)
+            onward = afresh = math.inf
+            if serves:
+                onward = yield from self._work_below(self._sample(stake), stake)
+            if self._restarts(table):
+                afresh = yield from self._work_below({0: (self._model.root(), 1.0)}, stake)
+            works[rule] = onward, afresh
+        table.rule = min(works, key=lambda rule: min(works[rule]))
+        with self._group.alone():
+            self._tables.use(table)
+        return works[table.rule]
+
+    def _switch(self, table: BoundTable | None) -> Script[None]:
+        with self._group.alone():
+            self._tables.use(None)
+        if table:
+            for level in table.parts(self._tree.limit):
+                with self._changed:
+                    self._parts.extend(level)
+                    self._unfinished = len(level)
+                    self._changed.notify_all()
+                yield lambda: not self._unfinished
+            self._built += table.cost
+            with self._group.alone():
+                self._tables.use(table)
+
+    def _restarts(self, table: BoundTable) -> bool:
+        """A GPU that has joined holds nodes that cannot be called back."""
+        return self.may_restart and table.cost > 0 and len(self._tree.members) == self._members
+
+    def _sample_size(self, stake: int) -> int:
+        """For an estimate that costs a small part of this much work."""
+        size = stake // (200 * self._model.layout.jobs * self._model.node_work)
+        return min(max(size, _SAMPLES[0]), _SAMPLES[1])
+
+    def _sample(self, stake: int) -> Strata:
+        with self._group.alone():
+            saved = itertools.islice(self._backlog.blocks(), _BACKLOG_BLOCKS)
+            restored = (to_records(self._model, rows) for rows in saved)
+            blocks = itertools.chain(self._tree.open_nodes(), restored)
+            return sample_open_nodes(self._model, blocks, self._rng, self._sample_size(stake))
+
+    def _work_below(self, strata: Strata, stake: int) -> Script[float]:
+        model, size, total, done = self._model, self._sample_size(stake), 0.0, 0
+        for nodes, work in levels_below(model, strata, self._tree.limit, self._rng, size):
+            total, done = total + nodes * model.node_work, done + work
+            if done > SLICE:
+                done = 0
+                yield lambda: True
+        return total
+
+
+@dataclass(frozen=True)
+class TablingTurn:
+    """One thread's part in it, as an activity."""
+
+    tabling: Tabling
+    thread: int
+
+    def weight(self) -> float:
+        return self.tabling.weight(self.thread)
+
+    def step(self, work: int) -> int:
+        return self.tabling.step(self.thread, work)

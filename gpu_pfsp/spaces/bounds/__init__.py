@@ -1,0 +1,1 @@
+"""Lower bounds beyond a node's own one-machine bound."""

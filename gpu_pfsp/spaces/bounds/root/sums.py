@@ -1,0 +1,79 @@
+"""The floor of flow time and tardiness. Flow time is tardiness with the releases as due dates.
+
+A weighted sum is a sum of layers: for each weight, the unweighted tardiness of the jobs that weigh
+at least as much. The other jobs only delay them, so each layer is bounded as a shop of its own.
+"""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from gpu_pfsp.model.fields.numbers import NEVER
+from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.spaces.bounds.root.common_machines import Shop, shift_below
+from gpu_pfsp.spaces.bounds.root.flows import FlowBound, compile_flows
+from gpu_pfsp.spaces.bounds.root.rising import ROUND_WORK, Floor
+
+_MOST_LAYERS = 10
+
+
+class SumFloor(Floor):
+    def __init__(self, problem: Problem, shop: Shop) -> None:
+        ticks, ends = problem.instance.ticks, shop.starts[:, -1]
+        weights = np.ones_like(ends) if ticks.weights is None else ticks.weights
+        due = shop.release + shop.origin if problem.objective == "flowtime" else ticks.due
+        assert due is not None
+        self._shop, self._weights = shop, np.where(due == NEVER, 0, weights)
+        # What a job costs even alone is set aside, which moves its due date up to that end.
+        late = ends.astype(object) + shop.origin - due.astype(object)
+        self._due = np.maximum(due, ends + shop.origin) - shop.origin
+        self._alone = int((np.maximum(late, 0) * self._weights.astype(object)).sum())
+        super().__init__(self._alone)
+
+    def _compile(self) -> None:
+        compile_flows()
+
+    def _rise(self) -> Iterator[int]:
+        shop = self._shop
+        out, into = yield from _least_setups(shop)
+        across = np.diff(shop.starts, prepend=0)
+        lengths = (across[:, 1:], out, into)
+        longest = int(shop.starts[:, 0].max()) + sum(int(x.sum(dtype=float)) for x in lengths) + 1
+        shift = shift_below(longest, 29)
+        weights = np.where(self._due < min(longest, NEVER), self._weights, 0)
+
+        layers, below = [], 0
+        for level in _levels(weights):
+            jobs = weights >= level
+            times = [x[jobs] >> shift for x in (across, shop.held, out, into)]
+            bound = FlowBound(shop.blocks, -(-self._due[jobs] >> shift), *times)
+            layers.append(((level - below) << shift, bound))
+            below = level
+            yield ROUND_WORK + 100 * across.size
+
+        rising = [bound.rise() for _, bound in layers]
+        while rising:
+            pieces = rising.pop(0)
+            if (work := next(pieces, None)) is not None:
+                rising.append(pieces)
+                self.value = self._alone + sum(factor * bound.value for factor, bound in layers)
+                yield work
+
+
+def _least_setups(shop: Shop) -> Generator[int, None, tuple[np.ndarray, np.ndarray]]:
+    """Times, by job and machine, with `out[before] + into[after]` at most the set-up."""
+    out, into = np.zeros_like(shop.held), np.zeros_like(shop.held)
+    for k, setups in enumerate(shop.setups):
+        others = ~np.eye(len(setups), dtype=bool)
+        into[:, k] = setups.min(axis=0, where=others, initial=NEVER)
+        out[:, k] = (setups - into[:, k]).min(axis=1, where=others, initial=NEVER)
+        yield ROUND_WORK + 15 * setups.size
+    return out, into
+
+
+def _levels(weights: np.ndarray) -> list[int]:
+    """The weights that bound the layers. If there are many, the others round down to these."""
+    weights = np.sort(weights[weights > 0])
+    if len(np.unique(weights)) > _MOST_LAYERS:
+        weights = weights[np.arange(_MOST_LAYERS) * len(weights) // _MOST_LAYERS]
+    return np.unique(weights).tolist()

@@ -1,0 +1,1 @@
+"""Moving a job to its best position, for iterated greedy."""

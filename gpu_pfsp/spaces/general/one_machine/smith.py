@@ -1,0 +1,74 @@
+"""Smith's rule on one machine, for every child of a block at once.
+
+The relaxation is solved for all the free jobs, and each child's value follows by taking that child
+out. It leaves out a job that would not be late, since any subset gives a bound.
+"""
+
+from numba import int64
+
+from gpu_pfsp.jit.decorators import inline
+from gpu_pfsp.jit.pointers import Pointer, at
+from gpu_pfsp.jit.simd.vectors import (
+    add,
+    both,
+    equal,
+    excess,
+    lane_count,
+    less,
+    load,
+    maximum,
+    multiply,
+    select,
+    splat,
+    store,
+    subtract,
+    unless,
+)
+from gpu_pfsp.nodes.block import Block, state_of
+from gpu_pfsp.spaces.general.children import AHEAD, CHILD_ROWS, FREE, OWN, Children, child_of
+from gpu_pfsp.spaces.general.one_machine.relaxations import (
+    DUE,
+    FIRST_START,
+    HOLD,
+    LEAD,
+    LEAST_LEAD,
+    MACHINE,
+    ORDER,
+    TERMS,
+)
+from gpu_pfsp.spaces.general.shop import COST, FRONT, LAST, ROWS
+
+
+@inline
+def bound_sum(
+    children: Children, block: Block, weights: Pointer, row: Pointer, jobs: Pointer, count: int
+) -> None:
+    width, zero, terms = lane_count(row), splat(row, 0), at(row, ORDER + block.layout.jobs)
+    front, leave = at(state_of(block), ROWS * width), (FRONT + int64(row[MACHINE])) * width
+    after_last = add(load(front, leave), splat(terms, row[LEAST_LEAD]))
+    after_last = unless(after_last, equal(load(front, LAST * width), zero))
+    origin = maximum(after_last, splat(terms, row[FIRST_START]))  # no child starts before it
+    clock, total, weight = origin, zero, zero
+    for index in range(count):
+        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * TERMS)
+        hold = splat(terms, own[HOLD])
+        late = both(excess(add(clock, hold), splat(terms, own[DUE])), load(child, FREE * width))
+        taken = less(zero, late)
+        own_weight = both(taken, splat(terms, weights[jobs[index]]))
+        store(child, OWN * width, late)
+        store(child, AHEAD * width, weight)
+        clock, weight = add(clock, both(taken, hold)), add(weight, own_weight)
+        total = add(total, multiply(own_weight, late))
+    for index in range(count):
+        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * TERMS)
+        late, hold = load(child, OWN * width), splat(terms, own[HOLD])
+        taken = less(zero, late)
+        own_weight = both(taken, splat(terms, weights[jobs[index]]))
+        # Every other job moves by `shift`, and those that came before this one by its hold too.
+        free_from = add(load(child, CHILD_ROWS * width + leave), splat(terms, own[LEAD]))
+        shift = subtract(free_from, add(hold, origin))
+        passed = multiply(select(taken, load(child, AHEAD * width), weight), hold)
+        moved = subtract(multiply(shift, weight), multiply(own_weight, add(shift, late)))
+        bound = add(add(load(child, COST * width), total), add(moved, passed))
+        bounds = at(block.bounds, 2 * jobs[index] * width)
+        store(bounds, 0, maximum(load(bounds, 0), bound))

@@ -1,0 +1,190 @@
+"""The step of the recursion on vectors: one more job at one end of an order, in each lane.
+
+It is the same at the front and at the back. `row` picks the course: see course.py.
+"""
+
+from collections.abc import Callable
+
+from numba import int64
+
+from gpu_pfsp.jit.decorators import inline
+from gpu_pfsp.jit.pointers import Pointer, at, lowest_bit, without_lowest_bit
+from gpu_pfsp.jit.simd.vectors import (
+    Vector,
+    add,
+    both,
+    capped_add,
+    equal,
+    excess,
+    lane_count,
+    less,
+    load,
+    mask_bits,
+    maximum,
+    multiply,
+    select,
+    splat,
+    store,
+    subtract,
+)
+from gpu_pfsp.spaces.general.shop import (
+    CELL,
+    DATE,
+    FRONT,
+    GAP,
+    LAST,
+    NUMBER,
+    OPENS,
+    SINK,
+    TIME,
+    VISITS,
+    WAIT,
+    WEIGHT,
+    Shop,
+)
+from gpu_pfsp.spaces.general.time_dependent import past_closed, ruled_ends
+
+Setups = tuple[Pointer, int]  # a vector for each machine, and how far apart they are
+
+
+@inline
+def one_job(table: Pointer, index: int) -> Vector:
+    return splat(table, table[index])
+
+
+def _step_for(fetch: Callable[[Pointer, int], Vector]) -> Callable[..., tuple[Vector, Vector]]:
+    may_stretch = fetch is one_job
+
+    def append_job(
+        shop: Shop,
+        row: int,
+        before: Pointer,
+        number: int,
+        setups: Setups,
+        events: Pointer,
+        after: Pointer,
+    ) -> tuple[Vector, Vector]:
+        """Write the end's state with the job appended, in place if wished. `events` is scratch.
+
+        Returns the job's term of the cost, and by how much it passes an upper limit.
+        """
+        machines, width, stride = shop.machines, lane_count(before), shop.facts.shape[1]
+        cells = at(shop.cells, row * (machines + 1) * CELL * stride + number)
+        facts, zero = at(shop.facts, number), splat(before, 0)
+        ready, leaves = at(before, FRONT * width), at(after, FRONT * width)
+        own = fetch(facts, NUMBER * stride)
+
+        if shop.held:
+            for k in range(machines):
+                cell, allowed = at(cells, k * CELL * stride), load(ready, k * width)
+                if len(shop.setups):
+                    setup = load(setups[0], k * setups[1])
+                    if may_stretch and len(shop.closed):
+                        allowed = past_closed(shop.closed, k, allowed, setup)[1]
+                    else:
+                        allowed = add(allowed, setup)
+                if shop.detailed:
+                    allowed = both(allowed, fetch(cell, VISITS * stride))
+                    allowed = maximum(allowed, fetch(cell, OPENS * stride))
+                store(events, k * width, allowed)
+            ready = events
+
+        clock, reach = fetch(cells, OPENS * stride), zero
+        if may_stretch and shop.stretched:
+            for k in range(machines):
+                cell = at(cells, k * CELL * stride)
+                start, time = maximum(clock, load(ready, k * width)), fetch(cell, TIME * stride)
+                done = start
+                if cell[VISITS * stride] and shop.rule:
+                    store(events, k * width, start)
+                    lanes, duration = at(events, k * width), int64(cell[TIME * stride])
+                    ruled_ends(shop.rule, shop.last_end, number - 1, k, duration, lanes)
+                    done = load(lanes, 0)
+                elif cell[VISITS * stride]:
+                    start, done = past_closed(shop.closed, k, start, time)
+                unbroken = subtract(done, time)  # the start that a limit on the end applies to
+                reach = maximum(reach, capped_add(unbroken, fetch(cell, SINK * stride)))
+                store(events, k * width, start if shop.blocking else unbroken)
+                clock = add(unbroken, fetch(cell, GAP * stride))
+        elif shop.detailed or shop.blocking:  # Without a buffer, to start is to leave the last.
+            starts = events if shop.detailed else at(leaves, -width)
+            for k in range(machines):
+                start = maximum(clock, load(ready, k * width))
+                store(starts, k * width, start)
+                clock = add(start, fetch(cells, (k * CELL + GAP) * stride))
+        else:
+            for k in range(machines):
+                start = maximum(clock, load(ready, k * width))
+                clock = add(start, fetch(cells, (k * CELL + GAP) * stride))
+                store(leaves, k * width, clock)
+
+        cell = at(cells, machines * CELL * stride)
+        later = clock = maximum(clock, fetch(cell, OPENS * stride))
+        reach = maximum(reach, capped_add(clock, fetch(cell, SINK * stride)))
+        if shop.detailed:  # A longest wait is met by starting the operation before it later.
+            for k in range(machines - 1, -1, -1):
+                cell, place = at(cells, k * CELL * stride), (FRONT + k) * width
+                start = maximum(load(events, k * width), excess(later, fetch(cell, WAIT * stride)))
+                reach = maximum(reach, capped_add(start, fetch(cell, SINK * stride)))
+                left = later if shop.blocking else add(start, fetch(cell, TIME * stride))
+                visits, later = fetch(cell, VISITS * stride), start
+                store(after, place, select(visits, left, load(before, place)))
+                if shop.fields > FRONT + machines:
+                    place += machines * width
+                    store(after, place, select(visits, own, load(before, place)))
+        else:
+            store(leaves, (machines - 1) * width, clock)
+        store(after, LAST * width, own)
+
+        if row == 1:
+            return reach, zero
+        date, overrun = fetch(facts, DATE * stride), excess(reach, splat(before, shop.last_end))
+        if shop.summed:
+            return multiply(fetch(facts, WEIGHT * stride), excess(clock, date)), overrun
+        return zero if row else add(clock, date), overrun
+
+    append_job.__qualname__ = "append_job" if may_stretch else "append_run_of_jobs"
+    return inline(append_job)
+
+
+append_job = _step_for(one_job)
+# Each lane takes its own job, from `number` on. It is for models that have a mirror image.
+append_run_of_jobs = _step_for(load)
+
+
+@inline
+def last_on(shop: Shop, state: Pointer, k: int) -> Pointer:
+    """The number of the last job on a machine of this end, in each lane."""
+    own = FRONT + shop.machines + k
+    return at(state, (own if own < shop.fields else LAST) * lane_count(state))
+
+
+@inline
+def look_up_setup(
+    shop: Shop, end: int, k: int, pair: tuple[Pointer, Pointer], out: Pointer
+) -> None:
+    """The set-up between two jobs in each lane. This is quick when most lanes have the same two."""
+    before, after = pair
+    stride, apart = shop.facts.shape[1], shop.machines * shop.facts.shape[1]
+    table = at(shop.setups, end * shop.setups.shape[1] * apart + k * stride)
+    store(out, 0, splat(out, table[int64(before[0]) * apart + int64(after[0])]))
+    same = equal(load(before, 0), splat(before, before[0]))
+    same = both(same, equal(load(after, 0), splat(after, after[0])))
+    others = mask_bits(less(same, splat(same, 1)))
+    while others:
+        lane, others = lowest_bit(others), without_lowest_bit(others)
+        out[lane] = table[int64(before[lane]) * apart + int64(after[lane])]
+
+
+@inline
+def join_ends(shop: Shop, end: int, own: Pointer, other: Pointer, scratch: Pointer) -> Vector:
+    """The longest path from one end straight into the other."""
+    machines, width, longest = shop.machines, lane_count(own), splat(own, 0)
+    for k in range(machines):
+        path = add(load(own, (FRONT + k) * width), load(other, (FRONT + machines - 1 - k) * width))
+        if len(shop.setups):
+            pair = last_on(shop, own, k), last_on(shop, other, machines - 1 - k)
+            look_up_setup(shop, end, k, pair, scratch)
+            path = add(path, load(scratch, 0))
+        longest = maximum(longest, path)
+    return longest

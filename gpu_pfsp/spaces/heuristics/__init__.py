@@ -1,0 +1,1 @@
+"""What only some problems' heuristics need. The heuristics for all are in search/heuristics."""

@@ -1,1 +1,0 @@
-"""Makespan and lateness, whose value is a longest path."""

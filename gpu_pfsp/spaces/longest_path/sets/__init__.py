@@ -1,1 +1,0 @@
-"""Tables of bounds over sets of jobs."""

@@ -1,0 +1,78 @@
+"""The tables of plain makespan.
+
+The state of its record is `front[m]`, `back[m]` and `rest[m]`. `back` starts at the last machine,
+so the two ends are the same computation on mirrored times.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, aligned, tiled
+from gpu_pfsp.nodes.record import HEAD, TAIL, Layout, round_up
+
+BEFORE, THROUGH = range(2)
+LOOK_UP, SIFT, READER_AT, IN_BYTES = range(4)
+
+
+class Tables(NamedTuple):
+    machines: int
+    paper: bool  # bound by the last machine alone
+    tiled: np.ndarray  # [end, job, machine]: the time, repeated to fill 64 bits
+    # [job, machine]: the same for both ends, a byte each. In the last machine's place is the job's
+    # bit among eight. One more job, all zeros, fills up a group.
+    pairs: np.ndarray
+    marks: np.ndarray  # scratch bytes [eight jobs, free | alive]
+    # [job, end]: what the job adds to each lane of a record, as far as the end of the state; then
+    # for each vector of machines, the sums of its times BEFORE and THROUGH each.
+    changes: np.ndarray
+    inside: np.ndarray  # [machine], in whole vectors: all ones, and zero in the padding
+    control: np.ndarray  # what `steer` sets: the addresses of a `LookUp`, and whether to use bytes
+    beyond: np.ndarray  # scratch [end, machine, node]: the work that follows a child's start
+
+
+def makespan_layout(jobs: int, machines: int, lane: int) -> Layout:
+    return Layout.of(jobs, lane, 3 * machines, -machines % (VECTOR_BYTES // lane))
+
+
+def makespan_tables(times: np.ndarray, lane: int, paper: bool = False) -> Tables:
+    (jobs, machines), kind, width = times.shape, f"u{lane}", VECTOR_BYTES // lane
+    mirrored = np.stack([times, times[:, ::-1]])
+    pairs = np.pad(mirrored[0] & 255 | (mirrored[1] & 255) << 8, [(0, 1), (0, 0)])
+    pairs[:-1, -1] = 257 << np.arange(jobs) % 8
+    pairs, marks = tiled(pairs, lane), aligned((jobs // 8 + 2, 2, VECTOR_BYTES), np.uint8)
+    parts = _record_changes(times, lane), _running_sums(times, width).astype(kind)
+    changes = aligned((jobs, 2, sum(part.shape[2] for part in parts)), kind)
+    np.concatenate(parts, axis=2, out=changes)
+    inside = aligned(round_up(machines, width), kind)
+    inside[:machines] = np.iinfo(kind).max
+    control, beyond = np.zeros(4, np.int64), aligned((2, machines, width), kind)
+    return Tables(
+        machines, paper, tiled(mirrored, lane), pairs, marks, changes, inside, control, beyond
+    )
+
+
+def _record_changes(times: np.ndarray, lane: int) -> np.ndarray:
+    """One end grows, and the job leaves `free` and `rest`. Sums wrap around."""
+    jobs, machines = times.shape
+    layout, job = makespan_layout(jobs, machines, lane), np.arange(jobs)
+    taken = np.zeros((jobs, round_up(layout.order_at, VECTOR_BYTES)), np.uint8)
+    taken[job, layout.free_at + job // 8] = 1 << job % 8
+    layout.states(taken)[:, 2 * machines :] = times
+    changes = np.stack([-taken.view(layout.lane_type)] * 2, axis=1)
+    changes.view(np.uint16)[:, [0, 1], [HEAD, TAIL]] = 1
+    return changes
+
+
+def _running_sums(times: np.ndarray, width: int) -> np.ndarray:
+    jobs, machines = times.shape
+    spare = -machines % width
+    padded = np.pad(np.stack([times, times[:, ::-1]], axis=1), [(0, 0), (0, 0), (0, spare)])
+    through = padded.cumsum(axis=2)
+    before = through - padded
+    # The last vector of one end reaches into the rows behind it, and must leave them right.
+    change = np.pad(-times, [(0, 0), (machines, width)])
+    through[:, 0, machines:] = change[:, :spare]
+    through[:, 1, machines:] = change[:, machines : machines + spare]
+    vectors = [sums.reshape(jobs, 2, -1, width) for sums in (before, through)]
+    return np.stack(vectors, axis=3).reshape(jobs, 2, -1)

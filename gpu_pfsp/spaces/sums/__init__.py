@@ -1,1 +1,0 @@
-"""Flow time and tardiness, whose value is a weighted sum over the jobs."""

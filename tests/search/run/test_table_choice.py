@@ -1,0 +1,137 @@
+"""Whole searches in which tables come and go."""
+
+import signal
+import threading
+
+import numpy as np
+import pytest
+
+import gpu_pfsp
+from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.search.options import Options
+from gpu_pfsp.search.run import activity
+from gpu_pfsp.search.run import table_choice
+from gpu_pfsp.search.run.current_table import Tables
+from gpu_pfsp.search.run.search import Search
+from gpu_pfsp.search.tree.shared import Tree
+from gpu_pfsp.spaces.bounds.subsets import kinds
+
+
+def solve(times, **options):
+    return gpu_pfsp.solve(times, **{"backend": "cpu", "heuristic": "none", **options})
+
+
+@pytest.fixture
+def events(monkeypatch):
+    """Small searches try every table. This lists those that were read, and the restarts."""
+    seen, use, restart = [], Tables.use, Tree.restart
+    monkeypatch.setattr(activity, "SLICE", 100_000)
+    monkeypatch.setattr(tabling, "_first_hurdle", lambda _: tabling._Hurdle(50_000, 0))
+    monkeypatch.setattr(tabling, "_SAMPLES", (16, 16))
+    monkeypatch.setattr(Tables, "use", lambda *args: (use(*args), seen.append(type(args[1]))))
+    monkeypatch.setattr(Tree, "restart", lambda tree: (restart(tree), seen.append("restart")))
+    return seen
+
+
+def test_all_optimal_orders_are_found_whatever_is_tried(events):
+    rng = np.random.default_rng(0)
+    for case in range(6):
+        times = rng.integers(1, [20, 99][case % 2], (12, rng.integers(8, 14)))
+        expected = solve(times, bound="machine", all_optimal=True)
+        result = solve(
+            times,
+            all_optimal=True,
+            threads=1 + case % 3,
+            heuristic=["none", "auto"][case // 4],
+            branching=["auto", "auto", "auto", "min-min", "backward"][case % 5],
+        )
+        assert (result.status, result.objective) == ("optimal", expected.objective)
+        assert result.orders_complete
+        assert sorted(result.orders) == sorted(expected.orders)
+    assert {kinds.Columns, kinds.PrunedColumns, kinds.Triangles, "restart"} <= set(events)
+
+
+def test_a_tree_with_constraints_forgets_its_nodes_when_it_starts_again(events):
+    rng = np.random.default_rng(0)
+    for case in range(8):
+        times = rng.integers(1, 99, (13, rng.integers(5, 10)))
+        instance = gpu_pfsp.Instance(times, release=rng.integers(0, 1 + 200 * (case % 2), 13))
+        expected = solve(instance, blocking=True, bound="machine")
+        result = solve(instance, blocking=True, threads=1 + case // 4)
+        assert (result.status, result.objective) == ("optimal", expected.objective)
+    assert {kinds.Columns, kinds.PrunedColumns, "restart"} <= set(events)
+
+
+@pytest.mark.parametrize("memory", ["1G", "3M"])
+def test_a_search_in_pieces_builds_its_own_tables(events, tmp_path, memory):
+    times, path = np.random.default_rng(1).integers(1, 99, (17, 12)), tmp_path / "search"
+    result = solve(times, checkpoint=path, node_limit=20_000, threads=1, memory=memory)
+    events.clear()
+    while result.status != "optimal":
+        result = gpu_pfsp.resume(path, backend="cpu", node_limit=60_000, threads=1, memory=memory)
+    assert result.objective == solve(times, bound="machine").objective
+    assert "restart" not in events
+    assert (kinds.Rings if memory == "3M" else kinds.Columns) in events
+
+
+def test_a_hard_proof_gets_a_table_and_repeats_exactly():
+    first, second = (solve(gpu_pfsp.taillard(22), cutoff=2099, threads=1) for _ in range(2))
+    assert (first.status, second.nodes) == ("cutoff", first.nodes)
+    assert first.nodes < 5_000_000  # a tenth of the tree without a table
+
+
+def test_a_short_proof_compiles_no_table(monkeypatch):
+    monkeypatch.setattr(tabling, "Compilation", None)
+    for number in (1, 11, 20):
+        assert solve(gpu_pfsp.taillard(number), heuristic="auto").status == "optimal"
+
+
+def test_a_time_limit_does_not_wait_for_the_compiler(events, monkeypatch):
+    entered, released = threading.Event(), threading.Event()
+    monkeypatch.setattr(kinds._Table, "compile", lambda _: (entered.set(), released.wait(60)))
+    try:
+        result = solve(gpu_pfsp.vrf(30, 20, 2), time_limit=0.5)
+        assert (result.stop_reason, entered.is_set(), events) == ("time_limit", True, [])
+    finally:
+        released.set()
+
+
+def test_ctrl_c_does_not_wait_for_the_compiler(events, monkeypatch):
+    entered, released = threading.Event(), threading.Event()
+    monkeypatch.setattr(kinds._Table, "compile", lambda _: (entered.set(), released.wait(60)))
+
+    def press_ctrl_c(_):
+        if entered.is_set():
+            signal.raise_signal(signal.SIGINT)
+
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's & ignores it
+    try:
+        result = solve(gpu_pfsp.vrf(30, 20, 2), progress=press_ctrl_c)
+        assert (result.stop_reason, events) == ("interrupted", [])
+    finally:
+        signal.signal(signal.SIGINT, inherited)
+        released.set()
+
+
+@pytest.mark.parametrize(
+    ("jobs", "memory", "expected"),
+    [
+        (
+            22,
+            1 << 30,
+            [kinds.Columns, kinds.Columns, kinds.PrunedColumns, kinds.Triangles, kinds.Rings],
+        ),
+        (24, 1 << 30, [kinds.Columns, kinds.Columns, kinds.Rings]),
+        (20, 32 << 20, [kinds.Rings]),
+        (20, 1 << 20, []),
+    ],
+)
+def test_only_tables_within_the_memory_cap_are_tried(jobs, memory, expected):
+    problem = Problem(gpu_pfsp.Instance(np.ones((jobs, 20), int)))
+    search = Search(problem, Options(memory=memory, threads=2, backend="cpu"))
+    assert [type(table) for table in search.strategy.tables.affordable] == expected
+    stacks = sum(walk.walker.stack.nbytes for walk in search.walks)
+    assert stacks + (40 << jobs) * (kinds.Columns in expected) <= memory
+    assert stacks + (80 << jobs) * (kinds.PrunedColumns in expected) <= memory
+    assert stacks + (192 << jobs) * (kinds.Triangles in expected) <= memory
+    search.close()

@@ -1,0 +1,75 @@
+"""Optima at 10 to 12 jobs, where a wrong bound has room to show.
+
+They come from `optimum_by_sets`, which has no bound. `python -m tests.general.test_optima` prints
+them again.
+"""
+
+import itertools
+
+import pytest
+
+from gpu_pfsp.spaces.network.arcs import model_of
+from tests.shops import random_shop
+from tests.spaces.general.cases import solve
+
+CASES = [
+    ("makespan", "release deadline"),
+    ("lateness", "release"),
+    ("lateness", "windows blocking"),
+    ("makespan", "setups blocking"),
+    ("makespan", "no_wait release lags"),
+    ("lateness", "max_waits lags precedence"),
+    ("makespan", "skips setups precedence"),
+    ("lateness", "skips blocking deadline"),
+    ("makespan", "closed lags"),
+    ("tardiness", "closed skips setups"),
+    ("flowtime", "release blocking"),
+    ("tardiness", "deadline precedence lags"),
+]
+OPTIMA = [227, 99, 253, 311, 293, 84, 232, 128, 438, 585, 1568, 309]
+
+
+def problem_of(number):
+    objective, mix = CASES[number]
+    return random_shop(number, 10 + number % 3, 3, 30, objective=objective, constraints=mix.split())
+
+
+def optimum_by_sets(problem):
+    """Of the prefixes over one set, keep those that no other beats in cost and on each machine."""
+    ticks, jobs, recursion = problem.instance.ticks, problem.instance.jobs, problem.recursion
+    pairs = [] if ticks.precedence is None else ticks.precedence.tolist()
+    total = sum if problem.summed else max
+    level = {(frozenset(), ()): [((), None)]}
+    for _ in range(jobs):
+        following = {}
+        for (placed, _), prefixes in level.items():
+            free = set(range(jobs)) - placed - {b for a, b in pairs if a not in placed}
+            for job, (scores, before) in itertools.product(free, prefixes):
+                if recursion.in_time(row := recursion.append_job(before, job)):
+                    cost = total([*scores[:1], problem._cost(job, row.end)])
+                    key = placed | {job}, () if ticks.setups is None else tuple(row.last_jobs)
+                    following.setdefault(key, []).append(((cost, *row.leaves), row))
+        level = {key: undominated(prefixes) for key, prefixes in following.items()}
+    return min((scores[0] for prefixes in level.values() for scores, _ in prefixes), default=None)
+
+
+def undominated(prefixes):
+    kept = []
+    for prefix in sorted(prefixes, key=lambda each: each[0]):
+        if not any(all(map(int.__le__, other[0], prefix[0])) for other in kept):
+            kept.append(prefix)
+    return kept
+
+
+@pytest.mark.parametrize("number", range(len(CASES)))
+def test_a_pinned_optimum_is_proved_from_every_end(number):
+    problem = problem_of(number)
+    rules = ["auto", "forward", "backward", "min-min"] if model_of(problem).has_mirror else ["auto"]
+    for rule in rules:
+        result = solve(problem, branching=rule, heuristic="none")
+        assert (result.status, result.objective) == ("optimal", OPTIMA[number])
+    assert solve(problem, threads=2).objective == OPTIMA[number]
+
+
+if __name__ == "__main__":
+    print([optimum_by_sets(problem_of(number)) for number in range(len(CASES))])
