@@ -24,11 +24,11 @@ _SAMPLE, _RATE_DEPTH, _RATE_NODES = 4096, 5, 2_000_000
 def backends(times: np.ndarray, memory: int) -> dict[str, HostBackend]:
     """One for the tree of `--bound machine`, and one with the last table that `auto` tries."""
     space = PlainSpace(times, bound="auto")
-    table, tabled = space.bound_tables()[-1], space.backend()
+    table, tabled = space.subset_tables()[-1], space.backend()
     table.memory(memory, 1)
     table.compile()
-    for part in itertools.chain.from_iterable(table.parts(space.horizon + 1)):
-        part()
+    for chunk in itertools.chain.from_iterable(table.chunks(space.max_cost + 1)):
+        chunk()
     table.connect(tabled, busy=True)
     return {"machine": space.backend(), "table": tabled}
 

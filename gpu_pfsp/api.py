@@ -15,6 +15,7 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats import as_instance
 from gpu_pfsp.model.conflict import limits_of
 from gpu_pfsp.model.evaluation import Evaluation, evaluate_order
+from gpu_pfsp.model.objective import objective_named
 from gpu_pfsp.model.orders import read_order
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress
@@ -71,7 +72,7 @@ def solve(
     `cluster` is "local:N", a Dask scheduler's address, or a `distributed.Client`. If the cluster
     or a GPU fails during the search, the ResourceError has the best result so far as `result`.
     """
-    problem = Problem(as_instance(instance), objective, no_wait, blocking, rule)
+    problem = Problem(as_instance(instance), objective_named(objective), no_wait, blocking, rule)
     options = Options(
         batch=batch,
         backend=backend,
@@ -149,8 +150,8 @@ def resume(
             )
             search = _search(cluster)(saved.problem, options, callback, saved.snapshot)
             stack.callback(search.close)
-            for rows in blocks:
-                search.backlog.push(rows)
+            for nodes in blocks:
+                search.backlog.push(nodes)
         if not search.incumbent.proved:
             _run(search, progress, CheckpointWriter(search, path, checkpoint_every, new=False))
         return _concluded(search, hold)
@@ -162,7 +163,7 @@ def _run(
     def refute() -> bool:
         from gpu_pfsp.conflict.narrowing import few_limits_conflict
 
-        lane = search.model.layout.lane
+        lane = search.backend.layout.lane
         return few_limits_conflict(search.problem, search.options, lane, search.seconds)
 
     if next(limits_of(search.problem.instance.ticks), None):
@@ -191,7 +192,7 @@ def _explained(result: Result, search: "Search", hold: Hold) -> Result:
 
     if hold.stopped:
         return result
-    proof = search.problem, search.options, search.model.layout.lane, search.seconds
+    proof = search.problem, search.options, search.backend.layout.lane, search.seconds
     search.close()  # Its memory is needed again.
     conflict = find_conflict(*proof)
     hold.answer(signal.SIGINT)
@@ -212,7 +213,7 @@ def evaluate(
 
     The latest ends are those of schedules that finish by `horizon`, by default the makespan.
     """
-    problem = Problem(as_instance(instance), objective, no_wait, blocking, rule)
+    problem = Problem(as_instance(instance), objective_named(objective), no_wait, blocking, rule)
     return evaluate_order(problem, order, horizon)
 
 

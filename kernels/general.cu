@@ -3,8 +3,8 @@
 #include "branching.cuh"
 #include "relaxations.cuh"
 
-struct Model {
-    struct alignas(16) Tables {
+struct Space {
+    struct alignas(16) Data {
         Relaxations relaxations;
         Shop shop;
         Lane holds[MACHINES][JOBS];  // the job's part of `rest`
@@ -19,29 +19,29 @@ struct Model {
     };
 
     // A node with two ends has `rest` after its rows.
-    static_assert(STATE_LANES == FIRST_ROW + ROWS * sizeof(Row) / LANE_BYTES + (ENDS - 1) * MACHINES);
+    static_assert(STATE_LANES == ENDS_AT + DIRECTIONS * sizeof(EndState) / LANE_BYTES + (ENDS - 1) * MACHINES);
     static constexpr int REST = STATE_LANES - MACHINES;
 
-    __device__ static Row* rows(Node& node) { return reinterpret_cast<Row*>(node.state + FIRST_ROW); }
-    __device__ static const Row* rows(const Node& node) { return rows(const_cast<Node&>(node)); }
+    __device__ static EndState* states(Node& node) { return reinterpret_cast<EndState*>(node.state + ENDS_AT); }
+    __device__ static const EndState* states(const Node& node) { return states(const_cast<Node&>(node)); }
     __device__ static Value combine(Value a, Value b) { return SUMMED ? a + b : max(a, b); }
 
-    __device__ static void append_job(const Tables& tables, Node& node, u32 job, int end) {
+    __device__ static void append_job(const Data& data, Node& node, u32 job, int end) {
 #pragma unroll 1
-        for (int row = end; row < (end == FRONT ? 1 : ROWS); ++row) {
-            Row& own = rows(node)[row];
-            const Value term = tables.shop.append_job<1>(row, own, job, own.leaves).term;
+        for (int direction = end; direction < (end == FRONT ? 1 : DIRECTIONS); ++direction) {
+            EndState& own = states(node)[direction];
+            const Value term = data.shop.append_job<1>(direction, own, job, own.leaves).term;
             node.state[COST] = combine(node.state[COST], term);
             own.last = job + 1;
 #if LAST_BY_MACHINE
 #pragma unroll 2
             for (int k = 0; k < MACHINES; ++k)
-                if (tables.shop.events[row][k].visits[job]) own.lasts[k] = job + 1;
+                if (data.shop.events[direction][k].visits[job]) own.lasts[k] = job + 1;
 #endif
         }
-        node.state[FREE_WEIGHT] -= tables.shop.weights[job];
+        node.state[FREE_WEIGHT] -= data.shop.weights[job];
 #pragma unroll 4
-        for (int k = 0; k < (ENDS - 1) * MACHINES; ++k) node.state[REST + k] -= tables.holds[k][job];
+        for (int k = 0; k < (ENDS - 1) * MACHINES; ++k) node.state[REST + k] -= data.holds[k][job];
     }
 
     // Under a maximum, no cost below the node's bound matters.
@@ -49,29 +49,29 @@ struct Model {
         if (!SUMMED) node.state[COST] = node.bound;
     }
 
-    __device__ static bool must_wait(const Tables& tables, const Node& node,
+    __device__ static bool must_wait(const Data& data, const Node& node,
                                      u32 job, int end) {
 #if PRECEDENCE
 #pragma unroll 2
         for (int word = 0; word < FREE_LANES; ++word)
-            if (node.free[word] & tables.nearer[end][job][word]) return true;
+            if (node.free[word] & data.nearer[end][job][word]) return true;
 #endif
         return false;
     }
 
     // The longest path from a child's row into one of the other end, through the work between.
-    __device__ static Value join_ends(const Tables& tables, const Node& node, u32 job, int row,
+    __device__ static Value join_ends(const Data& data, const Node& node, u32 job, int direction,
                                       int other, const Children& children) {
-        const Row &own = rows(node)[row], &opposite = rows(node)[other];
+        const EndState &own = states(node)[direction], &opposite = states(node)[other];
         const bool whole = SETUPS && node.depth() == JOBS - 1;
         Value longest = 0;
 #pragma unroll 4
         for (int k = 0; k < MACHINES; ++k) {
-            const int mirrored = MACHINES - 1 - k, machine = row == FRONT ? k : mirrored;
-            Value between = node.state[REST + machine] - tables.holds[machine][job];
+            const int mirrored = MACHINES - 1 - k, machine = direction == FRONT ? k : mirrored;
+            Value between = node.state[REST + machine] - data.holds[machine][job];
             if (whole && opposite.last_on(mirrored)) {
-                const u32 last = tables.shop.events[row][k].visits[job] ? job + 1 : own.last_on(k);
-                between = tables.shop.setup(row != FRONT, last, k, opposite.last_on(mirrored) - 1);
+                const u32 last = data.shop.events[direction][k].visits[job] ? job + 1 : own.last_on(k);
+                between = data.shop.setup(direction != FRONT, last, k, opposite.last_on(mirrored) - 1);
             }
             longest = max(longest, children.leaves[k][job] + between + opposite.leaves[mirrored]);
         }
@@ -80,25 +80,25 @@ struct Model {
 
     // Appends each free job to a row. Returns the cost by each of them alone, or the limit if one
     // is too late. The row of limits goes before the back's, whose leaving times must stay.
-    __device__ static Value append_each(const Tables& tables, const Node& node, int row,
+    __device__ static Value append_each(const Data& data, const Node& node, int direction,
                                         Children& children, Value limit) {
-        const Shop& shop = tables.shop;
-        const int end = row != FRONT;
+        const Shop& shop = data.shop;
+        const int end = direction != FRONT;
         Value alone = 0, doomed = 0;
 #pragma unroll 1
         for (u32 job = team_index(); job < JOBS; job += TEAM) {
             if (!node.is_free(job)) continue;
-            const Shop::Outcome own = shop.append_job<JOBS>(row, rows(node)[row], job, &children.leaves[0][job]);
+            const Shop::Outcome own = shop.append_job<JOBS>(direction, states(node)[direction], job, &children.leaves[0][job]);
             alone = combine(alone, own.term), doomed = own.late ? limit : doomed;
             Value bound = SUMMED ? node.state[COST] + own.term : own.term;
-            if (own.late || must_wait(tables, node, job, end)) bound = limit;
+            if (own.late || must_wait(data, node, job, end)) bound = limit;
 #pragma unroll 1
-            for (int other = 1 - end; other < (end ? 1 : ROWS); ++other) {
-                const Value path = join_ends(tables, node, job, row, other, children);
-                if (row != LIMITS && other != LIMITS) bound = max(bound, path);
-                else if (path > shop.last_end) bound = limit;
+            for (int other = 1 - end; other < (end ? 1 : DIRECTIONS); ++other) {
+                const Value path = join_ends(data, node, job, direction, other, children);
+                if (direction != SUFFIX_DEADLINES && other != SUFFIX_DEADLINES) bound = max(bound, path);
+                else if (path > shop.latest_end) bound = limit;
             }
-            if (ROWS > LIMITS && row == BACK) bound = max(bound, children.bounds[job]);
+            if (DIRECTIONS > SUFFIX_DEADLINES && direction == BACK) bound = max(bound, children.bounds[job]);
             children.first_bounds[job] = children.bounds[job] = min(bound, limit);
         }
         alone = combine(node.state[COST], SUMMED ? team_sum(alone) : team_max(alone));
@@ -113,11 +113,11 @@ struct Model {
         return team_max(found);
     }
 
-    __device__ static void prepare(const Tables& tables, const Node& node, Basis& basis, Value limit) {
+    __device__ static void prepare(const Data& data, const Node& node, Basis& basis, Value limit) {
         Value common = node.state[COST];
 #pragma unroll 1
-        for (int row = ROWS - 1; row >= 0; --row) {
-            const Value alone = append_each(tables, node, row, basis.at[row != FRONT], limit);
+        for (int direction = DIRECTIONS - 1; direction >= 0; --direction) {
+            const Value alone = append_each(data, node, direction, basis.at[direction != FRONT], limit);
             // A job ends no sooner later on, unless a detour through others can save it a set-up.
             if (!SETUPS) common = max(common, alone);
         }
@@ -126,12 +126,12 @@ struct Model {
             if (!has_survivors(node, basis.at[end], limit)) common = limit;
         team_sync();
 
-        const Relaxations& relaxations = tables.relaxations;
+        const Relaxations& relaxations = data.relaxations;
 #pragma unroll 1
         for (u32 number = team_index(); number < relaxations.count && common < limit; number += TEAM) {
             const Relaxation& own = relaxations.all[number];
             if (SUMMED && own.kind == SUM)
-                relaxations.bound_sum(number, tables.shop, node, rows(node)[FRONT], basis.at[FRONT]);
+                relaxations.bound_sum(number, data.shop, node, states(node)[FRONT], basis.at[FRONT]);
             else if (!SUMMED && ENDS == 1 && own.kind == HEADS)
                 common = max(common, relaxations.bound_heads(number, node));
             else relaxations.bound_max(number, node, basis.at[own.end], limit);
@@ -141,7 +141,7 @@ struct Model {
     }
 
     // The relaxations only prune: each looks at one end, and would pull the tree there.
-    __device__ static Bounds bound_children(const Tables&, const Basis& basis, u32 job, Value limit) {
+    __device__ static Bounds bound_children(const Data&, const Basis& basis, u32 job, Value limit) {
         Bounds bounds;
         for (int end = 0; end < ENDS; ++end) {
             const Value bound = min(max(basis.common, basis.at[end].bounds[job]), limit);

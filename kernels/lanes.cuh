@@ -8,7 +8,7 @@ __device__ inline u32 lowest_job(u32 jobs) { return __ffs(jobs) - 1; }
 __device__ inline u32 lowest_job(u64 jobs) { return __ffsll(jobs) - 1; }
 
 // Takes the top children, the topmost for lane 0. Returns whether this lane has a node to expand.
-__device__ inline bool pop_children(const Model::Tables& tables, Stack& stack, Draft& draft,
+__device__ inline bool pop_children(const Space::Data& data, Stack& stack, Draft& draft,
                                     Value limit) {
     const u32 lane = lane_index();
     const u32 size = lane < stack.top ? stack.families[stack.top - 1 - lane].size : 0;
@@ -30,27 +30,27 @@ __device__ inline bool pop_children(const Model::Tables& tables, Stack& stack, D
     __syncwarp();
     if (lane + 1 == taken && left) keep_jobs(family, job + 1, JOBS, left);
     const bool live = lane < taken && draft.node.bound < limit;
-    if (live && end != DEALT) make_child(tables, draft.node, job, end);
+    if (live && end != DEALT) make_child(data, draft.node, job, end);
     return live;
 }
 
-__device__ inline Outcome step(const Model::Tables& tables, Stack& stack, Workspace& space,
+__device__ inline Outcome step(const Space::Data& data, Stack& stack, Workspace& space,
                                Value limit, Finds finds) {
     Node& node = space.draft.node;
-    const bool live = pop_children(tables, stack, space.draft, limit);
+    const bool live = pop_children(data, stack, space.draft, limit);
     JobSet survivors = 0;
     u32 size = 0, end = FRONT;
     if (live) {
-        Model::Basis in_registers;
-        Model::Basis& basis = space.basis_or(in_registers);
-        Model::prepare(tables, node, basis, limit);
+        Space::Basis in_registers;
+        Space::Basis& basis = space.basis_or(in_registers);
+        Space::prepare(data, node, basis, limit);
         JobSet open = 0, alive[2] = {};
         for (int word = 0; word < JOB_WORDS; ++word) open |= JobSet(node.open_jobs(word)) << 32 * word;
         Tally tallies[2];
 #pragma unroll 1
         while (open) {
             const JobSet bit = open & -open;
-            const Bounds bounds = Model::bound_children(tables, basis, lowest_job(open), limit);
+            const Bounds bounds = Space::bound_children(data, basis, lowest_job(open), limit);
             for (int side = 0; side < ENDS; ++side) {
                 tallies[side].add(bounds.at[side], limit);
                 if (bounds.at[side].value < limit) alive[side] |= bit;

@@ -4,7 +4,7 @@
 #include "shop.cuh"
 #include "team.cuh"
 
-enum Kind { SUM, MAX, LIMIT, HEADS };
+enum Kind { SUM, MAX, DEADLINES, HEADS };
 
 // What is known of the children at one end.
 struct Children {
@@ -24,7 +24,7 @@ struct Relaxations {
     Lane count;
 
     // Smith's rule. It leaves out a job that would not be late, since any subset gives a bound.
-    __device__ void bound_sum(u32 number, const Shop& shop, const Node& node, const Row& front,
+    __device__ void bound_sum(u32 number, const Shop& shop, const Node& node, const EndState& front,
                               Children& children) const {
         const Relaxation own = all[number];
         const Value after_last = front.last ? front.leaves[own.machine] + own.least_lead : 0;
@@ -59,7 +59,7 @@ struct Relaxations {
         const Relaxation own = all[number];
         const auto raise = [&](const Term& term, Value reach) {
             const Value late = excess(children.leaves[own.machine][term.job] + term.lead + reach, own.last_due);
-            team_raise(children.bounds[term.job], own.kind == LIMIT && late ? limit : late);
+            team_raise(children.bounds[term.job], own.kind == DEADLINES && late ? limit : late);
         };
         Value clock = 0, ahead = 0, behind = 0;
 #pragma unroll 1

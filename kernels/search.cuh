@@ -1,4 +1,4 @@
-// The search, for any model. A model's .cu file defines `Model`, and then includes this file:
+// The search, for any model. A model's .cu file defines `Space`, and then includes this file:
 //
 //   struct Model {
 //       struct Tables;  // the instance, as the host packs it
@@ -17,7 +17,7 @@
 // another.
 #pragma once
 
-static_assert(sizeof(Model::Tables) == TABLE_BYTES, "the host packs the tables differently");
+static_assert(sizeof(Space::Data) == TABLE_BYTES, "the host packs the data differently");
 
 #include "workspace.cuh"
 #if NODE_PER_LANE
@@ -62,8 +62,8 @@ explore(Family* families, u32 capacity, u32* tops, u32* lists, Counters* counter
             shared_tables[quad] = table_quads[quad];
         __syncthreads();
     }
-    const auto& tables =
-        *reinterpret_cast<const Model::Tables*>(TABLES_SHARED ? shared_tables : table_quads);
+    const auto& data =
+        *reinterpret_cast<const Space::Data*>(TABLES_SHARED ? shared_tables : table_quads);
 #if WORKSPACES_SHARED
     __shared__ Workspace shared_workspaces[THREADS / TEAM];
     Workspace& space = shared_workspaces[threadIdx.x / TEAM];
@@ -80,7 +80,7 @@ explore(Family* families, u32 capacity, u32* tops, u32* lists, Counters* counter
         if (done % LEAST_STEPS == 0 && (round || done)) {
             if (votes_for(found || (done && idle > warp_count() / IDLE_PART))) break;
         }
-        const Outcome outcome = step(tables, stack, space, limit, {counters->finds, finds});
+        const Outcome outcome = step(data, stack, space, limit, {counters->finds, finds});
         nodes += outcome.nodes;
         if (outcome.found) break;
     }

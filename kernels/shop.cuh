@@ -3,13 +3,13 @@
 #pragma once
 #include "record.cuh"
 
-constexpr int FREE_WEIGHT = 0, COST = 1, FIRST_ROW = 2;  // in the state of a record
-constexpr int LIMITS = 2;                                // the row after FRONT and BACK
+constexpr int FREE_WEIGHT = 0, COST = 1, ENDS_AT = 2;  // in the state of a record
+constexpr int SUFFIX_DEADLINES = 2;                                // the row after FRONT and BACK
 
 __device__ inline Value excess(Value a, Value b) { return max(a, b) - b; }
 
 // The state of one end. Its jobs count from 1, and 0 is none.
-struct Row {
+struct EndState {
     Lane last;
     Lane leaves[MACHINES];
 #if LAST_BY_MACHINE
@@ -25,10 +25,10 @@ struct Operation { Value start, end; };
 
 // Neighbouring lanes read neighbouring jobs.
 struct Shop {
-    struct Event { Lane gap[JOBS], time[JOBS], wait[JOBS], visits[JOBS], opens[JOBS], sink[JOBS]; };
+    struct Event { Lane span[JOBS], time[JOBS], max_span[JOBS], visits[JOBS], release[JOBS], sink[JOBS]; };
 
-    Lane last_end;
-    Event events[ROWS][MACHINES + 1];
+    Lane latest_end;
+    Event events[DIRECTIONS][MACHINES + 1];
     Lane dates[JOBS], weights[JOBS];
 #if SETUPS
     Lane setups[ENDS][JOBS + 1][MACHINES][JOBS];
@@ -63,10 +63,10 @@ struct Shop {
         return {start, end};
     }
 
-    __device__ Operation stretch(u32 job, int k, Value start, Value time) const {
+    __device__ Operation time_dependent(u32 job, int k, Value start, Value time) const {
 #if RULE
         const long long end = rule::finish(job, k, (long long)start, (long long)time);
-        return {start, min(Value(max(end, (long long)(start + time))), Value(last_end))};
+        return {start, min(Value(max(end, (long long)(start + time))), Value(latest_end))};
 #else
         return past_closed(k, start, time);
 #endif
@@ -79,39 +79,39 @@ struct Shop {
 
     // Writes when each machine is left to `leaves[k * STRIDE]`, which may be those of `before`.
     template <int STRIDE>
-    __device__ Outcome append_job(int row, const Row& before, u32 job, Lane* leaves) const {
-        const Event* const event = events[row];
-        Value clock = event[0].opens[job], reach = 0;
+    __device__ Outcome append_job(int direction, const EndState& before, u32 job, Lane* leaves) const {
+        const Event* const event = events[direction];
+        Value clock = event[0].release[job], reach = 0;
 #pragma unroll 4
         for (int k = 0; k < MACHINES; ++k) {
             Value start = clock;
             const bool visits = !DETAILED || event[k].visits[job];
-            if (DETAILED) start = max(start, Value(event[k].opens[job]));
+            if (DETAILED) start = max(start, Value(event[k].release[job]));
             if (visits) {
                 Value ready = before.leaves[k];
-                if (SETUPS) ready = past_closed(k, ready, setup(row != FRONT, before.last_on(k), k, job)).end;
+                if (SETUPS) ready = past_closed(k, ready, setup(direction != FRONT, before.last_on(k), k, job)).end;
                 start = max(start, ready);
             }
             Value unbroken = start;  // the start that the job's next event and its limits count from
             if ((RULE || PERIODS) && visits) {
-                const Operation done = stretch(job, k, start, event[k].time[job]);
+                const Operation done = time_dependent(job, k, start, event[k].time[job]);
                 unbroken = done.end - event[k].time[job];
                 reach = max(reach, unbroken + event[k].sink[job]);
                 start = BLOCKING ? done.start : unbroken;
             }
-            clock = unbroken + event[k].gap[job];
+            clock = unbroken + event[k].span[job];
             if (DETAILED) leaves[k * STRIDE] = visits ? start : before.leaves[k];
             else if (!BLOCKING) leaves[k * STRIDE] = clock;
             else if (k) leaves[(k - 1) * STRIDE] = start;  // to start is to leave the last machine
         }
-        clock = max(clock, Value(event[MACHINES].opens[job]));
+        clock = max(clock, Value(event[MACHINES].release[job]));
         reach = max(reach, clock + event[MACHINES].sink[job]);
         if (DETAILED) reach = max(reach, meet_waits<STRIDE>(event, job, clock, leaves));
         else leaves[(MACHINES - 1) * STRIDE] = clock;
 
-        if (row == BACK) return {reach, false};
-        if (SUMMED) return {weights[job] * excess(clock, dates[job]), reach > last_end};
-        return {row == FRONT ? clock + dates[job] : 0, reach > last_end};
+        if (direction == BACK) return {reach, false};
+        if (SUMMED) return {weights[job] * excess(clock, dates[job]), reach > latest_end};
+        return {direction == FRONT ? clock + dates[job] : 0, reach > latest_end};
     }
 
     // Turns the starts into leaving times, from the last event back. A longest wait is met by
@@ -122,7 +122,7 @@ struct Shop {
 #pragma unroll 2
         for (int k = MACHINES - 1; k >= 0; --k) {
             if (event[k].visits[job]) {
-                const Value start = max(Value(times[k * STRIDE]), excess(later, event[k].wait[job]));
+                const Value start = max(Value(times[k * STRIDE]), excess(later, event[k].max_span[job]));
                 times[k * STRIDE] = BLOCKING ? later : start + event[k].time[job];
                 later = start;
             }

@@ -3,7 +3,7 @@
 #include "workspace.cuh"
 
 // Takes the top child. Returns whether it is a node to expand.
-__device__ inline bool pop_child(const Model::Tables& tables, Stack& stack, Draft& draft,
+__device__ inline bool pop_child(const Space::Data& data, Stack& stack, Draft& draft,
                                  Value limit) {
     Family& family = stack.families[stack.top - 1];
     const u32 size = family.open_size(limit);
@@ -18,7 +18,7 @@ __device__ inline bool pop_child(const Model::Tables& tables, Stack& stack, Draf
     if (lane_index() == 0 && family.end != DEALT) {
         const u32 jobs = family.jobs[word];
         family.jobs[word] = jobs & (jobs - 1), family.size = size - 1;
-        make_child(tables, draft.node, 32 * word + __ffs(jobs) - 1, family.end);
+        make_child(data, draft.node, 32 * word + __ffs(jobs) - 1, family.end);
     }
     __syncwarp();
     return true;
@@ -40,19 +40,19 @@ __device__ inline u32 list_jobs(const Node& node, Workspace& space) {
     return count;
 }
 
-__device__ inline Outcome step(const Model::Tables& tables, Stack& stack, Workspace& space,
+__device__ inline Outcome step(const Space::Data& data, Stack& stack, Workspace& space,
                                Value limit, Finds finds) {
     Node& node = space.draft.node;
-    if (!pop_child(tables, stack, space.draft, limit)) return {0, false};
+    if (!pop_child(data, stack, space.draft, limit)) return {0, false};
     const u32 count = list_jobs(node, space);
-    Model::prepare(tables, node, space.basis, limit);
+    Space::prepare(data, node, space.basis, limit);
     __syncwarp();
 
     Tally tallies[2];
 #pragma unroll 1
     for (u32 index = lane_index(); index < count; index += WARP) {
         const u32 job = space.jobs[index];
-        const Bounds bounds = Model::bound_children(tables, space.basis, job, limit);
+        const Bounds bounds = Space::bound_children(data, space.basis, job, limit);
         for (int side = 0; side < ENDS; ++side) {
             tallies[side].add(bounds.at[side], limit);
             if (bounds.at[side].value < limit) atomicOr(&space.alive[side][job / 32], 1u << job % 32);

@@ -32,7 +32,7 @@ union Draft {
 #if !NODE_PER_LANE
 struct alignas(16) Workspace {
     Draft draft;
-    Model::Basis basis;
+    Space::Basis basis;
     u32 alive[2][JOB_WORDS];
     u16 jobs[JOBS];
 };
@@ -41,17 +41,17 @@ struct Workspace {
     Draft draft;
     Value odd;  // an odd number of words puts the lanes' workspaces in distinct banks
 
-    __device__ Model::Basis& basis_or(Model::Basis& in_registers) { return in_registers; }
+    __device__ Space::Basis& basis_or(Space::Basis& in_registers) { return in_registers; }
 };
 #else
 struct Workspace {
     Draft draft;
     union {
-        Model::Basis basis;
-        Value odd[(sizeof(Model::Basis) + sizeof(Value) - 1) / sizeof(Value) | 1];
+        Space::Basis basis;
+        Value odd[(sizeof(Space::Basis) + sizeof(Value) - 1) / sizeof(Value) | 1];
     };
 
-    __device__ Model::Basis& basis_or(Model::Basis&) { return basis; }
+    __device__ Space::Basis& basis_or(Space::Basis&) { return basis; }
 };
 #endif
 static_assert(sizeof(Workspace) <= WORKSPACE_BYTES, "the host plans for a smaller workspace");
@@ -67,13 +67,13 @@ struct Outcome {
     bool found;
 };
 
-__device__ inline void make_child(const Model::Tables& tables, Node& node, u32 job, int end) {
-    Model::append_job(tables, node, job, ENDS == 1 ? FRONT : end);
+__device__ inline void make_child(const Space::Data& data, Node& node, u32 job, int end) {
+    Space::append_job(data, node, job, ENDS == 1 ? FRONT : end);
     node.place_job(job, ENDS == 1 ? FRONT : end);
 }
 
 // No child costs less than the best of them, nor less than its parent.
 __device__ inline void raise_bound(Node& node, Value least) {
     node.bound = max(Value(node.bound), least);
-    Model::note_bound(node);
+    Space::note_bound(node);
 }

@@ -4,11 +4,8 @@ import itertools
 import random
 
 from gpu_pfsp.model.instance import Instance
-from gpu_pfsp.model.problem import OBJECTIVES, Problem
 from gpu_pfsp.model.rule import Rule
 from gpu_pfsp.report.result import Result
-
-CONSTRAINTS = ("release", "deadline", "windows", "setups", "blocking", "no_wait")
 
 
 def brute_force(problem):
@@ -47,60 +44,6 @@ def random_times(seed, jobs=None, machines=None, high=None):
 def random_instance(seed, jobs=None, machines=None, high=None):
     """An instance with times alone."""
     return Instance(random_times(seed, jobs, machines, high))
-
-
-def random_problem(
-    seed, jobs=None, machines=None, high=None, *, objective=None, constraints=None, rule=None
-):
-    """A problem with the named `constraints`, or a random mix of them.
-
-    Upper limits lie near the ends of one hidden order, so that they bind, and some problems are
-    infeasible. With a `rule`, what cannot combine with one is left out.
-    """
-    times = random_times(seed, jobs, machines, high)
-    draw = random.Random(f"constraints {seed}")
-    n, m, step = len(times), len(times[0]), max(1, *map(max, times))
-    objective = objective or draw.choice(OBJECTIVES)
-    if constraints is None:
-        constraints = [name for name in CONSTRAINTS if draw.random() < 0.4]
-    assert set(constraints) <= set(CONSTRAINTS)
-    flags = {
-        "no_wait": "no_wait" in constraints and rule is None,
-        "blocking": "blocking" in constraints,
-        "rule": rule,
-    }
-
-    def sometimes(value, chance):
-        return value if draw.random() < chance else None
-
-    fields = {}
-    if "release" in constraints:
-        fields["release"] = [draw.randint(0, step * n // 2) for _ in range(n)]
-    if "setups" in constraints:
-        fields["setups"] = [
-            [[draw.randint(0, step) for _ in range(n)] for _ in range(n)] for _ in range(m)
-        ]
-    hidden = Problem(Instance(times, **fields), **flags).recursion.rows(draw.sample(range(n), n))
-    ends = [row.ends for row in sorted(hidden)]
-
-    def near(end):
-        return max(0, end + draw.randint(-step // 2, 3 * step))
-
-    def window(end):
-        close = near(end)
-        opens = draw.randint(0, min(close, end + step)) if rule is None else None
-        return [sometimes(opens, 0.3), sometimes(close, 0.2)]
-
-    if "deadline" in constraints:
-        fields["deadline"] = [sometimes(near(row[-1]), 0.6) for row in ends]
-    if "windows" in constraints:
-        fields["windows"] = [[window(end) for end in row] for row in ends]
-    if objective in ("tardiness", "lateness"):
-        last = max(map(max, ends)) + step
-        fields["due"] = [sometimes(draw.randint(0, last), 0.9 if job else 1) for job in range(n)]
-    if objective != "makespan" and draw.random() < 0.6:
-        fields["weights"] = [draw.randint(0, 5) for _ in range(n)]
-    return Problem(Instance(times, **fields), objective, **flags)
 
 
 def _pause_for_maintenance(job, machine, start, duration):

@@ -5,12 +5,14 @@ import random
 
 from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.instance import Instance
-from gpu_pfsp.model.problem import OBJECTIVES, Problem
+from gpu_pfsp.model.objective import OBJECTIVES
+from gpu_pfsp.model.problem import Problem
 from tests.oracles import random_times
 
-OLD = ("release", "deadline", "windows", "setups", "blocking", "no_wait")
-NEW = ("skips", "lags", "max_waits", "closed", "precedence")
-CONSTRAINTS = OLD + NEW
+CONSTRAINTS = (
+    *("release", "deadline", "windows", "setups", "blocking", "no_wait"),
+    *("skips", "lags", "max_waits", "closed", "precedence"),
+)
 
 
 def allowed(mix, rule=None):
@@ -27,9 +29,17 @@ def mixes():
 
 
 def random_shop(
-    seed, jobs=None, machines=None, high=None, *, objective=None, constraints=None, rule=None
+    seed,
+    jobs=None,
+    machines=None,
+    high=None,
+    *,
+    objective=None,
+    constraints=None,
+    rule=None,
+    among=CONSTRAINTS,
 ):
-    """A problem with the named `constraints`, or a random allowed mix.
+    """A problem with the named `constraints`, or a random allowed mix of those `among`.
 
     Upper limits lie near the ends of one hidden order, so that they bind, and some problems are
     infeasible. Some due dates are negative, and a third of the calendars are all alike.
@@ -37,9 +47,9 @@ def random_shop(
     times = random_times(seed, jobs, machines, high)
     draw = random.Random(f"shop {seed}")
     n, m, step = len(times), len(times[0]), max(1, *map(max, times))
-    objective = objective or draw.choice(OBJECTIVES)
+    objective = objective or draw.choice(list(OBJECTIVES))
     while constraints is None:
-        mix = [name for name in CONSTRAINTS if draw.random() < 0.35]
+        mix = [name for name in among if draw.random() < 0.35]
         constraints = mix if allowed(mix, rule) else None
     assert set(constraints) <= set(CONSTRAINTS)
     flags = {name: name in constraints for name in ("no_wait", "blocking")} | {"rule": rule}
@@ -186,4 +196,4 @@ class Definitions:
             ),
             "tardiness": sum(weight[j] * max(0, late[j]) for j in ends),
             "lateness": max(late.values()),
-        }[self.problem.objective]
+        }[self.problem.objective.name]

@@ -33,9 +33,27 @@ def test_imports_follow_the_order_in_the_manual():
             assert parts.index(other.split(".")[1]) <= parts.index(module.split(".")[1]), module
 
 
-def test_no_modules_import_each_other():
-    graph = imports()
-    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(graph)
+def test_no_modules_or_folders_import_each_other():
+    """In each folder, the files and folders that it holds can be put in one order."""
+    graph = {}
+    for module, used in imports().items():
+        for other in used:
+            own, theirs = module.split("."), other.split(".")
+            shared = max(n for n in range(len(own) + 1) if own[:n] == theirs[:n])
+            graph.setdefault(tuple(own[: shared + 1]), set()).add(tuple(theirs[: shared + 1]))
+    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(graph)
+
+
+def test_every_folder_of_tests_mirrors_one_of_the_source():
+    folders = {path.parent.relative_to(ROOT / "tests") for path in ROOT.glob("tests/**/test_*.py")}
+    assert [f for f in folders if not (ROOT / "gpu_pfsp" / f).is_dir()] == [Path("bench")]
+
+
+def test_only_an_objective_knows_its_name():
+    for layer in ("nodes", "spaces", "search", "gpu", "conflict", "report"):
+        for path in (ROOT / "gpu_pfsp" / layer).rglob("*.py"):
+            text = path.read_text(encoding="utf-8")
+            assert not re.search(r"objective(\.name)? (==|!=|in|not in) [(\"]", text), path
 
 
 def test_the_search_names_no_constraint():

@@ -4,7 +4,7 @@
 format     uint32, little-endian
 length     uint64, little-endian
 summary    `length` bytes of JSON: the instance, the model, the incumbent and the counters
-rows       the open nodes, as `portable.row_type`, up to the checksum
+nodes      the open nodes, as `saved_nodes.saved_type`, up to the checksum
 checksum   SHA-256 of all that comes before
 """
 
@@ -25,7 +25,7 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.rule import Rule
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import BACK_FLAG
-from gpu_pfsp.search.tree.saved_nodes import Rows, row_type
+from gpu_pfsp.search.tree.saved_nodes import SavedNodes, saved_type
 from gpu_pfsp.spaces.choice import branching_of
 
 FORMAT = 1
@@ -35,18 +35,18 @@ _CHECKSUM_BYTES = 32
 _BLOCK_BYTES = 1 << 18
 
 
-def write(stream: BinaryIO, summary: Summary, blocks: Iterable[Rows]) -> None:
+def write(stream: BinaryIO, summary: Summary, blocks: Iterable[SavedNodes]) -> None:
     text, checksum = json.dumps(summary.entries(), separators=(",", ":")).encode(), hashlib.sha256()
     preface = _PREFACE.pack(_MAGIC, FORMAT, len(text))
-    for part in itertools.chain([preface, text], (rows.tobytes() for rows in blocks)):
+    for part in itertools.chain([preface, text], (nodes.tobytes() for nodes in blocks)):
         checksum.update(part)
         stream.write(part)
     stream.write(checksum.digest())
 
 
 @contextlib.contextmanager
-def opened(path: Path, rule: Rule | None) -> Iterator[tuple[Summary, Iterator[Rows]]]:
-    """A checkpoint's summary, and its rows in small blocks. A bad file raises InputError."""
+def opened(path: Path, rule: Rule | None) -> Iterator[tuple[Summary, Iterator[SavedNodes]]]:
+    """A checkpoint's summary, and its nodes in small blocks. A bad file raises InputError."""
     with contextlib.ExitStack() as stack:
         try:
             if path.exists() and not path.is_file():
@@ -62,7 +62,7 @@ def opened(path: Path, rule: Rule | None) -> Iterator[tuple[Summary, Iterator[Ro
         summary = _with_rule(path, summary, mark, rule)
         if not summary.holds():
             raise _damaged(path, "its best order does not have the objective that it claims")
-        yield summary, _rows(path, stream, end, summary)
+        yield summary, _saved_nodes(path, stream, end, summary)
 
 
 def _damaged(path: Path, how: str) -> InputError:
@@ -70,7 +70,7 @@ def _damaged(path: Path, how: str) -> InputError:
 
 
 def _checked_summary(path: Path, stream: BinaryIO) -> tuple[bytes, int]:
-    """The summary's text and the end of the rows. The stream is left at their start."""
+    """The summary's text and the end of the nodes. The stream is left at their start."""
     preface, end = stream.read(_PREFACE.size), os.fstat(stream.fileno()).st_size - _CHECKSUM_BYTES
     if not preface.startswith(_MAGIC):
         raise InputError(f"{path} is not a checkpoint: solve --checkpoint writes one")
@@ -104,23 +104,23 @@ def _with_rule(path: Path, summary: Summary, mark: str | None, rule: Rule | None
     return summary
 
 
-def _rows(path: Path, stream: BinaryIO, end: int, summary: Summary) -> Iterator[Rows]:
-    kind = row_type(summary.problem.instance.jobs)
+def _saved_nodes(path: Path, stream: BinaryIO, end: int, summary: Summary) -> Iterator[SavedNodes]:
+    kind = saved_type(summary.problem.instance.jobs)
     if (end - stream.tell()) % kind.itemsize:
         raise _damaged(path, "its last node is incomplete")
     step = max(1, _BLOCK_BYTES // kind.itemsize) * kind.itemsize
     rule = branching_of(summary.problem, summary.options.bound, summary.options.branching)
     for start in range(stream.tell(), end, step):
-        rows = np.frombuffer(stream.read(min(step, end - start)), kind)
-        if not _are_nodes(rows, rule != Branching.FORWARD):
+        nodes = np.frombuffer(stream.read(min(step, end - start)), kind)
+        if not _are_nodes(nodes, rule != Branching.FORWARD):
             raise _damaged(path, "it holds a node that no search could have made")
-        yield rows
+        yield nodes
 
 
-def _are_nodes(rows: Rows, two_ended: bool) -> bool:
+def _are_nodes(nodes: SavedNodes, two_ended: bool) -> bool:
     """The kernels check no index, so a checksum alone is not enough."""
-    head, tail, first, flagged = rows["header"].astype(np.int32).T
-    orders, stop = rows["order"].astype(np.int32), flagged & ~BACK_FLAG
+    head, tail, first, flagged = nodes["header"].astype(np.int32).T
+    orders, stop = nodes["order"].astype(np.int32), flagged & ~BACK_FLAG
     jobs = orders.shape[1]
     position = np.arange(jobs, dtype=np.int32)
     fixed = (position < head[:, None]) | (position[::-1] < tail[:, None])

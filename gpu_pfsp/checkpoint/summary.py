@@ -34,6 +34,7 @@ class Summary:
             "instance": problem.instance.to_dict(),
             "model": {
                 **{key: getattr(problem, key) for key in _PROBLEM_KEYS},
+                "objective": problem.objective.name,
                 **{key: getattr(self.options, key) for key in _OPTION_KEYS},
                 "rule": rule_mark(problem),
             },

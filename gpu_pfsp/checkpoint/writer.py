@@ -85,4 +85,4 @@ class CheckpointWriter:
         # The pause ends here, so the search goes on while the file is flushed to disk.
         with search.group.paused():
             summary = Summary(search.problem, search.options, search.snapshot())
-            write(stream, summary, search.open_rows())
+            write(stream, summary, search.saved_nodes())

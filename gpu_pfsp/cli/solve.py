@@ -106,8 +106,11 @@ def _note_deadlines(result: "Result", heading: str | None) -> None:
         )
 
 
-def _note_unused_data(instance: "Instance", objective: str) -> None:
-    if instance.due is not None and objective in ("makespan", "flowtime"):
+def _note_unused_data(instance: "Instance", name: str) -> None:
+    from gpu_pfsp.model.objective import objective_named
+
+    objective = objective_named(name)
+    if instance.due is not None and not objective.needs_due_dates:
         messages.say("The due dates count only with --objective tardiness or lateness.")
-    if instance.weights is not None and objective in ("makespan", "lateness"):
+    if instance.weights is not None and not objective.is_sum:
         messages.say("The weights count only with --objective flowtime or tardiness.")

@@ -17,7 +17,7 @@ from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.activity import TimeSharing
 from gpu_pfsp.search.run.search import Listener, Search
 from gpu_pfsp.search.run.snapshot import Snapshot
-from gpu_pfsp.search.tree.saved_nodes import Rows, to_rows
+from gpu_pfsp.search.tree.saved_nodes import SavedNodes, to_saved
 from gpu_pfsp.search.tree.shared import TreeWalk
 
 OPENING_SECONDS = 0.25  # alone at first: easy instances end here, and others get a good schedule
@@ -57,13 +57,13 @@ class Coordinator(Search):
     def means(self) -> tuple[str, int, int]:
         if not self._batches:
             return super().means
-        backend = "gpu" if "gpu" in self._batches else self.model.name
+        backend = "gpu" if "gpu" in self._batches else self.backend.name
         return backend, self._most_threads, self._batches[backend]
 
     def _sharing(self, thread: int, walk: TreeWalk) -> TimeSharing:
         return super()._sharing(thread, Overview(walk, self.backlog, self._rest))
 
-    def _new_tabling(self) -> None:
+    def _new_table_choice(self) -> None:
         """Its workers try the tables, each for its own task."""
 
     def _rest(self) -> bool:
@@ -98,37 +98,37 @@ class Coordinator(Search):
                 self._lend(returned)
                 self.backlog.publish()
         else:
-            for rows in returned:
-                self.backlog.push(rows)
+            for nodes in returned:
+                self.backlog.push(nodes)
             self.backlog.publish()
             self.backlog.feed()
             if self.seconds - self._company > _LONELY_SECONDS:
                 self._company = math.inf
                 logging.getLogger("gpu_pfsp").info("No worker is ready, so this process searches.")
 
-    def _settle(self, worker: Worker, answer: Answer | None) -> Rows:
+    def _settle(self, worker: Worker, answer: Answer | None) -> SavedNodes:
         """End a loan. Returns the nodes that are still open."""
-        _, rows = self.backlog.lent.pop(worker)
+        _, nodes = self.backlog.lent.pop(worker)
         self.tree.count(answer.snapshot.nodes if answer else 0, self._quotas.pop(worker))
         if answer:
             self.accept(answer.snapshot)
             backend, _, batch = answer.means
             self._batches[backend] = max(batch, self._batches.get(backend, 0))
             self._most_threads = max(self._most_threads, self._pool.threads)
-            rows = answer.rows
-        return rows.compress(rows["bound"] < self.incumbent.limit)
+            nodes = answer.nodes
+        return nodes.compress(nodes["bound"] < self.incumbent.limit)
 
     def _empty(self, walk: TreeWalk) -> None:
         """Move this process's own nodes to the backlog."""
         tree = self.tree
         if tree.waiting or walk.walker.top:
             for records in tree.open_nodes():
-                self.backlog.push(to_rows(self.model, records))
+                self.backlog.push(to_saved(self.backend, records))
             tree.waiting.clear()
             walk.walker.top = 0
             walk.publish()
 
-    def _lend(self, returned: list[Rows]) -> None:
+    def _lend(self, returned: list[SavedNodes]) -> None:
         pool, backlog, limit = self._pool, self.backlog, self.options.time_limit
         left = math.inf if limit is None else limit - self.seconds - _ANSWER_SECONDS
         idle = list(pool.idle) if left > 0 else []
@@ -136,16 +136,16 @@ class Coordinator(Search):
         hands = deal(backlog, returned, len(idle), memory, self.problem.instance.jobs)
         starving = len(hands) < len(idle)
         seconds = min(left, SHORTEST_TASK if starving else task_seconds(self.seconds, pool.ready))
-        for worker, rows in zip(idle, hands, strict=False):
+        for worker, nodes in zip(idle, hands, strict=False):
             if (quota := self._quota()) == 0:
-                backlog.push(rows)
+                backlog.push(nodes)
                 continue
             options = dataclasses.replace(
                 self._asked, cutoff=self.incumbent.limit, time_limit=seconds, node_limit=quota
             )
-            backlog.lend(worker, rows)
+            backlog.lend(worker, nodes)
             self._quotas[worker] = quota or 0
-            pool.assign(worker, Task(self._bare, options, rows))
+            pool.assign(worker, Task(self._bare, options, nodes))
 
     def _quota(self) -> int | None:
         """One task's part of the nodes that a node limit still allows."""

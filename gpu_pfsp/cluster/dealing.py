@@ -2,8 +2,9 @@
 
 import math
 
+from gpu_pfsp.nodes.record import deepest_last
 from gpu_pfsp.search.tree.backlog import Backlog
-from gpu_pfsp.search.tree.saved_nodes import Rows, deepest_last, joined
+from gpu_pfsp.search.tree.saved_nodes import SavedNodes, joined
 
 SHORTEST_TASK = 0.2
 _LONGEST_TASK = 5.0
@@ -19,25 +20,27 @@ def task_seconds(searched: float, workers: int) -> float:
     return max(SHORTEST_TASK, min(math.sqrt(searched * longest / _RAMP), longest))
 
 
-def deal(backlog: Backlog, returned: list[Rows], idle: int, memory: int, jobs: int) -> list[Rows]:
+def deal(
+    backlog: Backlog, returned: list[SavedNodes], idle: int, memory: int, jobs: int
+) -> list[SavedNodes]:
     """Hands for up to `idle` workers, of at most `memory` bytes each. The rest joins the backlog.
 
     A worker mostly gets back what it returned, which is the stack of a depth-first search. So the
     open nodes grow with the number of workers, and not with time. Hands are dealt row by row,
     which gives each a like share of every depth, and so about as much work.
     """
-    rows = joined(returned, jobs)
-    most = max(1, min(memory, _MOST_BYTES) // rows.itemsize)
-    if len(rows) < _FEW * idle and len(backlog):
-        rows = joined([backlog.pop(idle * min(most, 4 * backlog.block_rows)), rows], jobs)
-    rows = deepest_last(rows)
-    spare = max(0, len(rows) - idle * most)
-    backlog.push(rows[:spare])
-    rows = rows[spare:]
+    nodes = joined(returned, jobs)
+    most = max(1, min(memory, _MOST_BYTES) // nodes.itemsize)
+    if len(nodes) < _FEW * idle and len(backlog):
+        nodes = joined([backlog.pop(idle * min(most, 4 * backlog.block_nodes)), nodes], jobs)
+    nodes = deepest_last(nodes, nodes["header"])
+    spare = max(0, len(nodes) - idle * most)
+    backlog.push(nodes[:spare])
+    nodes = nodes[spare:]
     # With a hand in reserve, the next worker to run dry need not wait for another's task to end.
-    reserve = not len(backlog) and len(rows) >= _FEW * (idle + 1)
-    count = min(idle + reserve, len(rows))
-    hands = [rows[first::count].copy() for first in range(count)]
+    reserve = not len(backlog) and len(nodes) >= _FEW * (idle + 1)
+    count = min(idle + reserve, len(nodes))
+    hands = [nodes[first::count].copy() for first in range(count)]
     if reserve and hands:
         backlog.push(hands.pop())
     return hands

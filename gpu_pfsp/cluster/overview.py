@@ -27,9 +27,9 @@ class Overview(TreeWalk):
     def open_nodes(self) -> Records:
         if self.walker.top or not self._backlog.lent:
             return self._walk.open_nodes
-        _, rows = next(iter(self._backlog.lent.values()))
-        stride = 1 + len(rows) // (_MOST_BLOCKS * self._backlog.block_rows)
-        return to_records(self.tree.model, rows[::stride])
+        _, nodes = next(iter(self._backlog.lent.values()))
+        stride = 1 + len(nodes) // (_MOST_BLOCKS * self._backlog.block_nodes)
+        return to_records(self.tree.backend, nodes[::stride])
 
     def step(self, work: int) -> int:
         began = time.perf_counter()

@@ -9,6 +9,7 @@ import numpy as np
 
 from gpu_pfsp.model.conflict import Limit
 from gpu_pfsp.model.fields.numbers import NEVER
+from gpu_pfsp.model.objective import FlowTime, Lateness
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.ticks import Ticks
 
@@ -91,5 +92,5 @@ def posed(problem: Problem, ticks: Ticks) -> Problem:
     weights = None if ticks.weights is None else np.minimum(ticks.weights, 1)
     ticks = dataclasses.replace(ticks, due=np.zeros(jobs, np.int64), weights=weights)
     vars(instance).update(ticks=ticks, job_names=("",) * jobs, _notes=())
-    objective = "flowtime" if problem.summed else "lateness"
+    objective = FlowTime() if problem.objective.is_sum else Lateness()
     return dataclasses.replace(problem, instance=instance, objective=objective)

@@ -13,7 +13,7 @@ from gpu_pfsp.formats.values.headings import find_name
 from gpu_pfsp.formats.values.spelling import Spelling, own_unit
 from gpu_pfsp.formats.values.vocabulary import NO, YES
 from gpu_pfsp.formats.values.words import folded, words
-from gpu_pfsp.model.problem import OBJECTIVES
+from gpu_pfsp.model.objective import OBJECTIVES
 
 # The roles of --column, and those that headings give for them.
 ROLES = {
@@ -50,7 +50,7 @@ _CHOICES = {
     "jobs_in": ("rows", "columns"),
     "times": ("per-piece", "per-order", "rate"),
     "date_order": ("dmy", "mdy"),
-    "objective": OBJECTIVES,
+    "objective": tuple(OBJECTIVES),
 }
 _UNITS = {"unit": ("s", "min", "h", "d"), "round": ("s", "min", "h")}
 _FLAGS = ("skip_hidden", "no_wait", "blocking")

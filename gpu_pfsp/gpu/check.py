@@ -35,7 +35,7 @@ def _dive(host: HostBackend) -> list[Records]:
     """The root, and the best few nodes of each level of one dive."""
     layout, levels = host.layout, [host.root()]
     while len(levels) < min(layout.jobs, 2 + _MOST_DIVE_WORK // host.node_work):
-        children = children_of(host, levels[-1][:1], host.horizon + 1)
+        children = children_of(host, levels[-1][:1], host.max_cost + 1)
         if not len(children):
             break
         levels.append(children[layout.bounds(children).argsort(kind="stable")[:_SIBLINGS]])
@@ -82,11 +82,11 @@ def _same_schedules(stacks: DeviceStacks, host: HostBackend, node: Records) -> b
     """The device must find the better schedules below a node, and no others."""
     layout, leaves = host.layout, node
     for _ in range(layout.jobs - int(layout.depths(node)[0])):
-        leaves = children_of(host, leaves, host.horizon + 1)
+        leaves = children_of(host, leaves, host.max_cost + 1)
     costs = layout.bounds(leaves)
     limits = [int(cost) + 1 for cost in np.sort(costs)[len(costs) // 4 :][:1]]
     if not limits or stacks.program.mapped.step_nodes > 1:  # more children than a step takes
-        limits.append(host.horizon + 1)
+        limits.append(host.max_cost + 1)
     for limit in limits:
         finds, expected = _finds_below(stacks, node, limit), layout.orders(leaves[costs < limit])
         found = layout.orders(children_of(host, finds, limit))
@@ -100,9 +100,9 @@ def check_kernels(stacks: DeviceStacks, host: HostBackend) -> None:
     layout, levels = host.layout, _dive(host)
     sample = np.concatenate(levels[:: 1 + len(levels) // _LEVELS])
     sample = np.random.default_rng(0).permutation(sample)[: stacks.size.batch]
-    agrees = _same_states(stacks, host, sample, host.horizon + 1)
+    agrees = _same_states(stacks, host, sample, host.max_cost + 1)
     if stacks.program.same_tree:
-        for limit in (host.horizon + 1, int(layout.bounds(sample).max())):
+        for limit in (host.max_cost + 1, int(layout.bounds(sample).max())):
             agrees = agrees and _same_children(stacks, host, sample, limit)
     for level in levels[max(0, layout.jobs - _FREE_JOBS) :][:1]:
         agrees = agrees and _same_schedules(stacks, host, level[:1])

@@ -6,12 +6,20 @@ from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.program import Twin, whole_source
 from gpu_pfsp.nodes.record import round_up
 from gpu_pfsp.spaces.general.one_machine.relaxations import ORDER, Relaxation
-from gpu_pfsp.spaces.general.shop import DATE, FRONT, WEIGHT
-from gpu_pfsp.spaces.general.tree import ShopTree
+from gpu_pfsp.spaces.general.shop import DATE, DEPARTURES, WEIGHT
+from gpu_pfsp.spaces.general.tree import GeneralTree
+
+# What kernels/shop.cuh and general.cu implement. A problem with any other stays on the CPU.
+_KNOWN_CONSTRAINTS = (
+    *("release", "deadline", "windows", "setups", "skips", "lags", "max_waits"),
+    *("no_wait", "blocking", "precedence", "closed", "rule"),
+)
 
 
-def _source(tree: ShopTree) -> str:
-    rule, source = tree.model.problem.rule, whole_source("general.cu")
+def _source(tree: GeneralTree) -> str:
+    rule, source = tree.network.problem.rule, whole_source("general.cu")
+    if unknown := tree.network.problem.constraints.other_than(_KNOWN_CONSTRAINTS):
+        raise ResourceError(f"the CUDA kernels do not have the constraint {unknown[0]}")
     if rule is None:
         return source
     if rule.cuda is None:
@@ -29,13 +37,13 @@ def _relaxations(relaxations: list[Relaxation], jobs: int, places: int, lane: in
     terms, numbers = np.zeros((jobs, places, 4), np.int64), np.zeros((places, ORDER), np.int64)
     for place, each in enumerate(relaxations):
         by_job = np.stack([np.arange(jobs), each.hold, each.lead, each.due], axis=1)
-        terms[:, place], numbers[place] = by_job[each.order], each.row()[:ORDER]
+        terms[:, place], numbers[place] = by_job[each.order], each.packed()[:ORDER]
     packed = np.concatenate([terms, numbers, len(relaxations)], axis=None)
     return np.pad(packed, (0, -len(packed) % (min(4 * lane, 16) // lane)))
 
 
-def constrained_twin(tree: ShopTree) -> Twin:
-    shop, layout, ends = tree.shop, tree.layout, min(tree.rows, 2)
+def general_twin(tree: GeneralTree) -> Twin:
+    shop, layout, ends = tree.shop, tree.layout, min(tree.directions, 2)
     jobs, machines, own = layout.jobs, shop.machines, np.s_[1 : layout.jobs + 1]
     # Lanes that solve neighbouring relaxations run the same code.
     relaxations = sorted(tree.relaxations, key=lambda relaxation: relaxation.kind)
@@ -44,8 +52,8 @@ def constrained_twin(tree: ShopTree) -> Twin:
     more_periods = [(0, 0), (0, max(0, periods - shop.closed.shape[1])), (0, 0)]
     parts = (
         _relaxations(relaxations, jobs, places, layout.lane),
-        np.array(shop.last_end),
-        shop.cells[: tree.rows, ..., own],
+        np.array(shop.latest_end),
+        shop.cells[: tree.directions, ..., own],
         shop.facts[[DATE, WEIGHT], own],
         shop.setups[:ends, ..., own],
         np.pad(shop.closed, more_periods, constant_values=shop.closed.max(initial=0)),
@@ -57,18 +65,18 @@ def constrained_twin(tree: ShopTree) -> Twin:
         source=_source(tree),
         macros={
             "MACHINES": machines,
-            "ROWS": tree.rows,
+            "DIRECTIONS": tree.directions,
             "SUMMED": shop.summed,
             "BLOCKING": shop.blocking,
             "DETAILED": shop.detailed,
             "SETUPS": bool(len(shop.setups)),
-            "LAST_BY_MACHINE": shop.fields > FRONT + machines,
+            "LAST_BY_MACHINE": shop.fields > DEPARTURES + machines,
             "PERIODS": periods,
             "RULE": bool(shop.rule),
             "PRECEDENCE": bool(len(tree.precedence)),
             "RELAXATIONS": places,
         },
-        tables=b"".join(part.astype(layout.lane_type).tobytes() for part in parts),
+        data=b"".join(part.astype(layout.lane_type).tobytes() for part in parts),
         basis_bytes=8 + ends * round_up(children_bytes, 8),
         unrolled=False,
         ends=ends,

@@ -47,7 +47,7 @@ class Twin(NamedTuple):
 
     source: str
     macros: Mapping[str, int]
-    tables: bytes  # `Model::Tables`
+    data: bytes  # `Model::Tables`
     basis_bytes: int  # `Model::Basis` takes no more
     unrolled: bool  # the basis can be in registers, because its indices are known when compiling
     ends: int
@@ -98,13 +98,13 @@ class Program(NamedTuple):
 
     source: str
     options: tuple[str, ...]
-    tables: bytes
+    data: bytes
     mapped: Mapped
     same_tree: bool
 
     @classmethod
     def of(cls, twin: Twin, layout: Layout) -> "Program":
-        mapped, size = _mapping(twin, layout), round_up(len(twin.tables), 16)
+        mapped, size = _mapping(twin, layout), round_up(len(twin.data), 16)
         macros = {
             "JOBS": layout.jobs,
             "LANE_BYTES": layout.lane,
@@ -125,4 +125,4 @@ class Program(NamedTuple):
             **twin.macros,
         }
         options = ("--std=c++17", *(f"-D{name}={int(value)}" for name, value in macros.items()))
-        return cls(twin.source, options, twin.tables.ljust(size, b"\0"), mapped, twin.same_tree)
+        return cls(twin.source, options, twin.data.ljust(size, b"\0"), mapped, twin.same_tree)

@@ -7,7 +7,7 @@ import numpy as np
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.device import Device
 from gpu_pfsp.gpu.program import ROUNDS, WARP, Program, family_bytes
-from gpu_pfsp.nodes.record import Layout, Records
+from gpu_pfsp.nodes.record import Layout, Records, deepest_last
 
 KERNELS = ("deal", "explore", "rebalance", "gather")
 _MOST_RESIDENT_WARPS = 16  # on a multiprocessor. More would hide no more latency, and take memory
@@ -38,11 +38,6 @@ class Size(NamedTuple):
     warps: int
     capacity: int  # the families in each stack
     batch: int  # the most records in a deal
-
-
-def deepest_last(layout: Layout, records: Records) -> Records:
-    """A stack needs the least room when the deepest nodes are on top."""
-    return records[layout.depths(records).argsort(kind="stable")]
 
 
 def plan_size(program: Program, jobs: int, resident: int, rows: int, batch: int | None) -> Size:
@@ -93,8 +88,8 @@ class DeviceStacks:
         self._counters = device.allocate(_COUNTERS.itemsize)
         self._records = device.allocate(size.warps * size.capacity * layout.size)
         self._workspaces = device.allocate(mapped.workspace_bytes * (mapped.shared or size.warps))
-        self._tables = device.allocate(len(program.tables))
-        device.upload(self._tables, np.frombuffer(program.tables, np.uint8), self._stream)
+        self._data = device.allocate(len(program.data))
+        device.upload(self._data, np.frombuffer(program.data, np.uint8), self._stream)
 
     @property
     def step_nodes(self) -> int:
@@ -103,7 +98,9 @@ class DeviceStacks:
 
     def deal(self, records: Records) -> None:
         """Replace what is on the stacks by at most a batch of nodes."""
-        self.device.upload(self._records, deepest_last(self.layout, records), self._stream)
+        self.device.upload(
+            self._records, deepest_last(records, self.layout.headers(records)), self._stream
+        )
         self._queue("deal", self._records, np.uint32(len(records)))
         self._stream.synchronize()
 
@@ -111,7 +108,7 @@ class DeviceStacks:
         """Let each warp take up to `steps` steps. A find ends the launch early."""
         rounds = min(ROUNDS, steps)
         budget = (np.uint64(limit), np.uint32(steps // rounds))
-        buffers = (self._tables, self._workspaces, self._records)
+        buffers = (self._data, self._workspaces, self._records)
         self._clear_counters()
         for number in range(rounds):
             shared = (self._lists, self._counters, np.uint32(number))

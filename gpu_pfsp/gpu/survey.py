@@ -13,11 +13,11 @@ _MEMORY = 1 << 24
 def _self_check(number: int) -> str:
     # These import Numba, which only a machine with a GPU needs here.
     from gpu_pfsp.gpu.opening import open_stacks
-    from gpu_pfsp.spaces.plain.backend import MakespanBackend
+    from gpu_pfsp.spaces.plain.backend import PlainBackend
 
     try:
         for instance in _CHECKED:
-            host = MakespanBackend(taillard(instance).ticks.times)
+            host = PlainBackend(taillard(instance).ticks.times)
             open_stacks(host, number, _MEMORY).device.release()
     except ResourceError as error:
         return str(error)

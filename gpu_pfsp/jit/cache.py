@@ -11,7 +11,6 @@ import hashlib
 import inspect
 import logging
 import os
-import pickle
 import re
 import secrets
 import sys
@@ -19,11 +18,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import llvmlite
-import numba
 import platformdirs
-from numba.core import caching, compiler, config, serialize
-from numba.core.runtime import rtsys
 
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(r"^\s*from (gpu_pfsp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -99,7 +94,7 @@ def _announce() -> None:
         logger.info("Compiling for this processor. Later runs start at once.")
 
 
-def _parts_of(value: Any) -> Iterator[tuple[str, str]]:
+def _enclosed(value: Any) -> Iterator[tuple[str, str]]:
     """The module and name of a function and of all that it encloses, which may be constants."""
     function = getattr(value, "py_func", value)
     if not inspect.isfunction(function):
@@ -107,42 +102,35 @@ def _parts_of(value: Any) -> Iterator[tuple[str, str]]:
         return
     yield function.__module__, function.__qualname__
     for cell in function.__closure__ or ():
-        yield from _parts_of(cell.cell_contents)
+        yield from _enclosed(cell.cell_contents)
 
 
-class DiskCache(caching.NullCache):
-    """The cache of one function. Any trouble with the disk only means compiling again."""
+class DiskCache:
+    """The machine code of one function. Any trouble with the disk only means compiling again."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = function.__name__
-        self._parts = list(_parts_of(function))
+        self._enclosed = list(_enclosed(function))
 
-    def _path(self, signature: Any, context: Any) -> Path | None:
-        folder, sources = cache_folder(), sources_behind(module for module, _ in self._parts)
-        if folder is None or any(module not in sources for module, _ in self._parts):
+    def _path(self, key: str) -> Path | None:
+        folder, sources = cache_folder(), sources_behind(module for module, _ in self._enclosed)
+        if folder is None or any(module not in sources for module, _ in self._enclosed):
             return None
-        tools = (sys.version, numba.__version__, llvmlite.__version__)
-        settings = (context.codegen().magic_tuple(), repr(config.OPT), config.BOUNDSCHECK)
-        key = repr((self._parts, str(signature), tools, settings, sorted(sources.items())))
-        return folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}"
+        whole = repr((self._enclosed, key, sys.version, sorted(sources.items())))
+        return folder / f"{self._name}-{hashlib.sha256(whole.encode()).hexdigest()[:32]}"
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # Numba's own cache loads the whole compiler here, which doubles the time of a warm start.
-        rtsys.initialize(target_context)
-        if path := self._path(sig, target_context):
+    def load(self, key: str) -> bytes | None:
+        if path := self._path(key):
             with contextlib.suppress(OSError):
                 data = path.read_bytes()
                 digest, code = data[:_DIGEST_BYTES], data[_DIGEST_BYTES:]
                 if hashlib.sha256(code).digest() == digest:
-                    return compiler.CompileResult._rebuild(target_context, *pickle.loads(code))
+                    return code
         _announce()
         return None
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        path = self._path(sig, cres.target_context)
-        if path is None or cres.library.has_dynamic_globals:
-            return
-        code = serialize.dumps(cres._reduce())
-        content = hashlib.sha256(code).digest() + code
-        with contextlib.suppress(OSError), _draft(path.parent, content) as draft:
-            draft.replace(path)
+    def save(self, key: str, code: bytes) -> None:
+        if path := self._path(key):
+            content = hashlib.sha256(code).digest() + code
+            with contextlib.suppress(OSError), _draft(path.parent, content) as draft:
+                draft.replace(path)

@@ -10,21 +10,20 @@ from typing import Any, TypeVar, cast
 import numba
 
 from gpu_pfsp.jit.cache import DiskCache
-from gpu_pfsp.jit.pipeline import InlineCompiler, KernelCompiler
+from gpu_pfsp.jit.numba_private import compiler_options, keep_code_in
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It runs without the GIL and is cached on disk."""
-    dispatcher = numba.njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)(function)
-    dispatcher._cache = DiskCache(function)
+    options = compiler_options(inlined=False)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    keep_code_in(DiskCache(function), dispatcher)
     return cast(Function, dispatcher)
 
 
 def inline(function: Function) -> Function:
     """Compile a function into its compiled callers. Python must not call it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, **_OPTIONS}
-    return cast(Function, numba.njit(pipeline_class=InlineCompiler, **options)(function))
+    options = compiler_options(inlined=True)
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))

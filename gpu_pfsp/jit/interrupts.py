@@ -5,44 +5,33 @@ and may leave the function half built.
 """
 
 import contextlib
-import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from numba.core import event
-
-
-class _Guard(event.Listener):
-    def __init__(self, stopped: Callable[[], object]) -> None:
-        self._stopped, self._thread = stopped, threading.current_thread()
-
-    def on_start(self, _: event.Event) -> None:
-        if threading.current_thread() is self._thread and self._stopped():
-            raise KeyboardInterrupt
-
-    def on_end(self, _: event.Event) -> None:
-        pass
+from gpu_pfsp.jit.numba_private import before_each_pass
 
 
 @contextlib.contextmanager
 def compiling_until(stopped: Callable[[], object]) -> Iterator[None]:
     """Leave the block before this thread's next compiler pass, once `stopped()` is true."""
-    with (
-        contextlib.suppress(KeyboardInterrupt),
-        event.install_listener("numba:run_pass", _Guard(stopped)),
-    ):
+
+    def check() -> None:
+        if stopped():
+            raise KeyboardInterrupt
+
+    with contextlib.suppress(KeyboardInterrupt), before_each_pass(check):
         yield
 
 
 class Compilation:
-    """One that runs on a thread of its own, so that no stop has to wait for a compiler's pass."""
+    """A compilation on a thread of its own, so that no stop has to wait for a compiler's pass."""
 
     def __init__(self, compile_all: Callable[[], object], from_disk_only: bool = False) -> None:
         self._stopped = from_disk_only
         pool = ThreadPoolExecutor(1, "compiler")
         future = pool.submit(self._run, compile_all)
         pool.shutdown(wait=False)
-        self.done, self.result = future.done, future.result  # whether it went through
+        self.done, self.result = future.done, future.result  # False if it was stopped
 
     def cancel(self) -> None:
         """The thread ends before the next pass."""

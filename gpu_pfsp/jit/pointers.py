@@ -5,11 +5,11 @@ Indexing a pointer has no test for negative indices, and one record can be read 
 
 from typing import Any, TypeAlias
 
-import numba
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+
+from gpu_pfsp.jit.numba_private import array_data, llvm_type_of
 
 Pointer: TypeAlias = Any
 
@@ -18,7 +18,7 @@ _INT64 = ir.IntType(64)
 
 def _data(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.Array):
-        return context.make_array(kind)(context, builder, value).data
+        return array_data(context, builder, kind, value)
     return value
 
 
@@ -39,7 +39,7 @@ def recast(_typing: Any, memory: Any, like: Any) -> Any:
 
     def build(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         address = _data(context, builder, memory, args[0])
-        return builder.bitcast(address, context.get_value_type(result))
+        return builder.bitcast(address, llvm_type_of(context, result))
 
     return result(memory, like), build
 
@@ -97,24 +97,12 @@ def pointer_to(_typing: Any, _address: Any, like: Any) -> Any:
     result = types.CPointer(like.dtype)
 
     def build(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        return builder.inttoptr(args[0], context.get_value_type(result))
+        return builder.inttoptr(args[0], llvm_type_of(context, result))
 
     return result(types.int64, like), build
 
 
 @intrinsic
 def location(_typing: Any, pointer: Any) -> Any:
+    """A pointer as a number."""
     return types.int64(pointer), lambda _context, builder, _, args: builder.ptrtoint(*args, _INT64)
-
-
-def record_reader(dtype: np.dtype) -> Any:
-    """A compiled function that turns an address into the record of this type that lies there."""
-    kind = numba.from_dtype(dtype)
-
-    def record_at(_typing: Any, _address: Any) -> Any:
-        def build(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-            return builder.inttoptr(args[0], context.get_value_type(kind))
-
-        return kind(types.int64), build
-
-    return intrinsic(record_at)

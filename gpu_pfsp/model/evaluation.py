@@ -106,7 +106,7 @@ def evaluate_order(
     ticks = None if violation else problem.value(jobs)
     return Evaluation(
         feasible=violation is None,
-        objective_name=problem.objective,
+        objective_name=problem.objective.name,
         objective=None if ticks is None else problem.unit.value(ticks),
         order=jobs,
         horizon=value(last),

@@ -95,7 +95,7 @@ class Outcome:
         return cls(
             status=status,
             stop_reason=stop_reason,
-            objective_name=problem.objective,
+            objective_name=problem.objective.name,
             objective=value(ticks),
             lower_bound=value(bound),
             gap=relative_gap(ticks, bound),

@@ -2,22 +2,23 @@
 
 import operator
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.closed import OpenTime, merged
+from gpu_pfsp.model.constraints import Constraints
 from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.fields.precedence import broken_pair
 from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.objective import OBJECTIVES, Objective, objective_named
 from gpu_pfsp.model.recursion import Recursion
 from gpu_pfsp.model.rule import Rule, spot_check
 from gpu_pfsp.model.ticks import exact_sum
 from gpu_pfsp.model.units import Unit
-
-OBJECTIVES = ("makespan", "flowtime", "tardiness", "lateness")
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Problem:
     """What the search solves. Its methods count jobs from 0 and time in ticks."""
 
     instance: Instance
-    objective: str = "makespan"
+    objective: Objective = OBJECTIVES["makespan"]
     no_wait: bool = False
     blocking: bool = False
     rule: Rule | None = None
@@ -36,7 +37,8 @@ class Problem:
             if not isinstance(value, bool | np.bool_):
                 raise InputError(f"{flag} must be true or false, not {value!r}")
             object.__setattr__(self, flag, bool(value))
-        self._check_objective()
+        object.__setattr__(self, "objective", objective_named(self.objective))
+        self._check_due_dates()
         self._check_size()
         if self.instance.ticks.closed is not None:
             self._refuse_delays("closed times")
@@ -47,35 +49,31 @@ class Problem:
     def recursion(self) -> Recursion:
         return Recursion(self.instance, self.no_wait, self.blocking, self.rule)
 
-    @property
-    def summed(self) -> bool:
-        """Whether the objective is a weighted sum over the jobs. Otherwise it is a maximum."""
-        return self.objective in ("flowtime", "tardiness")
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """In a pickle from release 22656f0 or before, the objective is its name."""
+        vars(self).update(state, objective=objective_named(state["objective"]))
 
-    @cached_property
+    @property
+    def constraints(self) -> Constraints:
+        """Every field of the instance and every flag that can change a schedule."""
+        flags = {field.name: getattr(self, field.name) for field in fields(self)}
+        del flags["instance"], flags["objective"]
+        return Constraints.among(self.instance.ticks.present() | flags)
+
+    @property
     def plain(self) -> bool:
-        """Whether this is the makespan with no constraint that could bind."""
-        ticks = self.instance.ticks
-        if self.objective != "makespan" or self.no_wait or self.blocking or self.rule is not None:
-            return False
-        if any(x is not None for x in (ticks.skips, ticks.closed, ticks.precedence)):
-            return False
-        opens, closes = (None, None) if ticks.windows is None else np.moveaxis(ticks.windows, 2, 0)
-        lower = ticks.release, ticks.setups, ticks.lags, opens
-        upper = ticks.deadline, ticks.max_waits, closes
-        return all(x is None or not x.any() for x in lower) and all(
-            x is None or (x == NEVER).all() for x in upper
-        )
+        """Whether this is the makespan without any constraint."""
+        return self.objective.is_last_end and not self.constraints
 
     @cached_property
     def unit(self) -> Unit:
         """The unit of the objective."""
-        if self.summed and self.instance.ticks.weights is not None:
+        if self.objective.is_sum and self.instance.ticks.weights is not None:
             return self.instance.unit.times(self.instance.weight_unit)
         return self.instance.unit
 
     @cached_property
-    def horizon(self) -> int:
+    def latest_end(self) -> int:
         """No job of any order's earliest schedule ends later, unless a rule delays it."""
         ticks = self.instance.ticks
         first = 0 if ticks.release is None else int(ticks.release.max())
@@ -90,46 +88,30 @@ class Problem:
 
     def value(self, order: Iterable[int]) -> int | None:
         """The objective of an order, or None if it breaks a deadline, window or precedence."""
-        jobs, costs = list(map(int, order)), []
+        jobs, ends = list(map(int, order)), []
         if broken_pair(self.instance.ticks.precedence, jobs):
             return None
         for row in self.recursion.rows(jobs):
             if not self.recursion.in_time(row):
                 return None
-            costs.append(self._cost(row.job, row.end))
-        return sum(costs) if self.summed else max(costs)
+            ends.append((row.job, row.end))
+        return self.objective.value(self.instance.ticks, ends)
 
-    def _cost(self, job: int, end: int) -> int:
-        """One job's term of the objective."""
-        ticks = self.instance.ticks
-        if self.objective == "makespan":
-            return end
-        weight = 1 if ticks.weights is None else int(ticks.weights[job])
-        if self.objective == "flowtime":
-            return weight * (end - (0 if ticks.release is None else int(ticks.release[job])))
-        due = NEVER if ticks.due is None else int(ticks.due[job])
-        if self.objective == "tardiness":
-            return weight * max(0, end - due)
-        return -NEVER if due == NEVER else end - due
-
-    def _check_objective(self) -> None:
-        if not isinstance(self.objective, str) or self.objective not in OBJECTIVES:
-            raise InputError(
-                f"objective must be one of {', '.join(OBJECTIVES)}, not {self.objective!r}"
-            )
+    def _check_due_dates(self) -> None:
         due = self.instance.ticks.due
-        if self.objective in ("tardiness", "lateness") and (due is None or (due == NEVER).all()):
+        if self.objective.needs_due_dates and (due is None or (due == NEVER).all()):
             raise InputError(
-                f"the objective {self.objective} needs due dates, and the instance has no 'due'"
+                f"the objective {self.objective.name} needs due dates, "
+                "and the instance has no 'due'"
             )
 
     def _check_size(self) -> None:
-        if self.horizon >= NEVER:
+        if self.latest_end >= NEVER:
             raise InputError("the times are too large: a schedule's length could pass 63 bits")
-        worst = (self._cost(job, self.horizon) for job in range(self.instance.jobs))
-        if (sum(worst) if self.summed else max(worst)) >= NEVER:
+        latest = ((job, self.latest_end) for job in range(self.instance.jobs))
+        if self.objective.value(self.instance.ticks, latest) >= NEVER:
             raise InputError(
-                f"the times and weights are too large: the {self.objective} could pass 63 bits"
+                f"the times and weights are too large: the {self.objective.name} could pass 63 bits"
             )
 
     def _refuse_delays(self, what: str) -> None:
@@ -159,7 +141,7 @@ class Problem:
             raise InputError("rule needs whole-number times: give them in a smaller unit")
         # A rule stretches the schedule, so look as far as one real schedule reaches, if further.
         reach = max(row.end for row in self.recursion.rows(range(self.instance.jobs)))
-        spot_check(rule, ticks.times, min(max(self.horizon, reach), NEVER // 2))
+        spot_check(rule, ticks.times, min(max(self.latest_end, reach), NEVER // 2))
 
 
 def checked_order(

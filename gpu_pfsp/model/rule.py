@@ -54,15 +54,15 @@ def ruled_end(rule: Rule, job: int, machine: int, start: int, duration: int) -> 
     return end
 
 
-def spot_check(rule: Rule, times: NDArray[np.int64], horizon: int) -> None:
-    """Try the rule's two conditions on a fixed sample of operations and of starts to `horizon`."""
+def spot_check(rule: Rule, times: NDArray[np.int64], latest_end: int) -> None:
+    """Try the rule's two conditions on a fixed sample of operations and starts."""
     draw = random.Random(0)
     for cell in draw.sample(range(times.size), min(times.size, _CHECKED_OPERATIONS)):
         job, machine = divmod(cell, times.shape[1])
         duration = int(times[job, machine])
-        drawn = draw.sample(range(horizon + 1), min(horizon + 1, _CHECKED_STARTS))
+        drawn = draw.sample(range(latest_end + 1), min(latest_end + 1, _CHECKED_STARTS))
         # Neighbouring starts catch a small step back, which distant ones would hide.
-        starts = sorted({0, *drawn, *(min(start + 1, horizon) for start in drawn)})
+        starts = sorted({0, *drawn, *(min(start + 1, latest_end) for start in drawn)})
         ends = [(start, ruled_end(rule, job, machine, start, duration)) for start in starts]
         for (start, end), (later_start, later_end) in itertools.pairwise(ends):
             if later_end < end:

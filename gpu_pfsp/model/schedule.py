@@ -101,7 +101,7 @@ def problem_entries(problem: Problem) -> dict[str, Any]:
     return {
         "instance": {"name": instance.name, "jobs": instance.jobs, "machines": instance.machines},
         **{key: value for key, value in clock.items() if value},
-        "objective_name": problem.objective,
+        "objective_name": problem.objective.name,
         "no_wait": problem.no_wait,
         "blocking": problem.blocking,
         "rule": problem.rule is not None,

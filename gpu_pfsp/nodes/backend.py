@@ -11,19 +11,27 @@ from gpu_pfsp.nodes.block import block_for
 from gpu_pfsp.nodes.expansion import Engine, Steps, expansion_with
 from gpu_pfsp.nodes.protocol import Branching, Step
 from gpu_pfsp.nodes.record import Layout, Records
-
-# A step stops when its children fill this much, so that it works inside the second-level cache.
-_STEP_BYTES = 96 * 1024
+from gpu_pfsp.parameters import PLAIN_STEP_BYTES
 
 
 class LookUp(NamedTuple):
-    """How to read a table of bounds. The kernels are addresses, or 0."""
+    """How a backend reads a subset table. The first three are addresses, or 0."""
 
     kernel: int = 0  # raises the bounds of a block's children
-    sift: int = 0  # drops children by their own rows
-    reader: int = 0  # the address that both take first
-    owner: object = None  # of the memory that it reads
+    child_filter: int = 0  # a kernel that drops the children whose own rows reach the limit
+    reader: int = 0  # the struct that both take first
+    owner: object = None  # keeps alive the memory that they read
     work: int = 0  # for each node
+
+
+class Steering:
+    """What `steer` tells a space's compiled code. It is a struct: see jit/structs.py."""
+
+    look_up: int  # these three as in `LookUp`
+    child_filter: int
+    reader: int
+    at_back: int  # whether the tree grows at the back alone
+    in_bytes: int  # whether bounds may be computed in bytes
 
 
 class CpuBackend(ABC):
@@ -35,23 +43,30 @@ class CpuBackend(ABC):
     def __init__(
         self,
         steps: Steps,
-        tables: Any,
+        data: Any,
         layout: Layout,
         branching: Branching,
         batch: int,
         most_room: int | None,
     ) -> None:
         self.layout, self.branching, self.batch = layout, branching, batch
-        self.most_room = max(layout.jobs, most_room or max(_STEP_BYTES // layout.size, 256))
+        self.most_room = max(layout.jobs, most_room or max(PLAIN_STEP_BYTES // layout.size, 256))
         children = aligned((self.most_room, layout.size), np.uint8)
         self._kernel = expansion_with(steps)
-        self._engine = Engine(tables, block_for(layout, branching), children)
+        self._engine = Engine(data, block_for(layout, branching), children)
         self._look_up = LookUp()
 
-    def steer(self, rule: int, look_up: LookUp | None = None) -> None:
-        """From now on, let this rule stand in for MIN_GAP, and read the table of this look-up."""
+    def steer(self, rule: int, look_up: LookUp | None = None, in_bytes: bool = False) -> None:
+        """From now on, choose ends by this rule, and read the subset table of this look-up.
+
+        A branching rule that the user chose stays. `in_bytes` is for two ends and no look-up.
+        """
         self._engine.block.rule[0] = rule if self.branching == Branching.MIN_GAP else self.branching
-        self._look_up = look_up or LookUp()
+        self._look_up = look_up = look_up or LookUp()
+        steering = self._engine.data.steering
+        steering.look_up, steering.child_filter = look_up.kernel, look_up.child_filter
+        steering.reader, steering.in_bytes = look_up.reader, in_bytes
+        steering.at_back = self._engine.block.rule[0] == Branching.BACKWARD
 
     @property
     def compiled(self) -> tuple[Callable[..., Any], Any]:

@@ -32,15 +32,22 @@ from gpu_pfsp.jit.simd.vectors import (
     union_of_lanes,
     unless,
 )
+from gpu_pfsp.jit.structs import new
 from gpu_pfsp.nodes.fields import copy_bytes
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import BOUND_AT, Layout, round_up
 
-JOBS_AT_ONCE = 4
-FAMILY_FIELDS = 8
-# Where a block lies on its stack: the address, how many records, how many under them; and whether
-# any of them is folded.
-RECORDS, NODES, BELOW, FOLDED = range(4)
+JOBS_AT_ONCE = 4  # whose children are bounded together, so that they share their loads
+FAMILY_FIELDS = 8  # in a row of `families`
+
+
+class BlockSource:
+    """Where a block's records lie on their stack. It is a struct: see jit/structs.py."""
+
+    address: int  # of the first record
+    nodes: int  # how many records the block has
+    below: int  # how many more lie under them
+    folded: int  # whether any of the block's is folded
 
 
 class Block(NamedTuple):
@@ -54,11 +61,11 @@ class Block(NamedTuple):
     fields: np.ndarray  # the records, transposed: bound, free, state
     jobs: np.ndarray  # the jobs that are free in any node
     bounds: np.ndarray  # [job, end]: the children's bounds; meaningless where the job is not free
-    slacks: np.ndarray  # [job, end]: for MIN_ROOM, their `limit - bound`, summed over machines
+    slacks: np.ndarray  # [job, end]: for MIN_SLACK, their `limit - bound`, summed over machines
     alive: np.ndarray  # [word, end]: the surviving children, as bits
     ends: np.ndarray  # the mask of the nodes that grow at the back
     families: np.ndarray  # [node, and each 64 jobs with survivors]: see `list_families`
-    source: np.ndarray  # in a tree: RECORDS | NODES | BELOW | FOLDED
+    source: BlockSource  # a beam leaves it empty
 
 
 def block_for(layout: Layout, branching: Branching) -> Block:
@@ -79,7 +86,7 @@ def block_for(layout: Layout, branching: Branching) -> Block:
         alive=aligned((round_up(jobs, 64) // bits, 2, width), kind),
         ends=aligned(width, kind),
         families=aligned((round_up(jobs, 64) // 64 * width + 1, FAMILY_FIELDS), np.int64),
-        source=np.zeros(4, np.int64),
+        source=new(BlockSource),
     )
 
 

@@ -29,8 +29,10 @@ from gpu_pfsp.nodes.block import Block
 from gpu_pfsp.nodes.protocol import Branching
 
 FORWARD, MIN_BRANCH, MIN_MIN, MIN_GAP, BACKWARD = map(int, Branching)
-# A rule of the CPU alone: MIN_GAP's sum, times the square of the most slack that a survivor has.
-MIN_ROOM = len(Branching)
+# The *slack rule*, which only the CPU has: MIN_GAP's sum, times the square of the most slack that a
+# survivor has. A child's slack is the sum, over the machines, of the limit less that machine's
+# bound.
+MIN_SLACK = len(Branching)
 
 Pair = tuple[Vector, Vector]  # compared by its first member, then by its second
 # Of one end: the capped sum of its gaps, a word of its survivors, and the most slack among them.
@@ -137,7 +139,7 @@ def pick_ends(block: Block, count: int, limit: Vector, scores: Scores, cap: Vect
     at_back = splat(limit, -1 if rule == BACKWARD else 0)
     if rule != FORWARD and rule != BACKWARD:
         at_back = less(back, front)
-        if rule == MIN_ROOM:
+        if rule == MIN_SLACK:
             at_back = product_less(
                 (back, back_slack, back_slack), (front, front_slack, front_slack)
             )

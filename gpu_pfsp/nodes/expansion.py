@@ -19,11 +19,7 @@ from gpu_pfsp.jit.pointers import (
 )
 from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, lane_count, mask_bits, splat
 from gpu_pfsp.nodes.block import (
-    BELOW,
     FAMILY_FIELDS,
-    FOLDED,
-    NODES,
-    RECORDS,
     Block,
     full_block,
     load_block,
@@ -33,13 +29,19 @@ from gpu_pfsp.nodes.branching import keep_chosen_end
 from gpu_pfsp.nodes.fields import enter_job, header, next_entry
 from gpu_pfsp.nodes.record import BACK_FLAG, BOUND_AT, FIRST, STOP, Records
 
-SURVIVORS, FIRST_JOB, NODE, END, ENTRY = range(5)  # of a family
+# A *family* is the survivors of one parent, among 64 jobs. These are the places in its row, which
+# is walked by a pointer: a record would add a branch to the hottest loop.
+SURVIVORS = 0  # as bits
+FIRST_JOB = 1  # that of the lowest bit
+PARENT = 2  # its lane in the block
+GROWING_END = 3
+ORDER_OFFSET = 4  # of the entry of the order that a child fills
 
 Place = tuple[int, int, int]  # the parent's lane in the block, the job, and the end
 
 
 class Steps(NamedTuple):
-    """What a space compiles into the search: `inline` functions that take its `tables` first."""
+    """What a space compiles into the search: `inline` functions that take its `data` first."""
 
     # (tables, block, limit): fill `jobs`, `bounds`, `alive` and `ends`. Returns the count of jobs.
     bound_children: Callable[..., int]
@@ -58,7 +60,7 @@ class Steps(NamedTuple):
 
 
 class Engine(NamedTuple):
-    tables: Any
+    data: Any
     block: Block
     children: np.ndarray  # the records of the survivors, filled from the last row
 
@@ -76,7 +78,7 @@ def unfold(block: Block, records: Pointer) -> int:
     """Hold folded nodes to their end and their jobs. Returns a bit for each of them."""
     size, width = block.layout.size, lane_count(block.fields)
     folded, bits = 0, 8 * VECTOR_BYTES // width
-    if at(block.source, 0)[FOLDED]:
+    if block.source.folded:
         for node in range(width):
             fields = header(at(records, node * size))
             if fields[STOP]:
@@ -105,8 +107,8 @@ def list_families(block: Block, records: Pointer, parents: int) -> int:
             for word in range(64 // bits):
                 survivors |= int64(alive[word * 2 * width]) << word * bits
             if survivors:
-                family[SURVIVORS], family[FIRST_JOB], family[NODE] = survivors, first, node
-                family[END], family[ENTRY] = end, entry
+                family[SURVIVORS], family[FIRST_JOB], family[PARENT] = survivors, first, node
+                family[GROWING_END], family[ORDER_OFFSET] = end, entry
                 family, total = at(family, FAMILY_FIELDS), total + count_bits(survivors)
             alive, first = at(alive, 64 // bits * 2 * width), first + 64
             if first >= block.layout.jobs:
@@ -133,13 +135,17 @@ def expansion_with(steps: Steps) -> Callable[..., Any]:
         width, family = lane_count(block.fields), at(block.families, 0)
         survivors = family[SURVIVORS]
         for _ in range(total):
-            node, end, job = family[NODE], family[END], family[FIRST_JOB] + lowest_bit(survivors)
-            parent, entry = at(records, node * layout.size), at(child, family[ENTRY])
+            node, end, job = (
+                family[PARENT],
+                family[GROWING_END],
+                family[FIRST_JOB] + lowest_bit(survivors),
+            )
+            parent, entry = at(records, node * layout.size), at(child, family[ORDER_OFFSET])
             others = int64(without_lowest_bit(survivors))
             survivors = others | family[FAMILY_FIELDS + SURVIVORS] & -int64(others == 0)
             family = at(family, FAMILY_FIELDS * (others == 0))
             bound = at(block.bounds, (job * 2 + end) * width)[node]
-            write_child(engine.tables, layout, child, parent, (node, job, end), bound)
+            write_child(engine.data, layout, child, parent, (node, job, end), bound)
             enter_job(layout, entry, job)
             put(at(child, BOUND_AT), bound)
             child = at(child, layout.size)
@@ -148,20 +154,20 @@ def expansion_with(steps: Steps) -> Callable[..., Any]:
     def expand_level(
         engine: Engine, stack: Records, top: int, count: int, room: int, limit: int
     ) -> tuple[int, int, int, int]:
-        tables, block, layout = engine.tables, engine.block, engine.block.layout
+        data, block, layout = engine.data, engine.block, engine.block.layout
         size, width, limits = layout.size, lane_count(block.fields), splat(block.fields, limit)
         bottom, spare, nodes, leaves, folded = top - count, room, 0, 0, 0
         while top > bottom:
             taken = min(width, top - bottom)
             records = at(stack, (top - taken) * size)
             if cuts:
-                cut_parents(tables, layout, records, taken, limit)
-            source = at(block.source, 0)
-            source[RECORDS], source[NODES], source[BELOW] = location(records), taken, top - taken
+                cut_parents(data, layout, records, taken, limit)
+            source = block.source
+            source.address, source.nodes, source.below = location(records), taken, top - taken
             records = full_block(block, records, taken)
-            source[FOLDED] = any_folded(block, records)
+            source.folded = any_folded(block, records)
             live = int64(load_block(block, records, limits))
-            bound_children(tables, block, limits)
+            bound_children(data, block, limits)
             unfolded = unfold(block, records)
             parents, unfinished = keep_chosen_end(block), 0
             while True:
@@ -179,7 +185,7 @@ def expansion_with(steps: Steps) -> Callable[..., Any]:
                 break
         target, children = at(stack, top * size), at(engine.children, spare * size)
         born, unfolded_any = room - spare, folded != 0
-        kept = cut_children(tables, layout, target, children, born, limit, unfolded_any, count == 1)
+        kept = cut_children(data, layout, target, children, born, limit, unfolded_any, count == 1)
         return top, top + kept, nodes, leaves
 
     @kernel

@@ -9,8 +9,6 @@ import numpy as np
 from gpu_pfsp.nodes.record import Layout, Records
 from gpu_pfsp.nodes.scale import Scale
 
-DEFAULT_BATCH = 4096  # on the CPU
-
 
 class Branching(IntEnum):
     """How a node chooses the end at which it grows. A remaining tie goes to the front.
@@ -42,7 +40,7 @@ class HostBackend(Protocol):
     batch: int  # the most nodes in one step
     stride: int  # if not 0, a step is fastest depth first, this many nodes at a time
     most_room: int  # the most children from one step; at least the number of jobs
-    horizon: int  # no schedule costs more
+    max_cost: int  # no schedule costs more
     scale: Scale
 
     @property
@@ -60,7 +58,7 @@ class HostBackend(Protocol):
         and the others stay on the stack. Children come in the order of their parents, then of
         their jobs. A parent whose own bound has reached `limit` is dropped and not counted.
         The caller keeps `jobs <= room <= most_room`, has `room` rows spare above `top`, and passes
-        a `limit` of at most `horizon + 1`.
+        a `limit` of at most `max_cost + 1`.
         """
 
     def root(self) -> Records:

@@ -35,9 +35,9 @@ def round_up(value: int, step: int) -> int:
     return -(-value // step) * step
 
 
-def lane_bytes(horizon: int) -> int:
-    """The narrowest lane that holds `horizon + 1`, the limit that prunes nothing."""
-    return next(size for size in (2, 4, 8) if horizon + 1 < 1 << 8 * size)
+def lane_bytes(max_cost: int) -> int:
+    """The narrowest lane that holds `max_cost + 1`, the limit that prunes nothing."""
+    return next(size for size in (2, 4, 8) if max_cost + 1 < 1 << 8 * size)
 
 
 class Layout(NamedTuple):
@@ -106,3 +106,8 @@ class Layout(NamedTuple):
         bits = np.packbits(free, axis=1, bitorder="little")
         records[:, self.free_at : self.free_at + bits.shape[1]] = bits
         return records
+
+
+def deepest_last(nodes: np.ndarray, headers: np.ndarray) -> np.ndarray:
+    """Records or saved nodes, sorted for a stack: with the deepest on top, it grows least."""
+    return nodes.take((headers[:, HEAD] + headers[:, TAIL]).argsort(kind="stable"), axis=0)

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator, Scala
 
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.units import Unit
-from gpu_pfsp.report.summary import OBJECTIVE_LABELS, movement, objective_text
+from gpu_pfsp.report.summary import movement, objective_text
 from gpu_pfsp.report.text import percent, shortened
 from gpu_pfsp.report.times import amount
 from gpu_pfsp.rescue import Destination
@@ -71,7 +71,7 @@ def finish_axes(ax: Axes, result: Outcome) -> None:
     if result.status == "feasible" and result.gap is not None:
         title += f", gap {percent(result.gap)}"
     if result.objective is not None:
-        label = OBJECTIVE_LABELS[problem.objective]
+        label = problem.objective.label
         title = f"{label} {objective_text(problem, result.objective)} ({title})"
     name = [shortened(problem.instance.name, 40)] if problem.instance.name else []
     if subject := ", ".join(name + movement(problem)):
@@ -114,7 +114,7 @@ def draw_progress(result: Outcome, new_axes: NewAxes) -> Axes:
     ax.set_xlim(left=0)
     _crop_poor_start(ax, [point[1] for point in points], [point[2] for point in points])
     ax.set_xlabel("Seconds", fontsize=9)
-    label_amounts(ax.yaxis, OBJECTIVE_LABELS[result.objective_name], result._problem.unit)
+    label_amounts(ax.yaxis, result._problem.objective.label, result._problem.unit)
     ax.grid(alpha=0.3)
     finish_axes(ax, result)
     return ax

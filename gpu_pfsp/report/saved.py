@@ -13,8 +13,9 @@ from gpu_pfsp.formats import as_instance
 from gpu_pfsp.model.conflict import Limit, limits_of
 from gpu_pfsp.model.evaluation import find_violation
 from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.objective import OBJECTIVES
 from gpu_pfsp.model.outcome import FORMAT, STATUSES, Milestone
-from gpu_pfsp.model.problem import OBJECTIVES, Problem, checked_order
+from gpu_pfsp.model.problem import Problem, checked_order
 from gpu_pfsp.model.progress import relative_gap
 from gpu_pfsp.model.recursion import Row
 from gpu_pfsp.model.rule import Rule
@@ -70,7 +71,7 @@ class SavedResult:
                 f"{FORMAT}: upgrade gpu-pfsp"
             )
         self.status = self._get("status", STATUSES.__contains__)
-        self.objective_name = self._get("objective_name", OBJECTIVES.__contains__)
+        self.objective_name = self._get("objective_name", list(OBJECTIVES).__contains__)
         self.objective = self._get("objective", _value)
         self.lower_bound = self._get("lower_bound", _value, None)
         self.order = self._get("order", _optional(_list_of(_whole)))
@@ -89,7 +90,7 @@ class SavedResult:
         return self._entries[key]
 
     def problem(self, instance: Instance, rule: Rule | None = None) -> Problem:
-        return Problem(instance, self.objective_name, *self._flags, rule)
+        return Problem(instance, OBJECTIVES[self.objective_name], *self._flags, rule)
 
     def faults(self, instance: Instance, rule: Rule | None = None) -> list[str]:
         """Each way in which the result does not hold for `instance`. The proof is not checked."""
@@ -148,7 +149,7 @@ class SavedResult:
             violation = find_violation(problem, list(problem.recursion.rows(order)))
             yield f"{name} is not feasible: {violation and violation.message}"
         elif (value := problem.unit.value(ticks)) != self.objective:
-            yield f"{name} gives {problem.objective} {value}, not {self.objective}"
+            yield f"{name} gives {problem.objective.name} {value}, not {self.objective}"
 
     def _schedule_faults(self, problem: Problem, schedule: list[dict[str, Any]]) -> Iterator[str]:
         order = checked_order(self.order, problem.instance.jobs, first=1)

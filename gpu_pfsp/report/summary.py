@@ -10,12 +10,6 @@ from gpu_pfsp.report.conflict import conflict_text
 from gpu_pfsp.report.text import counted, percent
 from gpu_pfsp.report.times import amount, moment_text, with_unit
 
-OBJECTIVE_LABELS = {
-    "makespan": "Makespan",
-    "flowtime": "Flow time",
-    "tardiness": "Tardiness",
-    "lateness": "Lateness",
-}
 _MEANINGS = {
     "optimal": "optimal",
     "feasible": "feasible, not proved optimal",
@@ -40,7 +34,7 @@ def movement(problem: Problem) -> list[str]:
 def objective_text(problem: Problem, value: float) -> str:
     """A weighted sum is no longer a time, so it gets no unit."""
     text = amount(problem.unit, value)
-    weighted = problem.summed and problem.instance.weights is not None
+    weighted = problem.objective.is_sum and problem.instance.weights is not None
     return text if weighted else with_unit(problem.instance, text)
 
 
@@ -67,7 +61,7 @@ def _gain_text(result: Outcome, order: tuple[int, ...]) -> str:
     theirs = objective_text(problem, problem.unit.value(listed))
     if gain <= 0:
         return f"none: the input's own order gives {theirs}" + ", which is better" * (gain < 0)
-    share = f" ({percent(gain / listed)})" if problem.objective != "lateness" else ""
+    share = "" if problem.objective.may_be_negative else f" ({percent(gain / listed)})"
     ours = objective_text(problem, problem.unit.value(gain))
     return f"{ours}{share} over the input's own order, which gives {theirs}"
 
@@ -76,7 +70,7 @@ def _plan_facts(result: Outcome, order: tuple[int, ...]) -> Iterator[tuple[str, 
     problem, spans = result._problem, result._spans
     instance, end = problem.instance, max(span.end for span in spans)
     yield from order_facts(instance, order)
-    if problem.objective != "makespan":
+    if not problem.objective.is_last_end:
         yield "Makespan", with_unit(instance, amount(instance.unit, end))
     if instance.start_date is not None:
         moments = min(span.start for span in spans), end
@@ -84,7 +78,7 @@ def _plan_facts(result: Outcome, order: tuple[int, ...]) -> Iterator[tuple[str, 
     yield "Gain", _gain_text(result, order)
     if instance.due is not None:
         yield "Late", _late_text(result)
-    if problem.objective in ("makespan", "flowtime") and any(span.late_by for span in spans):
+    if not problem.objective.needs_due_dates and any(span.late_by for span in spans):
         yield "Hint", "this objective ignores the due dates: --objective tardiness minds them"
 
 
@@ -113,7 +107,7 @@ def result_facts(result: Outcome) -> list[tuple[str, str]]:
     if limits := movement(problem):
         facts.append(("Under", ", ".join(limits)))
     if result.objective is not None:
-        label = OBJECTIVE_LABELS[problem.objective]
+        label = problem.objective.label
         facts.append((label, objective_text(problem, result.objective)))
     if result.lower_bound is not None and result.status not in ("optimal", "infeasible"):
         gap = "" if result.gap is None else f" (gap {percent(result.gap)})"

@@ -4,7 +4,6 @@ from gpu_pfsp.model.evaluation import Evaluation
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.progress import Progress
 from gpu_pfsp.report.summary import (
-    OBJECTIVE_LABELS,
     objective_text,
     order_facts,
     order_text,
@@ -63,7 +62,7 @@ def evaluation_text(evaluation: Evaluation, width: int) -> str:
     if evaluation.violation is not None:
         facts.append(("Infeasible", evaluation.violation.message))
     if evaluation.objective is not None:
-        label = OBJECTIVE_LABELS[problem.objective]
+        label = problem.objective.label
         facts.append((label, objective_text(problem, evaluation.objective)))
     facts += order_facts(instance, evaluation.order)
     facts.append(("Horizon", moment_text(instance, evaluation.horizon, year=True)))

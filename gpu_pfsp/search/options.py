@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpu_pfsp.errors import InputError
+from gpu_pfsp.parameters import Parts
 
 DEFAULT_SOLUTIONS = 10_000
 MOST_THREADS = 1024
@@ -61,6 +62,7 @@ class Options:
     branching: str = "auto"
     all_optimal: bool = False
     max_solutions: int | None = None
+    without: Parts = frozenset()  # the parts that are switched off, to measure what they earn
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

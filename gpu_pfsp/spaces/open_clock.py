@@ -1,4 +1,4 @@
-"""When all machines share their closed times, a clock that stops with them removes the calendar."""
+"""The *open clock* stops while the shop is closed, and so removes a calendar that all share."""
 
 import copy
 import dataclasses
@@ -10,6 +10,13 @@ from gpu_pfsp.model.closed import OpenTime
 from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.scale import Scale
+
+# These mean the same on both clocks. A lag does not: it runs on while the shop is closed. Longest
+# waits pass only where they have no effect, since `Problem` refuses any others beside closed times.
+_KNOWN_CONSTRAINTS = (
+    *("closed", "release", "deadline", "windows", "setups", "skips", "blocking", "precedence"),
+    "max_waits",
+)
 
 
 @dataclass(frozen=True)
@@ -28,15 +35,15 @@ class OpenClock(Scale):
 def on_open_clock(problem: Problem) -> tuple[Problem, OpenClock | None]:
     """The problem without its calendar, if that has the same best orders.
 
-    A lag runs on while the shop is closed, and an operation of no length ends after a pause at the
-    same open time as others end before it. Only a makespan keeps its order on the other clock.
+    An operation of no length prevents that: it ends after a pause at the same open time as others
+    end before it. And only the time of the last end ranks the orders alike on both clocks.
     """
-    ticks = problem.instance.ticks
-    if ticks.closed is None or problem.objective != "makespan":
+    ticks, unknown = problem.instance.ticks, problem.constraints.other_than(_KNOWN_CONSTRAINTS)
+    if ticks.closed is None or unknown or not problem.objective.is_last_end:
         return problem, None
     shared = all(np.array_equal(ticks.closed[0], each) for each in ticks.closed)
     instant = ticks.times == 0 if ticks.skips is None else (ticks.times == 0) & ~ticks.skips
-    if not shared or instant.any() or (ticks.lags is not None and ticks.lags.any()):
+    if not shared or instant.any():
         return problem, None
     calendar = OpenTime(ticks.closed[0].tolist())
     worked = np.vectorize(lambda t: t if t == NEVER else calendar.worked(int(t)), [np.int64])

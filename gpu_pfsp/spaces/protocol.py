@@ -1,4 +1,7 @@
-"""All that the search knows of a model. A *space* is a model's tree, moves and guide."""
+"""All that the search knows of a problem. Its *space* gives it a tree, moves and a guide.
+
+There are two: spaces/plain for the makespan without constraints, and spaces/general for all else.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
@@ -7,23 +10,16 @@ import numpy as np
 
 from gpu_pfsp.nodes.expansion import Steps
 from gpu_pfsp.nodes.incumbent import Incumbent
-from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching, HostBackend
+from gpu_pfsp.nodes.protocol import Branching, HostBackend
 from gpu_pfsp.nodes.record import Layout, Records
 from gpu_pfsp.nodes.scale import Scale
+from gpu_pfsp.parameters import DEFAULT_BATCH, Effort, Rounds
 
-IDLE, WORK, SHARE, QUEUE, TERMS = range(5)
+# The terms of a beam's guide for one machine, as search/heuristics/guide.py defines them.
+IDLE, WORK, SHARE, QUEUE = range(4)
+GUIDE_TERMS = 4
 GROWING, RESTING = range(2)  # the end that takes the job, and the other
 SAFE_DISTANCE = 2.2  # between the completions on neighbouring machines, in mean times
-
-
-class Rounds(NamedTuple):
-    """The settings of iterated greedy."""
-
-    temperature: float
-    fewest: int  # jobs that a round takes out
-    most: int
-    runs: float  # the chance that they are neighbours
-    search_rest: bool  # improve the order of the others before they go back
 
 
 class Moves(NamedTuple):
@@ -34,7 +30,7 @@ class Moves(NamedTuple):
     # (source, target, cost), how many jobs it tried, and its work. With no move to make, the cost
     # is negative or above any order's.
     best_move: Callable[..., tuple[int, int, int, int, int]]
-    tables: Any
+    data: Any
     first_order: np.ndarray  # in which NEH takes the jobs
     rounds: Rounds
 
@@ -52,7 +48,7 @@ class Weights(NamedTuple):
     def zeros(cls, jobs: int, machines: int) -> "Weights":
         return cls(
             np.zeros(jobs, "f4"),
-            np.zeros((jobs, 2, machines, TERMS), "f4"),
+            np.zeros((jobs, 2, machines, GUIDE_TERMS), "f4"),
             np.full(jobs, SAFE_DISTANCE, "f4"),
             np.zeros((0, jobs), "f4"),
             np.zeros(0, np.int64),
@@ -66,7 +62,7 @@ class BeamView(NamedTuple):
     """What a beam needs to grow the space's nodes. Offsets count lanes of the state."""
 
     steps: Steps
-    tables: Any
+    data: Any
     branching: Branching
     times: np.ndarray  # [job, machine]: the job's work, as `rest` counts it
     front_at: int
@@ -75,48 +71,41 @@ class BeamView(NamedTuple):
     cell_work: int  # for bounding one job on one machine in a block
 
 
-class Effort(NamedTuple):
-    """How the time beside the tree is shared. The parts are weights; beams get the rest of 1."""
-
-    greedy: float
-    probes: float
-    aims: bool  # the bound is tight enough that a beam gains from a limit below the best schedule
-
-
-class Specialist(Protocol):
-    """An activity that only some models have."""
+class WeightedActivity(Protocol):
+    """An activity, as search/run/activity.py has it, that knows how much time it should get."""
 
     @property
     def weight(self) -> float:
-        """At the moment, beside the 1 that iterated greedy and the beams have together."""
+        """Its share of the time now, where iterated greedy and the beams together have 1."""
 
-    def step(self, work: int) -> int: ...
+    def step(self, work: int) -> int:
+        """Go on for about this much work, and return how much it was. Zero work only compiles."""
 
 
-class BoundTable(Protocol):
-    """Stronger bounds that backends can look up. No checkpoint or task carries one."""
+class SubsetTable(Protocol):
+    """Bounds by the set of free jobs, which backends look up. No checkpoint carries them."""
 
     cost: int  # the work of building it
-    rules: tuple[int, ...]  # for the choice of an end. Which one suits it depends on the instance
-    rule: int  # the one that `connect` gives
+    rules: tuple[int, ...]  # the branching rules that it can serve. An estimate picks one
+    rule: int  # the one that `connect` sets
 
     def memory(self, spare: int, threads: int) -> int:
-        """What it needs, out of what the cap leaves spare."""
+        """The bytes that it needs, given those that the memory cap leaves spare."""
 
     def compile(self) -> None:
         """Call this before `parts` and `connect`. Any thread may."""
 
     def serves(self, nodes: Records) -> bool:
-        """Whether it can be of use below these nodes. It is true below any."""
+        """Whether it can raise any bound below these nodes. Its bounds are true below all nodes."""
 
-    def parts(self, limit: int) -> Iterator[list[Callable[[], int]]]:
-        """The steps that build it, level by level. Each returns its work. Any thread may run it.
+    def chunks(self, limit: int) -> Iterator[list[Callable[[], int]]]:
+        """The calls that build it, in lists. Those of one list may run at once, in any threads.
 
-        Its bounds need only hold for the schedules below the limit.
+        Each returns its work. The table need only be true for the schedules below the limit.
         """
 
     def connect(self, backend: HostBackend, busy: bool) -> None:
-        """Let the backend read it. One that is not busy only makes estimates."""
+        """Let a backend read it. `busy` is false for a backend that only samples the tree."""
 
     def release(self) -> None:
         """Its memory is freed when no backend reads it any more."""
@@ -127,36 +116,40 @@ class Space(Protocol):
 
     layout: Layout
     machines: int
-    horizon: int  # no schedule costs more
+    max_cost: int  # no schedule costs more
     scale: Scale
     effort: Effort
+    guides: Any  # the fitted constants behind `guide_weights`
 
-    def floor(self) -> int:
+    def root_bound(self) -> int:
         """No schedule costs less."""
 
     def reserve(self, spare: int, keep_ties: bool) -> int:
-        """Claim memory for tables, out of what the cap leaves spare. Call it before `backend`."""
+        """Claim bytes for dominance, out of those that are spare. Call it before `backend`."""
 
     def backend(self, batch: int = DEFAULT_BATCH, in_tree: bool = True) -> HostBackend:
-        """A new CPU backend, for one thread. A search beside the tree must say so."""
+        """A new CPU backend, for one thread. Only one that is `in_tree` uses dominance."""
 
-    def sharpen(self, backend: HostBackend) -> None:
-        """Give the backend the best tree that needs no table, which may not be a GPU's."""
+    def steer_without_table(self, backend: HostBackend) -> None:
+        """Let the backend read no subset table, and choose its ends by the CPU's best rule."""
 
     def forget(self) -> None:
-        """The tree starts again, so no node that it has had may cut another."""
+        """Forget the nodes that dominance knows, because the tree starts again."""
 
-    def bound_tables(self) -> Sequence[BoundTable]:
-        """In the order in which to try them."""
+    def subset_tables(self) -> Sequence[SubsetTable]:
+        """The subset tables that hold for this problem, in the order in which to try them."""
 
-    def moves(self) -> Moves: ...
+    def moves(self) -> Moves:
+        """New moves for one thread's iterated greedy."""
 
-    def beam_view(self) -> BeamView: ...
+    def beam_view(self) -> BeamView:
+        """What a new beam needs, with scratch space of its own."""
 
     def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
-        """Draw them for one pass. `best` is the best order so far."""
+        """Draw the weights for one pass of a beam. `best` is the best order so far."""
 
-    def part_chains(self) -> list[Records]:
-        """Chains of ever larger parts of the jobs, as roots whose optimum is a lower bound."""
+    def subproblem_chains(self) -> list[Records]:
+        """Chains of roots with ever more of the jobs. The optimum below each is a lower bound."""
 
-    def specialists(self, incumbent: Incumbent, seed: int, thread: int) -> list[Specialist]: ...
+    def activities(self, incumbent: Incumbent, seed: int, thread: int) -> list[WeightedActivity]:
+        """What else this thread should spend time on."""

@@ -10,14 +10,15 @@ from bench.week import CASES, pyjobshop_model, pyjobshop_start, week
 from gpu_pfsp import Instance
 from gpu_pfsp.model.instance import replaced
 from gpu_pfsp.model.problem import Problem
-from tests.oracles import brute_force, random_problem
+from tests.oracles import brute_force
+from tests.shops import random_shop
 
 pytest.importorskip("pyjobshop")
 
 
 @pytest.mark.parametrize("variant", MODELS)
 def test_both_solvers_prove_the_same_optimum(variant):
-    ticks = random_problem(0, 5, 4, 20, objective="makespan", constraints=["setups"]).instance.ticks
+    ticks = random_shop(0, 5, 4, 20, objective="makespan", constraints=["setups"]).instance.ticks
     fields = {"setups": {"setups": ticks.setups}, "tardiness": {"due": [60, 40, 90, 50, 70]}}
     case = Case("small", variant, Instance(ticks.times + 1, **fields.get(variant, {})), None)
     row = measure(case, Namespace(seconds=60, threads=1, seed=0, peer=True))

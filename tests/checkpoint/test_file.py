@@ -41,7 +41,7 @@ def test_a_checkpoint_of_format_1_keeps_its_constraints_and_its_list(tmp_path):
     path = Path(shutil.copy(FORMAT_1 / "lateness.checkpoint", tmp_path))
     summary, rows = contents(path)
     problem = summary.problem
-    assert (problem.objective, problem.blocking, len(rows) > 0) == ("lateness", True, True)
+    assert (problem.objective.name, problem.blocking, len(rows) > 0) == ("lateness", True, True)
     result = gpu_pfsp.resume(path, backend="cpu")
     assert (result.objective, list(result.orders)) == (-3.5, brute_force(problem)[1])
 

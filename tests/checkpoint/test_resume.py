@@ -13,9 +13,9 @@ from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.search import Search
 from gpu_pfsp.search.tree.walker import Walker
-from gpu_pfsp.spaces.plain.backend import MakespanBackend
+from gpu_pfsp.spaces.plain.backend import PlainBackend
 from tests.long_runs import OPTIMA, command, contents, proof, proof_nodes
-from tests.oracles import MAINTENANCE, brute_force, random_problem, random_times
+from tests.oracles import MAINTENANCE, brute_force, random_times
 from tests.report.examples import dated
 from tests.shops import random_shop
 
@@ -102,7 +102,7 @@ def test_jobs_past_one_byte_are_kept(path):
 def test_more_saved_nodes_than_the_cap_holds_are_all_searched(path):
     gpu_pfsp.solve(**proof(30), checkpoint=path, node_limit=proof_nodes(30) // 2, threads=12)
     with contextlib.closing(Search(Problem(gpu_pfsp.taillard(30)), Options())) as search:
-        assert len(contents(path)[1]) * search.model.layout.size > 120 << 10
+        assert len(contents(path)[1]) * search.backend.layout.size > 120 << 10
     resume(path, memory="120K", node_limit=100_000)
     assert resume(path).nodes == proof_nodes(30)
 
@@ -121,7 +121,7 @@ def test_a_search_saved_before_any_schedule_still_gets_its_heuristics(path, monk
 
 def test_an_interrupt_while_resume_compiles_loses_no_node(path, monkeypatch):
     gpu_pfsp.solve(**proof(11), checkpoint=path, node_limit=1000)
-    restore = MakespanBackend.restore
+    restore = PlainBackend.restore
 
     def interrupt(model, headers, *fields):
         if headers.any():
@@ -129,7 +129,7 @@ def test_an_interrupt_while_resume_compiles_loses_no_node(path, monkeypatch):
         return restore(model, headers, *fields)
 
     with monkeypatch.context() as patch:
-        patch.setattr(MakespanBackend, "restore", interrupt)
+        patch.setattr(PlainBackend, "restore", interrupt)
         assert resume(path).stop_reason == "interrupted"
     assert resume(path).nodes == proof_nodes(11)
 
@@ -148,7 +148,7 @@ def test_a_finished_search_is_only_reported(path):
 
 
 def test_a_rule_must_be_given_again(path, capsys):
-    problem = random_problem(1, 5, 2, 9, objective="makespan", constraints=(), rule=MAINTENANCE)
+    problem = random_shop(1, 5, 2, 9, objective="makespan", constraints=(), rule=MAINTENANCE)
     result, runs = in_pieces(path, 0, problem.instance, 9, rule=MAINTENANCE, heuristic="none")
     assert (result.objective, runs > 1) == (brute_force(problem)[0], True)
     with pytest.raises(InputError, match="another rule"):

@@ -29,7 +29,7 @@ from tests.long_runs import (
     python,
     wait_until,
 )
-from tests.oracles import brute_force, random_problem
+from tests.oracles import brute_force
 from tests.shops import random_shop
 
 
@@ -86,7 +86,7 @@ def test_lists_under_constraints_equal_enumeration(client, tasks, monkeypatch):
     limit_tasks(monkeypatch, 25)
     mixes = ("skips", "lags", "closed", "precedence", "setups"), ("skips", "lags", "max_waits")
     shops = [random_shop(seed, 6, 3, 5, constraints=mixes[seed % 2]) for seed in range(3)]
-    for problem in [random_problem(seed, 6, 3, 5) for seed in range(4)] + shops:
+    for problem in [random_shop(seed, 6, 3, 5) for seed in range(4)] + shops:
         sent = len(tasks.to)
         model = {key: getattr(problem, key) for key in ("objective", "no_wait", "blocking")}
         options = {"cluster": client, "heuristic": "none", "backend": "cpu", "all_optimal": True}

@@ -15,7 +15,7 @@ from gpu_pfsp.cluster.task import Task, search_nodes
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.options import Options, parse_size
 from gpu_pfsp.search.run.search import Search
-from gpu_pfsp.search.tree.saved_nodes import joined, row_type
+from gpu_pfsp.search.tree.saved_nodes import joined, saved_type
 from tests.long_runs import OPTIMA
 
 
@@ -35,10 +35,10 @@ def test_a_task_gives_the_same_answer_again():
     options = Options(
         cutoff=OPTIMA[11], node_limit=5000, threads=1, heuristic="none", backend="cpu"
     )
-    task = Task(Problem(gpu_pfsp.taillard(11)), options, np.zeros(1, row_type(20)))
+    task = Task(Problem(gpu_pfsp.taillard(11)), options, np.zeros(1, saved_type(20)))
     first, second = search_nodes(task), search_nodes(task)
     assert first.snapshot.nodes == second.snapshot.nodes == 5000
-    assert first.rows.tobytes() == second.rows.tobytes() != b""
+    assert first.nodes.tobytes() == second.nodes.tobytes() != b""
 
 
 @pytest.mark.parametrize("memory", ["110K", "1G"])
@@ -48,7 +48,7 @@ def test_dealing_loses_no_row_and_the_backlog_bounds_them_all(memory):
     with contextlib.closing(Search(Problem(gpu_pfsp.taillard(11)), options)) as search:
         backlog = search.backlog
         for _ in range(100):
-            rows = np.zeros(draw.choice([0, 1, 40, 3000]), row_type(20))
+            rows = np.zeros(draw.choice([0, 1, 40, 3000]), saved_type(20))
             rows["header"][:, 0] = [draw.randrange(20) for _ in rows]
             rows["bound"] = [draw.randrange(1000, 2000) for _ in rows]
             rows["order"][:, :4] = np.arange(made, made + len(rows), dtype="u4")[:, None].view("u1")

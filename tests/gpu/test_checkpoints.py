@@ -69,5 +69,5 @@ def test_a_task_runs_on_its_workers_gpu(gpu, begun, gpus_first):
     path, options, nodes = begun
     summary, rows = contents(path)
     answer = search_nodes(Task(summary.problem, Options(**options, **ON_GPU), rows))
-    assert (answer.means[0], len(answer.rows)) == ("gpu", 0)
+    assert (answer.means[0], len(answer.nodes)) == ("gpu", 0)
     assert summary.snapshot.nodes + answer.snapshot.nodes == nodes

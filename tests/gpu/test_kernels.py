@@ -7,7 +7,7 @@ from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.program import WARP
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import BACK_FLAG
-from gpu_pfsp.spaces.plain.backend import MakespanBackend
+from gpu_pfsp.spaces.plain.backend import PlainBackend
 from tests import nodes as plain
 from tests.gpu.trees import opened
 
@@ -47,7 +47,7 @@ def compare_random_steps(rng, host, device, per_lane):
         assert stacks.step_nodes == stacks.size.warps * (WARP if per_lane else 1)
         stacks._kernels["rebalance"] = lambda *_: None  # which would split some families
         typical = plain.completions(host.times.tolist(), rng.permutation(len(host.times)))[-1]
-        for limit in (host.horizon + 1, typical, typical - typical // 20):
+        for limit in (host.max_cost + 1, typical, typical - typical // 20):
             nodes = plain.random_nodes(rng, host, min(70, stacks.step_nodes), limit)
             stacks.deal(plain.to_records(host, nodes))
             launch = stacks.launch(limit, 1)
@@ -61,14 +61,14 @@ def compare_random_steps(rng, host, device, per_lane):
 def test_a_step_leaves_the_families_of_plain_python(gpu, case):
     *shape, rule, per_lane = case
     rng = np.random.default_rng(shape)
-    host = MakespanBackend(plain.random_times(rng, *shape), rule)
+    host = PlainBackend(plain.random_times(rng, *shape), rule)
     assert host.layout.lane == shape[2]
     compare_random_steps(rng, host, CASES.index(case) % gpu, per_lane)
 
 
 def test_the_papers_bound(gpu):
     rng = np.random.default_rng(0)
-    compare_random_steps(rng, MakespanBackend(rng.integers(0, 99, (9, 6)), paper=True), 0, True)
+    compare_random_steps(rng, PlainBackend(rng.integers(0, 99, (9, 6)), paper=True), 0, True)
 
 
 @pytest.mark.parametrize(("jobs", "rule"), [(33, GAP), (66, BRANCH)])
@@ -77,7 +77,7 @@ def test_sums_of_bounds_past_64_bits_choose_the_same_end(gpu, jobs, rule):
     times = rng.integers(0, 2**63 // (jobs + 7), (jobs, 7))
     times[:, 1:-1] //= 64
     times[:, [0, -1]] //= 2
-    compare_random_steps(rng, MakespanBackend(times, rule), 1 % gpu, jobs < 64)
+    compare_random_steps(rng, PlainBackend(times, rule), 1 % gpu, jobs < 64)
 
 
 @pytest.mark.emulated
@@ -98,6 +98,6 @@ def test_a_changed_kernel_fails_the_self_check(emulator, right, wrong):
         return source.replace(right, wrong)
 
     emulator.edit_source = edit
-    host = MakespanBackend(np.random.default_rng(5).integers(1, 99, (9, 6)))
+    host = PlainBackend(np.random.default_rng(5).integers(1, 99, (9, 6)))
     with pytest.raises(ResourceError, match="self-check failed"), opened(host):
         pass

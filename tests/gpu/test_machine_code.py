@@ -8,7 +8,7 @@ from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.stacks import KERNELS
 from gpu_pfsp.gpu.twins import program_for
 from gpu_pfsp.spaces.choice import space_for
-from gpu_pfsp.spaces.plain.backend import MakespanBackend
+from gpu_pfsp.spaces.plain.backend import PlainBackend
 from tests.emulator.machine import MOST_SHARED_BYTES
 from tests.gpu.trees import compare_with_brute_force, opened, tree_on_cpu, tree_on_device
 from tests.interpreter import kernels, toolkit
@@ -20,7 +20,7 @@ SMALL = np.random.default_rng(5).integers(1, 99, (9, 6))
 
 
 def plain(jobs, machines, high=99):
-    return MakespanBackend(np.random.default_rng(0).integers(1, high, (jobs, machines)))
+    return PlainBackend(np.random.default_rng(0).integers(1, high, (jobs, machines)))
 
 
 def constrained(jobs, machines, high, objective, mix, rule=None):
@@ -68,7 +68,7 @@ def interpreter(emulator):
 
 @pytest.mark.parametrize(("mapping", "number"), [("lanes", 1), ("warps", 0)], indirect=["mapping"])
 def test_the_machine_code_walks_the_cpus_tree(interpreter, mapping, number):
-    host = MakespanBackend(SMALL)
+    host = PlainBackend(SMALL)
     with opened(host, number) as stacks:
         assert tree_on_device(stacks, host, 700) == tree_on_cpu(host, 700)
 
@@ -88,7 +88,7 @@ def test_the_machine_code_agrees_with_brute_force(interpreter, mapping, number, 
 
 def test_a_change_that_only_nvrtc_sees_fails_the_self_check(interpreter):
     interpreter.edit_source = lambda source: source.replace("f16x2 %0, %1, %2", "f16x2 %0, %2, %1")
-    with pytest.raises(ResourceError, match="self-check failed"), opened(MakespanBackend(SMALL), 1):
+    with pytest.raises(ResourceError, match="self-check failed"), opened(PlainBackend(SMALL), 1):
         pass
 
 

@@ -8,7 +8,7 @@ import pytest
 import gpu_pfsp
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu import program
-from gpu_pfsp.model.problem import OBJECTIVES
+from gpu_pfsp.model.objective import OBJECTIVES
 from gpu_pfsp.spaces.choice import space_for
 from tests.gpu.trees import compare_with_brute_force, opened, tree_on_cpu, tree_on_device
 from tests.oracles import MAINTENANCE
@@ -40,7 +40,7 @@ def test_a_mix_agrees_with_brute_force(gpu, monkeypatch, seed):
     (objective, mix), lane = CASES[seed], (2, 2, 4, 2, 8)[seed % 5]
     problem = random_shop(seed, 6, 2 + seed % 3, HIGH[lane], objective=objective, constraints=mix)
     monkeypatch.setattr(program, "_MOST_LANE_JOBS", 64 * (seed % 2))
-    mirrored = not problem.summed and "closed" not in mix
+    mirrored = not problem.objective.is_sum and "closed" not in mix
     branching = ("min-branch", "auto", "backward", "forward")[seed % 4] if mirrored else "auto"
     compare_with_brute_force(problem, branching, seed // 2 % gpu)
 

@@ -8,7 +8,7 @@ from gpu_pfsp.gpu.check import children_of
 from gpu_pfsp.gpu.device import explain
 from gpu_pfsp.gpu.stacks import plan_size
 from gpu_pfsp.gpu.twins import program_for
-from gpu_pfsp.spaces.plain.backend import MakespanBackend
+from gpu_pfsp.spaces.plain.backend import PlainBackend
 from tests.gpu.trees import opened, tree_on_cpu, tree_on_device
 
 TIMES = np.random.default_rng(5).integers(1, 99, (9, 6))
@@ -17,7 +17,7 @@ LIMIT = 700
 
 @pytest.fixture
 def host():
-    return MakespanBackend(TIMES)
+    return PlainBackend(TIMES)
 
 
 def least_memory(host):
@@ -45,12 +45,12 @@ def test_full_stacks_lose_nothing(gpu, mapping, host):
 
 
 def test_one_node_spreads_to_every_warp(emulator, mapping):
-    host = MakespanBackend(np.random.default_rng(1).integers(1, 99, (12, 10)))
+    host = PlainBackend(np.random.default_rng(1).integers(1, 99, (12, 10)))
     with opened(host) as stacks:
         stacks.deal(host.root())
-        stacks.launch(host.horizon + 1, 8)
+        stacks.launch(host.max_cost + 1, 8)
         warps = range(stacks.size.warps)
-        assert all(len(stacks.gather(host.horizon + 1, warps[warp : warp + 1])) for warp in warps)
+        assert all(len(stacks.gather(host.max_cost + 1, warps[warp : warp + 1])) for warp in warps)
 
 
 def test_the_cpu_can_finish_what_is_downloaded_at_any_moment(gpu, mapping, host):
@@ -109,7 +109,7 @@ def test_the_budget_comes_to_the_time_of_a_launch_and_idle_launches_do_not_raise
 def test_the_self_check_runs_once_for_each_device_and_program(emulator):
     def launches(times, number):
         before = emulator.calls["launch", number]
-        with opened(MakespanBackend(times), number):
+        with opened(PlainBackend(times), number):
             return emulator.calls["launch", number] - before
 
     openings = [(TIMES, 0), (TIMES, 0), (TIMES, 1), (TIMES[::-1], 0)]

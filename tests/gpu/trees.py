@@ -50,7 +50,7 @@ def compare_with_brute_force(problem, branching="auto", number=0):
     orders = itertools.permutations(range(problem.instance.jobs))
     values = sorted((v, order) for order in orders if (v := problem.value(order)) is not None)
     worst = values[len(values) // 10][0] if values else None
-    limit = host.scale.cost(worst + 1) if values else host.horizon + 1
+    limit = host.scale.cost(worst + 1) if values else host.max_cost + 1
     with opened(host, number) as stacks:
         nodes, found = tree_on_device(stacks, host, limit)
     found = [(host.scale.objective(cost), order) for cost, order in found]

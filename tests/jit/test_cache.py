@@ -40,6 +40,7 @@ print(answer())
 def run(tmp_path):
     package = tmp_path / "gpu_pfsp"
     shutil.copytree(Path(gpu_pfsp.__file__).parent / "jit", package / "jit")
+    shutil.copy(Path(gpu_pfsp.__file__).with_name("errors.py"), package)
     (package / "__init__.py").touch()
     (package / "caller.py").write_text(CALLER)
 

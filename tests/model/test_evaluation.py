@@ -6,8 +6,11 @@ from ortools.sat.python import cp_model
 
 from gpu_pfsp import InputError, Instance, evaluate, reference
 from gpu_pfsp.model.fields.numbers import NEVER
-from tests.oracles import MAINTENANCE, random_problem
+from tests.oracles import MAINTENANCE
 from tests.shops import Definitions, random_shop
+
+# The constraints that the enumeration and the CP-SAT model below can state.
+STATED = "release", "deadline", "windows", "setups", "blocking", "no_wait"
 
 TIMES = [[3, 2], [1, 4], [2, 2]]
 
@@ -72,7 +75,7 @@ def enumerated_ends(problem, order, horizon):
 @pytest.mark.parametrize("shape", [(2, 2), (3, 2), (2, 3)])
 def test_theorem_1_the_intervals_are_the_ends_of_all_schedules(shape):
     for seed in range(40):
-        problem = random_problem(seed, *shape, high=2)
+        problem = random_shop(seed, *shape, high=2, among=STATED)
         order = shuffled(problem, seed)
         horizon = evaluated(problem, order).horizon + seed % 3
         intervals = [
@@ -84,7 +87,7 @@ def test_theorem_1_the_intervals_are_the_ends_of_all_schedules(shape):
 
 def test_under_a_rule_the_intervals_reach_the_first_and_last_end_of_all_schedules():
     for seed in range(40):
-        problem = random_problem(seed, 2, 2, high=9, rule=MAINTENANCE)
+        problem = random_shop(seed, 2, 2, high=9, rule=MAINTENANCE, among=STATED)
         horizon = evaluated(problem, (0, 1)).horizon + seed % 3
         evaluation = evaluated(problem, (0, 1), horizon)
         found = enumerated_ends(problem, (0, 1), horizon)
@@ -134,12 +137,12 @@ def objective_goal(problem, order):
         done = {job: end[j, problem.instance.machines - 1] for j, job in enumerate(order)}
         weight = [1] * len(order) if ticks.weights is None else ticks.weights.tolist()
         release = [0] * len(order) if ticks.release is None else ticks.release.tolist()
-        if problem.objective == "makespan":
+        if problem.objective.name == "makespan":
             return at_least(*done.values())
-        if problem.objective == "flowtime":
+        if problem.objective.name == "flowtime":
             return sum(weight[job] * (done[job] - release[job]) for job in order)
         late = {job: done[job] - int(ticks.due[job]) for job in order if ticks.due[job] != NEVER}
-        if problem.objective == "lateness":
+        if problem.objective.name == "lateness":
             return at_least(*late.values())
         return sum(weight[job] * at_least(late[job], 0) for job in late)
 
@@ -149,7 +152,7 @@ def objective_goal(problem, order):
 def test_the_evaluator_agrees_with_cp_sat_on_random_mixes():
     outcomes = set()
     for seed in range(200):
-        problem = random_problem(seed)
+        problem = random_shop(seed, among=STATED)
         order = shuffled(problem, seed)
         horizon = max(0, evaluated(problem, order).horizon + seed % 8 - 1)
         evaluation = evaluated(problem, order, horizon)
@@ -167,7 +170,7 @@ def test_the_evaluator_agrees_with_cp_sat_on_random_mixes():
 
 def test_the_critical_path_is_a_chain_without_slack_that_ends_at_the_last_operation():
     for seed in range(300):
-        problem = random_problem(seed)
+        problem = random_shop(seed, among=STATED)
         order = shuffled(problem, seed)
         evaluation = evaluated(problem, order)
         path, broken = evaluation.critical_path, evaluation.violation

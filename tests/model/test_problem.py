@@ -6,7 +6,8 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.problem import Problem, checked_order
 from gpu_pfsp.model.rule import Rule
-from tests.oracles import MAINTENANCE, brute_force, random_problem, random_times
+from tests.oracles import MAINTENANCE, brute_force, random_times
+from tests.shops import random_shop
 
 TIMES = [[3, 2], [1, 4], [2, 2]]
 
@@ -58,13 +59,13 @@ def test_a_rule_ends_an_operation_that_started_when_it_could():
 
 def test_no_order_passes_the_horizon():
     for seed in range(200):
-        problem = random_problem(seed)
+        problem = random_shop(seed)
         rows = problem.recursion.rows(range(problem.instance.jobs))
-        assert max(row.ends[-1] for row in rows) <= problem.horizon
+        assert max(row.ends[-1] for row in rows) <= problem.latest_end
 
 
 def test_random_problems_are_a_mix_of_feasible_and_infeasible():
-    optima = [brute_force(random_problem(seed, jobs=4))[0] for seed in range(100)]
+    optima = [brute_force(random_shop(seed, jobs=4))[0] for seed in range(100)]
     assert 3 <= optima.count(None) <= 30
 
 

@@ -23,7 +23,7 @@ def assert_as_defined(problem, seed):
     assert {(row.job, k): row.starts[k] for row in rows for k in row.route} == starts
     assert {row.job: row.end for row in rows} == defined.job_ends(starts)
     assert problem.value(order) == defined.value(starts)
-    assert problem.rule or max(row.end for row in rows) <= problem.horizon
+    assert problem.rule or max(row.end for row in rows) <= problem.latest_end
 
 
 def test_every_mix_gives_the_least_fixed_point_of_its_inequalities():

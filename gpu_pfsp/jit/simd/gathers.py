@@ -1,4 +1,4 @@
-"""Rows that lie anywhere in memory, known by their addresses, and moving them into lanes."""
+"""Moving rows that lie anywhere in memory into the lanes of vectors, one row to each lane."""
 
 from typing import Any
 

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
+from gpu_pfsp.jit.emit import members_of
 from gpu_pfsp.jit.simd.vectors import VectorType, address, llvm_type, repeat
 
 Reals: TypeAlias = Any
@@ -92,9 +92,7 @@ def product_less(_typing: Any, left: Any, _right: Any) -> Any:
 
     def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         def product(vectors: Any, mask: Any) -> Any:
-            factors = [
-                builder.bitcast(each, words) for each in cgutils.unpack_tuple(builder, vectors)
-            ]
+            factors = [builder.bitcast(each, words) for each in members_of(builder, vectors)]
             floats = (builder.uitofp(builder.and_(each, mask), reals) for each in factors)
             return functools.reduce(builder.fmul, floats)
 

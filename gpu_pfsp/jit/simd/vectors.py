@@ -1,7 +1,13 @@
-"""32-byte vectors of unsigned lanes, for compiled code.
+"""32-byte vectors of unsigned integers, for compiled code. A *lane* is one element of a vector.
 
-They are LLVM's generic vectors: one register with AVX2, two with SSE or NEON. Sums wrap around.
-A comparison gives a mask, which is a vector whose lanes are all ones or all zeros.
+They are LLVM's generic vectors: one register with AVX2, two with SSE or NEON. Operations work lane
+by lane, and sums wrap around. Those whose names do not say what they do:
+
+    excess(a, b)       max(0, a - b)
+    capped_add(a, b)   a + b, but at most all ones
+    less, equal        a *mask*: a vector whose lanes are all ones where it holds, and 0 elsewhere
+    both, either       a & b, a | b
+    unless(a, b)       a & ~b
 """
 
 from collections.abc import Callable
@@ -10,8 +16,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+
+from gpu_pfsp.jit.emit import call_declared
 
 VECTOR_BYTES = 32
 
@@ -56,9 +63,8 @@ def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
 def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
     """Emit a call of one of LLVM's own functions, in its version for the first argument."""
     kind = args[0].type
-    signature = ir.FunctionType(result, [arg.type for arg in args])
     full_name = f"llvm.{name}.v{kind.count}{kind.element.intrinsic_name}"
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, full_name), args)
+    return call_declared(builder, full_name, result, args)
 
 
 def address(builder: Any, pointer: Any, index: Any, kind: Any) -> Any:

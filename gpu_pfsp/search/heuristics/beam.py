@@ -1,6 +1,6 @@
 """One pass of a beam: a space's tree level by level, keeping only the best guided nodes.
 
-Children are bounded by the space's own steps. A beam's records have one more row of state:
+Children are bounded by the space's own steps. A beam's records have more state than the space's:
 the work that the prefix has done on each machine.
 """
 
@@ -28,19 +28,32 @@ from gpu_pfsp.jit.simd.vectors import (
     store,
     tile,
 )
+from gpu_pfsp.jit.structs import new
 from gpu_pfsp.nodes.block import Block, block_for, full_block, load_block
 from gpu_pfsp.nodes.branching import keep_chosen_end, word_of
 from gpu_pfsp.nodes.expansion import Steps
 from gpu_pfsp.nodes.fields import enter_job, next_entry
 from gpu_pfsp.nodes.record import BOUND_AT, Layout, Records
+from gpu_pfsp.parameters import USUAL_FAMILY
 from gpu_pfsp.search.heuristics.guide import Guide, child_terms_with, guide_for, open_block
 from gpu_pfsp.search.heuristics.shortlist import Shortlist, trim
 from gpu_pfsp.spaces.protocol import Space, Weights
 
-DEPTH, PARENTS, SERVED, SEEN, LISTED, WIDTH, OVERFLOWED, NODES = range(8)
 _GUIDE_WORK, _NODE_WORK = 14, 150  # for a cell of a block, and for a node
 _LISTED_BYTES = 20
-_USUAL_FAMILY = 100
+
+
+class PassState:
+    """How far a pass has come. It is a struct: see jit/structs.py."""
+
+    width: int
+    depth: int
+    parents: int  # the nodes of this level
+    served: int  # how many of them have had their children ranked
+    seen: int  # how many of those children survived
+    listed: int  # how many of the survivors are on the shortlist
+    overflowed: int  # whether any level had to drop a survivor
+    nodes: int  # expanded in the whole pass
 
 
 class Pass(NamedTuple):
@@ -49,15 +62,15 @@ class Pass(NamedTuple):
     levels: np.ndarray  # [depth % 2, node]: records
     shortlist: Shortlist
     guides: np.ndarray  # [node of a block]
-    state: np.ndarray
+    state: PassState
 
 
 @inline
 def level_width(beam: Pass) -> int:
     """Levels whose nodes have few children are cheap, and are where beams die: keep more there."""
-    state = at(beam.state, 0)
-    stretch = min(_USUAL_FAMILY, max(1.0, _USUAL_FAMILY * state[SERVED] / max(state[SEEN], 1)))
-    return min(int64(state[WIDTH] * stretch), beam.levels.shape[1])
+    state = beam.state
+    factor = min(USUAL_FAMILY, max(1.0, USUAL_FAMILY * state.served / max(state.seen, 1)))
+    return min(int64(state.width * factor), beam.levels.shape[1])
 
 
 @functools.cache
@@ -66,12 +79,12 @@ def _sweep_with(steps: Steps) -> Callable[..., int]:
     child_terms = child_terms_with(steps.leaving_time)
 
     @inline
-    def list_children(tables: Any, block: Block, guide: Guide, beam: Pass, count: int) -> int:
+    def list_children(data: Any, block: Block, guide: Guide, beam: Pass, count: int) -> int:
         """Put a bounded block's survivors on the shortlist. Returns how many jobs had any."""
-        state, shortlist, width = at(beam.state, 0), beam.shortlist, lane_count(block.fields)
-        at_back, depth, first = load(at(block.ends, 0), 0), state[DEPTH], state[SERVED]
+        state, shortlist, width = beam.state, beam.shortlist, lane_count(block.fields)
+        at_back, depth, first = load(at(block.ends, 0), 0), state.depth, state.served
         shared, bar = open_block(guide, block, depth, count), at(shortlist.bar, 0)[0]
-        listed, seen, tried = state[LISTED], 0, 0
+        listed, seen, tried = state.listed, 0, 0
         for index in range(count):
             job = at(block.jobs, index)[0]
             alive = load(at(block.alive, 0), word_of(block, job) * 2 * width)
@@ -81,7 +94,7 @@ def _sweep_with(steps: Steps) -> Callable[..., int]:
                 continue
             bounds = at(block.bounds, job * 2 * width)
             bound = select(at_back, load(bounds, width), load(bounds, 0))
-            guides = shared + child_terms(tables, guide, depth, at_back, job, bound)
+            guides = shared + child_terms(data, guide, depth, at_back, job, bound)
             store_reals(at(beam.guides, 0), 0, guides)
             seen, tried = seen + count_bits(survivors), tried + 1
             survivors &= mask_bits(below(alive, guides, spread(alive, bar)))
@@ -93,41 +106,39 @@ def _sweep_with(steps: Steps) -> Callable[..., int]:
                 at(shortlist.places, listed)[0] = (first + node) << 17 | job << 1 | end
                 at(shortlist.bounds, listed)[0] = bounds[end * width + node]
                 listed += 1
-        state[LISTED], state[SEEN] = listed, state[SEEN] + seen
+        state.listed, state.seen = listed, state.seen + seen
         return tried
 
     @kernel
-    def sweep(tables: Any, block: Block, guide: Guide, beam: Pass, limit: int, work: int) -> int:
+    def sweep(data: Any, block: Block, guide: Guide, beam: Pass, limit: int, work: int) -> int:
         """Go on until the work is done or the pass ends. Returns the work that is left."""
-        state, layout, shortlist = at(beam.state, 0), block.layout, beam.shortlist
+        state, layout, shortlist = beam.state, block.layout, beam.shortlist
         size, width, machines = layout.size, lane_count(block.fields), len(guide.totals)
         limits, level_bytes = splat(block.fields, limit), beam.levels.shape[1] * size
-        while work > 0 and state[PARENTS] and state[DEPTH] < layout.jobs:
-            parents = at(beam.levels, state[DEPTH] % 2 * level_bytes)
-            taken = min(width, state[PARENTS] - state[SERVED])
-            records = full_block(block, at(parents, state[SERVED] * size), taken)
-            state[NODES] += count_bits(load_block(block, records, limits))
+        while work > 0 and state.parents and state.depth < layout.jobs:
+            parents = at(beam.levels, state.depth % 2 * level_bytes)
+            taken = min(width, state.parents - state.served)
+            records = full_block(block, at(parents, state.served * size), taken)
+            state.nodes += count_bits(load_block(block, records, limits))
             if len(guide.weights.rules):
-                at(block.rule, 0)[0] = at(guide.weights.rules, state[DEPTH])[0]
-            count = bound_children(tables, block, limits)
-            tried = (
-                list_children(tables, block, guide, beam, count) if keep_chosen_end(block) else 0
-            )
+                at(block.rule, 0)[0] = at(guide.weights.rules, state.depth)[0]
+            count = bound_children(data, block, limits)
+            tried = list_children(data, block, guide, beam, count) if keep_chosen_end(block) else 0
             work -= ((count + 8) * beam.cell_work + tried * _GUIDE_WORK) * (machines + 2)
-            state[SERVED] += taken
-            last, keep = state[SERVED] == state[PARENTS], level_width(beam)
-            if state[LISTED] > (keep if last else 2 * keep):
-                trim(shortlist, state[LISTED], keep)
-                state[LISTED] = keep
+            state.served += taken
+            last, keep = state.served == state.parents, level_width(beam)
+            if state.listed > (keep if last else 2 * keep):
+                trim(shortlist, state.listed, keep)
+                state.listed = keep
             if not last:
                 continue
-            state[DEPTH] += 1
-            state[OVERFLOWED] |= state[LISTED] != state[SEEN]
-            child = at(beam.levels, state[DEPTH] % 2 * level_bytes)
-            for index in range(state[LISTED]):
+            state.depth += 1
+            state.overflowed |= state.listed != state.seen
+            child = at(beam.levels, state.depth % 2 * level_bytes)
+            for index in range(state.listed):
                 place, bound = at(shortlist.places, index)[0], at(shortlist.bounds, index)[0]
                 job, end, parent = place >> 1 & 0xFFFF, place & 1, at(parents, (place >> 17) * size)
-                write_child(tables, layout, child, parent, (index, job, end), bound)
+                write_child(data, layout, child, parent, (index, job, end), bound)
                 enter_job(layout, at(child, next_entry(layout, parent, end)), job)
                 put(at(child, BOUND_AT), bound)
                 done = at(recast(at(child, layout.state_at), beam.times), guide.work_at)
@@ -136,8 +147,8 @@ def _sweep_with(steps: Steps) -> Callable[..., int]:
                     store(done, k, add(load(done, k), load(times, k)))
                     k += width
                 child = at(child, size)
-            work -= state[LISTED] * (_NODE_WORK + size // 4 + machines * (beam.cell_work - 4))
-            state[PARENTS], state[SERVED], state[SEEN], state[LISTED] = state[LISTED], 0, 0, 0
+            work -= state.listed * (_NODE_WORK + size // 4 + machines * (beam.cell_work - 4))
+            state.parents, state.served, state.seen, state.listed = state.listed, 0, 0, 0
             at(shortlist.bar, 0)[0] = np.inf
         return work
 
@@ -169,7 +180,7 @@ class Beam:
         root = space.layout.states(space.backend(in_tree=False).root())
         self._root = layout.records(*layout.root_fields())
         layout.states(self._root)[:, : root.shape[1]] = root
-        self._sweep, self._tables = _sweep_with(view.steps), view.tables
+        self._sweep, self._data = _sweep_with(view.steps), view.data
         self._block, self._rule = block_for(layout, view.branching), view.branching
         self._guide = guide_for(view, layout.lane, root.shape[1])
         listed = 2 * capacity + layout.jobs * lanes
@@ -181,32 +192,31 @@ class Beam:
             aligned((2, capacity, layout.size), np.uint8),
             Shortlist(guides, places, bounds, np.zeros(1, np.float32)),
             np.zeros(lanes, np.float32),
-            np.zeros(NODES + 1, np.int64),
+            new(PassState),
         )
 
     def begin(self, width: int, weights: Weights) -> None:
         self._guide, self._block.rule[0] = self._guide._replace(weights=weights), self._rule
         self._pass.levels[0, :1] = self._root
         self._pass.shortlist.bar[0] = np.inf
-        self._pass.state[:] = 0
-        self._pass.state[[PARENTS, WIDTH]] = 1, width
+        self._pass = self._pass._replace(state=new(PassState, parents=1, width=width))
 
     def advance(self, limit: int, work: int) -> int:
         """Go on for about this much work, and return how much it was. The limit may only fall."""
-        return work - self._sweep(self._tables, self._block, self._guide, self._pass, limit, work)
+        return work - self._sweep(self._data, self._block, self._guide, self._pass, limit, work)
 
     @property
     def leaves(self) -> Records | None:
         """The complete schedules that the pass ended with, or None while it goes on."""
-        depth, parents = self._pass.state[[DEPTH, PARENTS]]
+        depth, parents = self._pass.state.depth, self._pass.state.parents
         ended = not parents or depth == self.layout.jobs
         return self._pass.levels[depth % 2, :parents] if ended else None
 
     @property
     def overflowed(self) -> bool:
         """If not, the leaves are all the schedules below the limit."""
-        return bool(self._pass.state[OVERFLOWED])
+        return bool(self._pass.state.overflowed)
 
     @property
     def nodes(self) -> int:
-        return int(self._pass.state[NODES])
+        return int(self._pass.state.nodes)

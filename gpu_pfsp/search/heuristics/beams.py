@@ -8,21 +8,23 @@ loose, every pass aims at the best schedule, and is twice as wide as the last.
 
 import numpy as np
 
+from gpu_pfsp.parameters import FIRST_BEAM_WIDTH
 from gpu_pfsp.search.heuristics.beam import Beam
 from gpu_pfsp.search.tree.shared import Tree
 from gpu_pfsp.spaces.protocol import Space
 
-_FIRST_WIDTH = 2
 _START_WORK = 300_000
 
 
 class Beams:
-    """An activity."""
+    """One thread's passes, as an activity. `aims` is whether their limits lie below the best."""
 
-    def __init__(self, tree: Tree, space: Space, beam: Beam, seed: int, thread: int) -> None:
+    def __init__(
+        self, tree: Tree, space: Space, beam: Beam, aims: bool, seed: int, thread: int
+    ) -> None:
         self._tree, self._beam, self._rng = tree, beam, np.random.default_rng([seed, thread])
-        self._space = space
-        self._width, self._limit = _FIRST_WIDTH + thread % 2, 0  # so that passes end in turn
+        self._space, self._aims = space, aims
+        self._width, self._limit = FIRST_BEAM_WIDTH + thread % 2, 0  # so that passes end in turn
         self._missed = 0  # the highest limit that this width has missed
         self._running = False
 
@@ -41,7 +43,7 @@ class Beams:
                 tree.report(leaves, beam.layout)
                 if not beam.overflowed:
                     tree.exhausted(self._limit, beam.nodes)
-                if not len(leaves) or tree.limit >= self._limit or not self._space.effort.aims:
+                if not len(leaves) or tree.limit >= self._limit or not self._aims:
                     self._missed = self._limit
         return spent
 
@@ -52,7 +54,7 @@ class Beams:
         reach = (limit - floor) // 2
         if self._missed > floor:
             reach = (limit - self._missed) // 3
-        self._limit, self._running = limit - reach * self._space.effort.aims, True
+        self._limit, self._running = limit - reach * self._aims, True
         best = self._tree.incumbent.best
         weights = self._space.guide_weights(self._rng, np.array(best[1]) if best else None)
         self._beam.begin(self._width, weights)

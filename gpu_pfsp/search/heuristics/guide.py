@@ -33,11 +33,11 @@ from gpu_pfsp.nodes.block import Block, state_of
 from gpu_pfsp.nodes.branching import children_of
 from gpu_pfsp.spaces.protocol import (
     GROWING,
+    GUIDE_TERMS,
     IDLE,
     QUEUE,
     RESTING,
     SHARE,
-    TERMS,
     WORK,
     BeamView,
     Weights,
@@ -77,7 +77,7 @@ def guide_for(view: BeamView, lane: int, work_at: int) -> Guide:
 
 @inline
 def terms_at(guide: Guide, depth: int, side: int) -> Pointer:
-    return at(guide.weights.terms, (2 * depth + side) * len(guide.totals) * TERMS)
+    return at(guide.weights.terms, (2 * depth + side) * len(guide.totals) * GUIDE_TERMS)
 
 
 @inline
@@ -118,7 +118,7 @@ def open_block(guide: Guide, block: Block, depth: int, count: int) -> Reals:
         store_reals(growing, 0, select(at_back, back_done, front_done))
         store_reals(growing, width, select(at_back, back_work, front_work))
         done, own = select(at_back, front_done, back_done), select(at_back, front_work, back_work)
-        shared = shared + machine_terms(at(terms, k * TERMS), safe, done, own)
+        shared = shared + machine_terms(at(terms, k * GUIDE_TERMS), safe, done, own)
         safe = done + distance
     for index in range(count if len(guide.weights.prices) else 0):
         price = spread(zero, prices_at(guide, depth)[at(block.jobs, 0)[index]])
@@ -129,7 +129,7 @@ def open_block(guide: Guide, block: Block, depth: int, count: int) -> Reals:
 def child_terms_with(leaving_time: Callable[..., Reals]) -> Callable[..., Reals]:
     @inline
     def child_terms(
-        tables: Any, guide: Guide, depth: int, at_back: Vector, job: int, bound: Vector
+        data: Any, guide: Guide, depth: int, at_back: Vector, job: int, bound: Vector
     ) -> Reals:
         """The terms that depend on the job that each node of the open block takes."""
         (_, jobs, machines), width = guide.times.shape, lane_count(at_back)
@@ -147,10 +147,12 @@ def child_terms_with(leaving_time: Callable[..., Reals]) -> Callable[..., Reals]
             growing = at(guide.growing, 2 * k * width)
             time = select(at_back, spread(total, mirrored[k]), spread(total, forward[k]))
             done = leaving_time(
-                tables, at_back, job, k, (earlier, load_reals(total, growing, 0), time, unit)
+                data, at_back, job, k, (earlier, load_reals(total, growing, 0), time, unit)
             )
             work = load_reals(total, growing, width) + time
-            total = total + machine_terms(at(terms, k * TERMS), earlier + distance, done, work)
+            total = total + machine_terms(
+                at(terms, k * GUIDE_TERMS), earlier + distance, done, work
+            )
             earlier = done
         return total
 

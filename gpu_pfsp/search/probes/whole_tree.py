@@ -1,19 +1,19 @@
-"""Complete searches under a rising cutoff, which lift the lower bound."""
+"""Probes of the whole tree. One that ends without a schedule raises the floor to its cutoff."""
 
 from gpu_pfsp.nodes.record import Records
+from gpu_pfsp.parameters import FIRST_PROBE_RISE, PROBE_PATIENCE
 from gpu_pfsp.search.tree.shared import Tree
 from gpu_pfsp.search.tree.walker import Walker
 
 _START_WORK = 200_000
-_PATIENCE = 16  # a probe is given up when it costs this many times as much as the last one
 
 
 class Probes:
-    """An activity. The cutoff rises by enough that each probe costs a few times the last."""
+    """An activity whose cutoff rises by enough that each probe costs a few times the last."""
 
     def __init__(self, tree: Tree, walker: Walker) -> None:
-        self._tree, self._walker, self._root = tree, walker, tree.model.root()
-        self._stride = max(1, self._floor // 2000)
+        self._tree, self._walker, self._root = tree, walker, tree.backend.root()
+        self._stride = max(1, int(self._floor * FIRST_PROBE_RISE))
         self._cutoff = self._nodes = self._cost = 0
         self._last_cost = _START_WORK
 
@@ -36,7 +36,7 @@ class Probes:
             if not walker.top:
                 tree.exhausted(self._cutoff, self._nodes)
                 self._adapt()
-            elif self._cutoff > self._floor + 1 and self._cost > _PATIENCE * self._last_cost:
+            elif self._cutoff > self._floor + 1 and self._cost > PROBE_PATIENCE * self._last_cost:
                 self._stride, self._cutoff = max(1, (self._cutoff - self._floor) // 4), 0
         return spent
 

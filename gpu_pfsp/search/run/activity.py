@@ -1,13 +1,14 @@
-"""The things that a thread can spend its time on, and how it takes turns between them.
+"""An *activity* is something that a thread spends time on, such as the tree or a heuristic.
 
-Time is counted in *work*: an estimate of processor cycles made from sizes and counts, never from a
-clock. One thread therefore repeats its steps exactly.
+A thread takes turns between its activities. It counts their time in *work*: an estimate of
+processor cycles made from sizes and counts, never from a clock. One thread therefore repeats its
+turns exactly.
 """
 
 from collections.abc import Callable
 from typing import Protocol
 
-SLICE = 16_000_000  # the work of one step: a few milliseconds
+from gpu_pfsp.parameters import SLICE
 
 
 class Activity(Protocol):

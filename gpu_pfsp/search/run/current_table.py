@@ -1,20 +1,21 @@
-"""Which table of bounds the CPU backends of a search read."""
+"""The one subset table that the CPU backends of a search read at the moment, if any."""
 
 from gpu_pfsp.nodes.protocol import HostBackend
-from gpu_pfsp.spaces.protocol import BoundTable, Space
+from gpu_pfsp.parameters import SUBSET_TABLE_SHARE
+from gpu_pfsp.spaces.protocol import Space, SubsetTable
 
 
-class Tables:
+class CurrentTable:
     def __init__(self, space: Space) -> None:
-        self.current: BoundTable | None = None
-        self.affordable: list[BoundTable] = []
+        self.current: SubsetTable | None = None
+        self.affordable: list[SubsetTable] = []
         self._space = space
         self._readers: list[tuple[HostBackend, bool]] = []
 
     def reserve(self, spare: int, threads: int) -> int:
         """Claim memory for the largest table that leaves some for the stacks."""
-        sizes = [(table, table.memory(spare, threads)) for table in self._space.bound_tables()]
-        fitting = {table: size for table, size in sizes if size <= spare * 7 // 8}
+        sizes = [(table, table.memory(spare, threads)) for table in self._space.subset_tables()]
+        fitting = {table: size for table, size in sizes if size <= spare * SUBSET_TABLE_SHARE}
         self.affordable = list(fitting)
         return max(fitting.values(), default=0)
 
@@ -32,9 +33,9 @@ class Tables:
             self.disconnect(backend)
 
     def disconnect(self, backend: HostBackend) -> None:
-        self._space.sharpen(backend)
+        self._space.steer_without_table(backend)
 
-    def use(self, table: BoundTable | None) -> None:
+    def use(self, table: SubsetTable | None) -> None:
         """Read this built table, and free any other. No other thread may be in a step."""
         if self.current and self.current is not table:
             self.current.release()

@@ -1,4 +1,4 @@
-"""One GPU's part in the tree."""
+"""One GPU at work on the shared tree."""
 
 import contextlib
 import time
@@ -11,21 +11,15 @@ from gpu_pfsp.gpu.budget import Budget
 from gpu_pfsp.gpu.check import children_of
 from gpu_pfsp.gpu.device import explained
 from gpu_pfsp.gpu.opening import open_stacks
-from gpu_pfsp.gpu.stacks import DeviceStacks, deepest_last
+from gpu_pfsp.gpu.stacks import DeviceStacks
 from gpu_pfsp.nodes.protocol import HostBackend
-from gpu_pfsp.nodes.record import Records
-from gpu_pfsp.search.run.activity import SLICE
+from gpu_pfsp.nodes.record import Records, deepest_last
+from gpu_pfsp.parameters import CPU_STACKS, DOWNLOAD_SECONDS, HEAD_START, SHARING_TIME, SLICE
 from gpu_pfsp.search.run.threads import ThreadGroup
 from gpu_pfsp.search.tree.shared import Tree, TreeWalk
 from gpu_pfsp.search.tree.walker import Walker, dive_records
 
-# Before each deal the CPU walks for about as long as the shortest launch takes. That ends small
-# subtrees, and takes the dives that follow a better schedule.
-HEAD_START = SLICE // 16
-_SAVE_SECONDS = 10.0  # a fault costs at most this much of a device's work
-_SHARING_PART = 0.02  # of the time, for downloads on behalf of idle walkers
-_CPU_PART = 16  # an idle CPU thread gets one stack in so many, and an idle GPU every other one
-_WALKER_PART = 8
+_WALKER_SHARE = 1 / 8  # of the memory for a GPU
 
 
 def open_device(
@@ -33,7 +27,7 @@ def open_device(
 ) -> tuple[Walker, DeviceStacks]:
     """A GPU and the walker that deals to it, whose records on the host take at most `memory`."""
     spare = memory - (host.most_room + dive_records(host.layout.jobs)) * host.layout.size
-    own = max(0, spare) // _WALKER_PART
+    own = int(max(0, spare) * _WALKER_SHARE)
     walker = Walker(host, own + dive_records(host.layout.jobs) * host.layout.size)
     # The last download stays until the next is whole, and half of one may wait for another walker.
     return walker, open_stacks(host, number, (spare - own) * 2 // 5, batch)
@@ -84,7 +78,7 @@ class DeviceWalk(TreeWalk):
         try:
             if not len(self._saved):
                 self._deal()
-            self._explore(began + _SAVE_SECONDS)
+            self._explore(began + DOWNLOAD_SECONDS)
         except ResourceError as error:
             self._hand_back()
             self._on_failure(error)
@@ -115,7 +109,7 @@ class DeviceWalk(TreeWalk):
             sharing = tree.wanted and now >= self._next_sharing
             if sharing or now >= until or self._group.awaits_steps:
                 self._download(sharing)
-                self._next_sharing = now + (time.perf_counter() - now) / _SHARING_PART
+                self._next_sharing = now + (time.perf_counter() - now) / SHARING_TIME
                 return
 
     def _launch(self) -> None:
@@ -142,13 +136,13 @@ class DeviceWalk(TreeWalk):
     def _download(self, sharing: bool) -> None:
         tree, warps = self.tree, self.stacks.size.warps
         walks = [member for member in tree.members if isinstance(member, DeviceWalk)]
-        part = 2 if any(walk.bound == tree.nothing for walk in walks) else _CPU_PART
-        leaving = sharing * -(-warps // part)
+        every = 2 if any(walk.bound == tree.nothing for walk in walks) else CPU_STACKS
+        leaving = sharing * -(-warps // every)
         with self._device() as stacks:
             given = stacks.gather(tree.limit, range(leaving), take=True)
             kept = stacks.gather(tree.limit)
         self._save(kept)
-        tree.give(deepest_last(stacks.layout, given))
+        tree.give(deepest_last(given, stacks.layout.headers(given)))
         self.publish()
 
     def _save(self, records: Records) -> None:
@@ -160,6 +154,6 @@ class DeviceWalk(TreeWalk):
         self._failed = True
         self.stacks.device.release()
         self.tree.count(-self._unsaved_nodes, 0)
-        self.tree.give(deepest_last(self.stacks.layout, self._saved))
+        self.tree.give(deepest_last(self._saved, self.stacks.layout.headers(self._saved)))
         self._save(self._saved[:0].copy())
         self.publish()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.device import check_installation, cupy_installed, device_count
+from gpu_pfsp.parameters import AUTO_DELAY, DEVICE_SHARE
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.strategy import Strategy
 from gpu_pfsp.search.run.threads import ThreadGroup
@@ -18,9 +19,6 @@ from gpu_pfsp.search.tree.walker import Walker
 if TYPE_CHECKING:
     from gpu_pfsp.gpu.stacks import DeviceStacks
 
-# Under `auto`, GPUs start when the process has searched for this many seconds: about what it costs
-# to import CuPy and compile. A later search pays for buffers only, and waits a tenth as long.
-AUTO_DELAY = 1.0
 _POLL_SECONDS = 0.002
 _ONE_OPENING = threading.Lock()
 
@@ -71,7 +69,7 @@ class Devices:
 
     def reserve(self, spare: int) -> int:
         """Claim memory for their stacks, out of what the cap leaves spare."""
-        self._memory = spare * 3 // 4 if self._wanted and not self._missing else 0
+        self._memory = int(spare * DEVICE_SHARE) if self._wanted and not self._missing else 0
         return self._memory
 
     def prepare(self, tree: Tree) -> None:
@@ -120,7 +118,7 @@ class Devices:
 
         with _ONE_OPENING:
             try:
-                program_for(tree.model)  # a model without kernels needs no CuPy
+                program_for(tree.backend)  # a model without kernels needs no CuPy
                 count = device_count()
             except ResourceError as error:
                 return self._fail(error)

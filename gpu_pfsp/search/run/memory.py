@@ -6,13 +6,13 @@ from typing import NamedTuple
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.machine import free_address_space, physical_memory, usable_cores
 from gpu_pfsp.nodes.protocol import HostBackend
+from gpu_pfsp.parameters import BACKLOG_SHARE
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.devices import Devices
 from gpu_pfsp.search.run.strategy import Strategy
 from gpu_pfsp.search.tree.walker import dive_records
 
-_BACKLOG_PART = 16
-_ADDRESS_PART = 3  # of a limited address space; threads, libraries and outputs need the rest
+_ADDRESS_SHARE = 1 / 3  # of a limited address space. Threads, libraries and outputs need the rest
 
 
 class MemoryPlan(NamedTuple):
@@ -22,22 +22,22 @@ class MemoryPlan(NamedTuple):
 
 
 def plan_memory(
-    options: Options, model: HostBackend, strategy: Strategy, devices: Devices
+    options: Options, backend: HostBackend, strategy: Strategy, devices: Devices
 ) -> MemoryPlan:
     """As many threads as were asked for and as the memory cap holds a dive for.
 
-    The strategy and the devices claim their parts here.
+    The strategy and the devices claim their shares here.
     """
-    buffer = model.most_room * model.layout.size
-    least = (dive_records(model.layout.jobs) + 1) * model.layout.size + buffer
+    buffer = backend.most_room * backend.layout.size
+    least = (dive_records(backend.layout.jobs) + 1) * backend.layout.size + buffer
     memory = min(options.memory, physical_memory())
     if memory < least:
         raise InputError(
             f"memory is too small for one dive: this instance needs {math.ceil(least / 1024)}K"
         )
-    memory = max(least, min(memory, free_address_space() // _ADDRESS_PART))
+    memory = max(least, min(memory, int(free_address_space() * _ADDRESS_SHARE)))
     threads = min(options.threads or usable_cores(), memory // least)
-    backlog = (memory - threads * least) // _BACKLOG_PART
+    backlog = int((memory - threads * least) * BACKLOG_SHARE)
     memory -= backlog
     memory -= strategy.reserve(memory - threads * least, threads)
     memory -= devices.reserve(memory - threads * least)

@@ -29,8 +29,8 @@ class ProgressEstimator:
         self, strategy: Strategy, tree: Tree, backlog: Backlog, group: ThreadGroup, operations: int
     ) -> None:
         self._tree, self._backlog, self._group = tree, backlog, group
-        self._model = strategy.backend() if operations <= _MOST_OPERATIONS else None
-        self._most_rows = _MOST_RESTORED // operations
+        self._backend = strategy.backend() if operations <= _MOST_OPERATIONS else None
+        self._most_saved = _MOST_RESTORED // operations
         self._rng = np.random.default_rng(0)
         self._due = time.perf_counter() + _LEAST_PAUSE
         self._totals = collections.deque[float](maxlen=_AVERAGED)
@@ -38,23 +38,28 @@ class ProgressEstimator:
         self._basis = tree.limit, self._tables.current
 
     def done(self) -> float | None:
-        tree, backlog, model, began = self._tree, self._backlog, self._model, time.perf_counter()
-        if model and began >= self._due:
+        tree, backlog, backend, began = (
+            self._tree,
+            self._backlog,
+            self._backend,
+            time.perf_counter(),
+        )
+        if backend and began >= self._due:
             with self._group.paused():
-                if len(backlog) + sum(len(r) for _, r in backlog.lent.values()) > self._most_rows:
+                if len(backlog) + sum(len(r) for _, r in backlog.lent.values()) > self._most_saved:
                     self._due = began + _LEAST_PAUSE
                     self._totals.clear()
                     return None
-                restored = (to_records(model, rows) for rows in backlog.blocks())
+                restored = (to_records(backend, nodes) for nodes in backlog.blocks())
                 blocks = itertools.chain(tree.open_nodes(), restored)
-                nodes, strata = tree.nodes, sample_open_nodes(model, blocks, self._rng)
-                self._tables.connect(model)
+                nodes, strata = tree.nodes, sample_open_nodes(backend, blocks, self._rng)
+                self._tables.connect(backend)
                 limit, _ = basis = tree.limit, self._tables.current
             if basis != self._basis:
                 self._basis = basis
                 self._totals.clear()
-            self._totals.append(nodes + nodes_below(model, strata, limit, self._rng))
-            self._tables.disconnect(model)
+            self._totals.append(nodes + nodes_below(backend, strata, limit, self._rng))
+            self._tables.disconnect(backend)
             self._due = began + max(_LEAST_PAUSE, (time.perf_counter() - began) / _TIME_SHARE)
         total = statistics.fmean(self._totals or [0])
         return min(tree.nodes / total, 0.99) if total else None

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 from gpu_pfsp.errors import ResourceError
-from gpu_pfsp.jit.settings import check_compiler
+from gpu_pfsp.jit.numba_private import check_compiler
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress, relative_gap
 from gpu_pfsp.nodes.incumbent import Incumbent
@@ -21,10 +21,10 @@ from gpu_pfsp.search.run.memory import plan_memory
 from gpu_pfsp.search.run.progress import ProgressEstimator
 from gpu_pfsp.search.run.snapshot import Snapshot
 from gpu_pfsp.search.run.strategy import Strategy
-from gpu_pfsp.search.run.table_choice import Tabling, TablingTurn
+from gpu_pfsp.search.run.table_choice import TableChoice, TableChoiceTurn
 from gpu_pfsp.search.run.threads import ThreadGroup
 from gpu_pfsp.search.tree.backlog import Backlog
-from gpu_pfsp.search.tree.saved_nodes import Rows, to_records, to_rows
+from gpu_pfsp.search.tree.saved_nodes import SavedNodes, to_records, to_saved
 from gpu_pfsp.search.tree.shared import Tree, TreeWalk
 from gpu_pfsp.search.tree.walker import Walker
 
@@ -65,13 +65,13 @@ class Search:
         problem, options = self.problem, self.options
         with self.group.compiling():
             self.strategy = Strategy(problem, options)
-        self.model = model = self.strategy.backend()
-        limit = model.scale.objective(model.horizon + 1)
+        self.backend = backend = self.strategy.backend()
+        limit = backend.scale.objective(backend.max_cost + 1)
         limit = limit if options.cutoff is None else min(options.cutoff, limit)
         keep = (options.max_solutions or DEFAULT_SOLUTIONS) if options.all_optimal else 0
-        self.incumbent = Incumbent(self.strategy.floor(), limit, keep, self._changed)
+        self.incumbent = Incumbent(self.strategy.root_bound(), limit, keep, self._changed)
         self._earlier = earlier = earlier or Snapshot(self.incumbent.floor, None, (), 0, 0, 0, [])
-        self.tree = Tree(model, self.incumbent, earlier.nodes, options.node_limit)
+        self.tree = Tree(backend, self.incumbent, earlier.nodes, options.node_limit)
         self.devices = Devices(options, self.strategy)
         self._parts += self.strategy, self.tree
         self.refute: Callable[[], bool] | None = None
@@ -84,34 +84,34 @@ class Search:
         self.accept(earlier)
         self.incumbent.raise_floor(earlier.floor)
         self._callback, self._history = callback, list(earlier.history)
-        plan = plan_memory(options, model, self.strategy, self.devices)
-        backends = [model, *(self.strategy.backend() for _ in range(plan.threads - 1))]
+        plan = plan_memory(options, backend, self.strategy, self.devices)
+        backends = [backend, *(self.strategy.backend() for _ in range(plan.threads - 1))]
         for backend in backends:
             self.strategy.tables.attach(backend, busy=True)
         self.walks = [TreeWalk(self.tree, Walker(backend, plan.stack)) for backend in backends]
         self.backlog = Backlog(self.tree, plan.backlog)
-        self._tabling = self._new_tabling()
+        self._table_choice = self._new_table_choice()
         self._sharings = [self._sharing(*numbered) for numbered in enumerate(self.walks)]
         self._parts += *self._sharings, *(walk.walker for walk in self.walks)
 
     def _sharing(self, thread: int, walk: TreeWalk) -> TimeSharing:
         shares = self.strategy.shares(thread, walk)
-        if self._tabling:
-            shares.insert(0, (turn := TablingTurn(self._tabling, thread), turn.weight))
+        if self._table_choice:
+            shares.insert(0, (turn := TableChoiceTurn(self._table_choice, thread), turn.weight))
         return TimeSharing(shares)
 
-    def _new_tabling(self) -> Tabling | None:
+    def _new_table_choice(self) -> TableChoice | None:
         if not self.strategy.tables.affordable:
             return None
-        tabling = Tabling(self.strategy, self.tree, self.backlog, self.group)
-        self._parts += tabling, self.strategy.tables
-        return tabling
+        table_choice = TableChoice(self.strategy, self.tree, self.backlog, self.group)
+        self._parts += table_choice, self.strategy.tables
+        return table_choice
 
     def plant(self) -> None:
         """Search the whole tree, from its root."""
-        self.tree.give(self.model.root())
-        if self._tabling:
-            self._tabling.may_restart = True
+        self.tree.give(self.backend.root())
+        if self._table_choice:
+            self._table_choice.may_restart = True
 
     def close(self) -> None:
         """Free every buffer now. Nothing of the search may be used afterwards.
@@ -132,8 +132,8 @@ class Search:
     @property
     def means(self) -> tuple[str, int, int]:
         """The backend, the threads and the batch that did the work."""
-        devices, model = self.devices, self.model
-        return devices.name or model.name, len(self.walks), devices.batch or model.batch
+        devices, backend = self.devices, self.backend
+        return devices.name or backend.name, len(self.walks), devices.batch or backend.batch
 
     def offer(self, order: Sequence[int]) -> bool:
         """Offer a schedule from outside. Returns whether it is feasible."""
@@ -149,7 +149,7 @@ class Search:
                 self.incumbent.offer(other.objective, order)
 
     def snapshot(self) -> Snapshot:
-        """No thread may be in a step, here and in `open_rows`."""
+        """No thread may be in a step, here and in `saved_nodes`."""
         incumbent, best, earlier = self.incumbent, self.incumbent.best, self._earlier
         return Snapshot(
             floor=incumbent.floor,
@@ -161,15 +161,15 @@ class Search:
             history=list(self._history),
         )
 
-    def open_rows(self) -> Iterator[Rows]:
+    def saved_nodes(self) -> Iterator[SavedNodes]:
         """Every node that the proof still needs, in small blocks."""
         if self.incumbent.proved:
             return
         yield from self.backlog.blocks()
-        size = self.backlog.block_rows
+        size = self.backlog.block_nodes
         for records in self.tree.open_nodes():
             for start in range(0, len(records), size):
-                yield to_rows(self.model, records[start : start + size])
+                yield to_saved(self.backend, records[start : start + size])
 
     def run(self, progress: Listener | None = None, saver: Saver | None = None) -> None:
         """Search until the proof is complete or something stops it. No thread outlives this."""
@@ -191,8 +191,10 @@ class Search:
         with self.group.compiling():
             self._sharings[0].prepare()
             self.devices.prepare(self.tree)
-            for rows in itertools.islice(self.backlog.blocks(), 1):
-                to_records(self.model, rows)  # only compiles: an interrupt here must lose no node
+            for nodes in itertools.islice(self.backlog.blocks(), 1):
+                to_records(
+                    self.backend, nodes
+                )  # only compiles: an interrupt here must lose no node
 
     def _watch(self, progress: Listener | None, saver: Saver | None) -> None:
         if self.group.reason:
@@ -224,8 +226,8 @@ class Search:
         except ResourceError as error:
             self.failure = self.failure or error
         finally:
-            if self._tabling:
-                self._tabling.close()
+            if self._table_choice:
+                self._table_choice.close()
         self._ended = time.perf_counter()
         for member in self.tree.members:
             member.publish()

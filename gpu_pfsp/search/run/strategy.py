@@ -4,39 +4,38 @@ import functools
 from collections.abc import Iterator
 
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, HostBackend
+from gpu_pfsp.nodes.protocol import HostBackend
+from gpu_pfsp.parameters import DEFAULT_BATCH, FEWEST_BEAM_JOBS, MOST_SIDE_BYTES, SIDE_SHARE, Part
 from gpu_pfsp.search.heuristics.beam import Beam, beam_capacity, beam_layout
 from gpu_pfsp.search.heuristics.beams import Beams
 from gpu_pfsp.search.heuristics.greedy import IteratedGreedy
 from gpu_pfsp.search.options import Options
-from gpu_pfsp.search.probes.subproblems import PartProbes
+from gpu_pfsp.search.probes.subproblems import SubproblemProbes
 from gpu_pfsp.search.probes.whole_tree import Probes
 from gpu_pfsp.search.run.activity import Shares
-from gpu_pfsp.search.run.current_table import Tables
+from gpu_pfsp.search.run.current_table import CurrentTable
 from gpu_pfsp.search.run.tree_share import Counted, TreeShare
 from gpu_pfsp.search.tree.shared import Tree, TreeWalk
 from gpu_pfsp.search.tree.walker import Walker, dive_records
 from gpu_pfsp.spaces.choice import space_for
 
-_FEWEST_BEAM_JOBS = 25  # with fewer, iterated greedy finds the optimum at once
-_MOST_SIDE_MEMORY = 256 << 20
-
 
 class Strategy:
     def __init__(self, problem: Problem, options: Options) -> None:
-        self.space, self.options = space_for(problem, options.bound, options.branching), options
-        self.tables = Tables(self.space)
+        self.space = space_for(problem, options.bound, options.branching, options.without)
+        self.options = options
+        self.tables = CurrentTable(self.space)
         self._chains: list[IteratedGreedy] = []
         self._threads = 1
         self._side_memory = 0  # for each thread's beam, and as much again for the probes
 
     def backend(self, in_tree: bool = True) -> HostBackend:
-        """A new CPU backend, for one thread. Its tree is a GPU's until `tables` connects it."""
+        """A new CPU backend, for one thread. It has a GPU's tree until `tables` attaches it."""
         return self.space.backend(self.options.batch or DEFAULT_BATCH, in_tree)
 
-    def floor(self) -> int:
+    def root_bound(self) -> int:
         """No schedule's objective is lower."""
-        return self.space.scale.objective(self.space.floor())
+        return self.space.scale.objective(self.space.root_bound())
 
     def reserve(self, spare: int, threads: int) -> int:
         """Claim memory for other things than the stacks, out of what the cap leaves spare."""
@@ -44,12 +43,13 @@ class Strategy:
         tables = self.space.reserve(spare, self.options.all_optimal)
         tables += self.tables.reserve(spare - tables, threads)
         if self.options.heuristic != "none":
-            self._side_memory = min((spare - tables) // 2 // (threads + 1), _MOST_SIDE_MEMORY)
+            each = int((spare - tables) * SIDE_SHARE) // (threads + 1)
+            self._side_memory = min(each, MOST_SIDE_BYTES)
         return tables + self._side_memory * (threads + 1)
 
     @property
     def opened(self) -> bool:
-        """Whether the first heuristic is through. The walkers and a node limit wait for that."""
+        """Whether NEH has made the first schedule. The walkers and a node limit wait for that."""
         return not self._chains or any(chain.opened for chain in self._chains)
 
     def shares(self, thread: int, walk: TreeWalk) -> Shares:
@@ -59,42 +59,51 @@ class Strategy:
         space, tree, seeds = self.space, walk.tree, (self.options.seed, thread)
         chain = IteratedGreedy(space, tree.incumbent, *seeds)
         self._chains.append(chain)
-        model = self.tables.attach(self.backend(in_tree=False))
-        division = TreeShare(walk, model, space.machines, *seeds)
+        backend = self.tables.attach(self.backend(in_tree=False))
+        division = TreeShare(walk, backend, space.machines, *seeds)
+        if Part.TIME_SHARING in self.options.without:
+            division.fix()
+        only_neh = Part.GREEDY in self.options.without
 
-        def share(part: float) -> float:
-            return part * division.side() * self.opened
+        def share(weight: float) -> float:
+            return weight * division.side() * self.opened
 
-        def probing(probes: Probes | PartProbes) -> float:
+        def probing(probes: Probes | SubproblemProbes) -> float:
             return share(space.effort.probes * probes.useful)
 
         beams = self._beams(tree, seeds)
         greedy = space.effort.greedy if beams else 1
         shares: Shares = [
-            (chain, lambda: greedy * division.side()),
+            (chain, lambda: greedy * division.side() * (not (only_neh and self.opened))),
             (walk, lambda: (1 - division.side()) * self.opened),
         ]
         if beams:
-            shares.append((beams, lambda: share(1 - greedy)))
+            shares.append((beams, lambda: share(1 if only_neh else 1 - greedy)))
         for probes in self._probes(tree, thread):
             shares.append((probes, functools.partial(probing, probes)))
-        for each in space.specialists(tree.incumbent, *seeds):
+        for each in space.activities(tree.incumbent, *seeds):
             shares.append((each, functools.partial(lambda own: share(own.weight), each)))
         return [(Counted(activity, division), weight) for activity, weight in shares]
 
     def _beams(self, tree: Tree, seeds: tuple[int, int]) -> Beams | None:
-        space = self.space
+        space, without = self.space, self.options.without
         capacity = beam_capacity(beam_layout(space), self._side_memory)
-        if space.layout.jobs < _FEWEST_BEAM_JOBS or capacity < 1 or space.effort.greedy == 1:
+        if space.layout.jobs < FEWEST_BEAM_JOBS or capacity < 1 or space.effort.greedy == 1:
             return None
-        return Beams(tree, space, Beam(space, capacity), *seeds)
+        aims = space.effort.aims and Part.AIMED_BEAMS not in without
+        return (
+            None
+            if Part.BEAMS in without
+            else Beams(tree, space, Beam(space, capacity), aims, *seeds)
+        )
 
-    def _probes(self, tree: Tree, thread: int) -> Iterator[Probes | PartProbes]:
-        """The first thread probes the whole tree, and the last one its parts."""
-        space, memory = self.space, self._side_memory // 2
+    def _probes(self, tree: Tree, thread: int) -> Iterator[Probes | SubproblemProbes]:
+        """The first thread probes the whole tree, and the last one its subproblems."""
+        space, memory, without = self.space, self._side_memory // 2, self.options.without
         if space.effort.probes and memory > dive_records(space.layout.jobs) * space.layout.size:
-            if thread == 0:
+            if thread == 0 and Part.PROBES not in without:
                 backend = self.tables.attach(self.backend(in_tree=False), busy=True)
                 yield Probes(tree, Walker(backend, memory))
-            if thread == self._threads - 1 and (chains := space.part_chains()):
-                yield PartProbes(tree, Walker(self.backend(in_tree=False), memory), chains)
+            last = thread == self._threads - 1 and Part.SUBPROBLEM_PROBES not in without
+            if last and (chains := space.subproblem_chains()):
+                yield SubproblemProbes(tree, Walker(self.backend(in_tree=False), memory), chains)

@@ -1,4 +1,4 @@
-"""Trying a space's tables of bounds, each once the tree has shown that it may pay.
+"""The choice of a subset table. Each is tried once the tree has shown that it may pay.
 
 Only one table exists at a time. It is built, and kept if an estimate of the tree says that it
 saves work. A stronger bound prefers other ends, from the root down, so the tree may start again.
@@ -18,29 +18,34 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from gpu_pfsp.jit.interrupts import Compilation
-from gpu_pfsp.search.run.activity import SLICE
+from gpu_pfsp.parameters import (
+    COMPILE_SECONDS,
+    LEAST_WORK_LEFT,
+    SLICE,
+    TABLE_GAIN,
+    TABLE_PAYS,
+    TABLE_SAMPLES,
+    TABLE_TIME_SHARE,
+    WORK_BEFORE_TABLE,
+    WORK_PER_SECOND,
+    Part,
+)
 from gpu_pfsp.search.run.strategy import Strategy
 from gpu_pfsp.search.run.threads import ThreadGroup
 from gpu_pfsp.search.tree.backlog import Backlog
 from gpu_pfsp.search.tree.estimate import Strata, levels_below, sample_open_nodes
 from gpu_pfsp.search.tree.saved_nodes import to_records
 from gpu_pfsp.search.tree.shared import Tree
-from gpu_pfsp.spaces.protocol import BoundTable
+from gpu_pfsp.spaces.protocol import SubsetTable
 
 _log = logging.getLogger("gpu_pfsp")
 
 Result = TypeVar("Result")
 Script: TypeAlias = Generator[Callable[[], bool], None, Result]  # yields what it waits for
 
-_FIRST_WALK = 6 * SLICE  # the work before the first estimate
-_LEAST_LEFT = 30 * SLICE  # a tree with less work left gets no table
-_PAYS = 3  # a table is tried when the tree's work is this many times its own
-_GAIN = 0.7  # a change must leave at most this part of the work
-_WORK_PER_SECOND = 10**9  # of a slow processor
-_COMPILE_SECONDS = 4  # with less time left, only kernels that are on disk are used
-_SAMPLES = 256, 4096
-_BACKLOG_BLOCKS = 16
-_WEIGHT, _WAIT_SECONDS = 1000.0, 0.001
+_BACKLOG_BLOCKS = 16  # that an estimate samples
+_WEIGHT = 1000.0  # While a table is built, all else waits.
+_WAIT_SECONDS = 0.001
 
 
 class _Hurdle(NamedTuple):
@@ -50,13 +55,18 @@ class _Hurdle(NamedTuple):
     left: float
 
 
-def _first_hurdle(table: BoundTable) -> _Hurdle:
-    spent = max(_FIRST_WALK, table.cost // 10) if table.cost else 10 * _FIRST_WALK
-    return _Hurdle(spent, _PAYS * table.cost + _LEAST_LEFT)
+def _first_hurdle(table: SubsetTable) -> _Hurdle:
+    spent = max(WORK_BEFORE_TABLE, table.cost // 10) if table.cost else 10 * WORK_BEFORE_TABLE
+    return _Hurdle(spent, TABLE_PAYS * table.cost + LEAST_WORK_LEFT)
 
 
-class Tabling:
-    """The first thread decides, by a script that goes on in its turns. All of them build."""
+class TableChoice:
+    """The first thread decides, and all threads build.
+
+    The decisions are a generator, `_try_tables`, which the first thread resumes in its turns. It
+    yields a test of what it waits for. Work is *spent* on the tree so far, and *left* in it by an
+    estimate.
+    """
 
     def __init__(
         self, strategy: Strategy, tree: Tree, backlog: Backlog, group: ThreadGroup
@@ -64,16 +74,16 @@ class Tabling:
         tables, options = strategy.tables, strategy.options
         self.may_restart = False  # whether the open nodes stand for the whole tree
         self._tables, self._tree, self._backlog, self._group = tables, tree, backlog, group
-        self._space = strategy.space
+        self._space, self._without = strategy.space, options.without
         self._members = len(tree.members)  # the walkers and the backlog
-        self._model = tables.attach(strategy.backend(in_tree=False))
+        self._backend = tables.attach(strategy.backend(in_tree=False))
         self._rng = np.random.default_rng(options.seed)
         # A search that must repeat exactly, or that has all the time it needs, waits for kernels.
         patient = options.time_limit is None or options.node_limit is not None
         self._seconds = math.inf if patient else options.time_limit or 0
         self._deadline, self._first_node, self._built = math.inf, tree.nodes, 0
         self._compilation: Compilation | None = None
-        self._parts, self._unfinished = deque[Callable[[], int]](), 0
+        self._chunks, self._unfinished = deque[Callable[[], int]](), 0
         self._building, self._changed = False, threading.Condition()
         self._script = self._try_tables()
         self._ready: Callable[[], bool] = lambda: True
@@ -87,12 +97,12 @@ class Tabling:
             if not thread and self._ready():
                 self._ready = next(self._script, lambda: False)
             with self._changed:
-                if not self._parts:
+                if not self._chunks:
                     if self._building and (thread or not self._ready()):
                         self._changed.wait(_WAIT_SECONDS)
                     break
-                part = self._parts.popleft()
-            done += part()
+                chunk = self._chunks.popleft()
+            done += chunk()
             with self._changed:
                 self._unfinished -= 1
                 self._changed.notify_all()
@@ -105,7 +115,7 @@ class Tabling:
 
     @property
     def _spent(self) -> int:
-        return (self._tree.nodes - self._first_node) * self._model.node_work + self._built
+        return (self._tree.nodes - self._first_node) * self._backend.node_work + self._built
 
     def _has_spent(self, work: float) -> bool:
         return self._spent >= work
@@ -134,28 +144,32 @@ class Tabling:
                         since, due = self._spent, 0
                         break
 
-    def _may_try(self, table: BoundTable) -> bool:
-        """A table with nothing to build is weaker than any other."""
+    def _may_try(self, table: SubsetTable) -> bool:
+        """Whether there is time to build it. One with nothing to build replaces no other."""
         current = self._tables.current
-        in_time = table.cost < 0.4 * self._seconds_left * _WORK_PER_SECOND * (self._members - 1)
+        if current and Part.TABLE_CHOICE in self._without:
+            return False
+        in_time = table.cost < TABLE_TIME_SHARE * self._seconds_left * WORK_PER_SECOND * (
+            self._members - 1
+        )
         return in_time and table is not current and (table.cost > 0 or current is None)
 
-    def _is_due(self, table: BoundTable, hurdle: _Hurdle, left: float, serves: bool) -> bool:
-        allowed = (self._tree.last_node - self._tree.nodes) * self._model.node_work
+    def _is_due(self, table: SubsetTable, hurdle: _Hurdle, left: float, serves: bool) -> bool:
+        allowed = (self._tree.last_node - self._tree.nodes) * self._backend.node_work
         cleared = self._spent >= hurdle.spent and min(left, allowed) >= hurdle.left
         current = self._tables.current
         if not serves or (current and table.cost > 6 * current.cost):
             cleared &= left >= 2 * hurdle.left  # it has less to gain
         return cleared and self._may_try(table) and (serves or self._restarts(table))
 
-    def _try(self, table: BoundTable, left: float, serves: bool) -> Script[tuple[float, _Hurdle]]:
-        """Returns a better estimate of the work that was left, and the table's next hurdle."""
+    def _try(self, table: SubsetTable, left: float, serves: bool) -> Script[tuple[float, _Hurdle]]:
+        """Build it, and keep it if it pays. Returns the work that was left, and its next hurdle."""
         stake, hurdle = 8 * max(self._spent, table.cost), _first_hurdle(table)
         left = 0.25 * left + 0.75 * (yield from self._work_below(self._sample(stake), stake))
         if left < hurdle.left:
             return left, hurdle
         self._compilation = compilation = Compilation(
-            table.compile, from_disk_only=self._seconds_left < _COMPILE_SECONDS
+            table.compile, from_disk_only=self._seconds_left < COMPILE_SECONDS
         )
         self._building = self._seconds == math.inf
         yield compilation.done
@@ -167,42 +181,43 @@ class Tabling:
         _log.debug(
             "%s: from %.3g to %.3g, or %.3g afresh", type(table).__name__, left, onward, afresh
         )
-        if (least := min(onward, afresh)) > _GAIN * left:
+        least, chooses = min(onward, afresh), Part.TABLE_CHOICE not in self._without
+        if least > TABLE_GAIN * left and chooses:
             yield from self._switch(before)
-        elif afresh < _GAIN * onward:
+        elif afresh < TABLE_GAIN * onward:
             with self._group.alone():
                 if self._restarts(table):
                     self._space.forget()
                     self._tree.restart()
         self._building = False
-        return left, _Hurdle(4 * self._spent, hurdle.left + least * bool(table.cost) / _GAIN)
+        return left, _Hurdle(4 * self._spent, hurdle.left + least * bool(table.cost) / TABLE_GAIN)
 
     def _choose_rule(
-        self, table: BoundTable, stake: int, serves: bool
+        self, table: SubsetTable, stake: int, serves: bool
     ) -> Script[tuple[float, float]]:
         """Returns the work with the table's best rule: onward, and afresh from the root."""
         works = {}
         for rule in table.rules:
             table.rule = rule
-            self._tables.connect(self._model)
+            self._tables.connect(self._backend)
             onward = afresh = math.inf
             if serves:
                 onward = yield from self._work_below(self._sample(stake), stake)
             if self._restarts(table):
-                afresh = yield from self._work_below({0: (self._model.root(), 1.0)}, stake)
+                afresh = yield from self._work_below({0: (self._backend.root(), 1.0)}, stake)
             works[rule] = onward, afresh
         table.rule = min(works, key=lambda rule: min(works[rule]))
         with self._group.alone():
             self._tables.use(table)
         return works[table.rule]
 
-    def _switch(self, table: BoundTable | None) -> Script[None]:
+    def _switch(self, table: SubsetTable | None) -> Script[None]:
         with self._group.alone():
             self._tables.use(None)
         if table:
-            for level in table.parts(self._tree.limit):
+            for level in table.chunks(self._tree.limit):
                 with self._changed:
-                    self._parts.extend(level)
+                    self._chunks.extend(level)
                     self._unfinished = len(level)
                     self._changed.notify_all()
                 yield lambda: not self._unfinished
@@ -210,26 +225,27 @@ class Tabling:
             with self._group.alone():
                 self._tables.use(table)
 
-    def _restarts(self, table: BoundTable) -> bool:
-        """A GPU that has joined holds nodes that cannot be called back."""
-        return self.may_restart and table.cost > 0 and len(self._tree.members) == self._members
+    def _restarts(self, table: SubsetTable) -> bool:
+        """Whether the tree may start again. A GPU's nodes cannot be recalled."""
+        allowed = self.may_restart and Part.RESTARTS not in self._without
+        return allowed and table.cost > 0 and len(self._tree.members) == self._members
 
     def _sample_size(self, stake: int) -> int:
-        """For an estimate that costs a small part of this much work."""
-        size = stake // (200 * self._model.layout.jobs * self._model.node_work)
-        return min(max(size, _SAMPLES[0]), _SAMPLES[1])
+        """The nodes for each level of an estimate that costs little beside the work at `stake`."""
+        size = stake // (200 * self._backend.layout.jobs * self._backend.node_work)
+        return min(max(size, TABLE_SAMPLES[0]), TABLE_SAMPLES[1])
 
     def _sample(self, stake: int) -> Strata:
         with self._group.alone():
             saved = itertools.islice(self._backlog.blocks(), _BACKLOG_BLOCKS)
-            restored = (to_records(self._model, rows) for rows in saved)
+            restored = (to_records(self._backend, nodes) for nodes in saved)
             blocks = itertools.chain(self._tree.open_nodes(), restored)
-            return sample_open_nodes(self._model, blocks, self._rng, self._sample_size(stake))
+            return sample_open_nodes(self._backend, blocks, self._rng, self._sample_size(stake))
 
     def _work_below(self, strata: Strata, stake: int) -> Script[float]:
-        model, size, total, done = self._model, self._sample_size(stake), 0.0, 0
-        for nodes, work in levels_below(model, strata, self._tree.limit, self._rng, size):
-            total, done = total + nodes * model.node_work, done + work
+        backend, size, total, done = self._backend, self._sample_size(stake), 0.0, 0
+        for nodes, work in levels_below(backend, strata, self._tree.limit, self._rng, size):
+            total, done = total + nodes * backend.node_work, done + work
             if done > SLICE:
                 done = 0
                 yield lambda: True
@@ -237,14 +253,14 @@ class Tabling:
 
 
 @dataclass(frozen=True)
-class TablingTurn:
-    """One thread's part in it, as an activity."""
+class TableChoiceTurn:
+    """One thread's turns at the choice and the building, as an activity."""
 
-    tabling: Tabling
+    table_choice: TableChoice
     thread: int
 
     def weight(self) -> float:
-        return self.tabling.weight(self.thread)
+        return self.table_choice.weight(self.thread)
 
     def step(self, work: int) -> int:
-        return self.tabling.step(self.thread, work)
+        return self.table_choice.step(self.thread, work)

@@ -10,25 +10,34 @@ import math
 import numpy as np
 
 from gpu_pfsp.nodes.protocol import HostBackend
+from gpu_pfsp.parameters import (
+    FAR_TREE,
+    FIRST_TREE_ESTIMATE,
+    LEAST_SIDE_SHARE,
+    MOST_DOUBT,
+    MOST_PATIENCE,
+    MOST_SIDE_SHARE,
+    NEAR_TREE,
+    PATIENCE_FACTOR,
+    SHALLOW_JOBS,
+)
 from gpu_pfsp.search.run.activity import Activity
 from gpu_pfsp.search.tree.estimate import levels_below, sample_open_nodes
 from gpu_pfsp.search.tree.shared import TreeWalk
 
-_LEAST_SHARE, _MOST_SHARE = 0.02, 0.92
-_NEAR, _FAR = 30, 10_000  # the tree's remaining work, in multiples of the work done
-_SHALLOW, _MOST_DOUBT = 40, 0.75
-_FIRST_ESTIMATE = 2 * 10**7
-_MOST_PATIENCE = 10**11  # about a minute; small instances reach their optimum much sooner
-
 
 class TreeShare:
-    def __init__(self, walk: TreeWalk, model: HostBackend, machines: int, *seeds: int) -> None:
-        """`model` is a backend that no other thread uses."""
+    def __init__(self, walk: TreeWalk, backend: HostBackend, machines: int, *seeds: int) -> None:
+        """`backend` is a backend that no other thread uses."""
         self.done = 0
-        self._walk, self._model, self._rng = walk, model, np.random.default_rng(seeds)
-        self._side, self._due = 0.5, _FIRST_ESTIMATE
+        self._walk, self._backend, self._rng = walk, backend, np.random.default_rng(seeds)
+        self._side, self._due = 0.5, FIRST_TREE_ESTIMATE
         self._limit = self._improved = 0
-        self._patience = min(_MOST_PATIENCE, 1000 * model.layout.jobs**4 * machines)
+        self._patience = min(MOST_PATIENCE, PATIENCE_FACTOR * backend.layout.jobs**4 * machines)
+
+    def fix(self) -> None:
+        """Make no estimate, and keep the first share."""
+        self._due = 2**63
 
     def side(self) -> float:
         """The share of everything but the tree."""
@@ -37,30 +46,30 @@ class TreeShare:
         return self._side
 
     def _estimate(self) -> None:
-        walk, limit, model = self._walk, self._walk.tree.limit, self._model
+        walk, limit, backend = self._walk, self._walk.tree.limit, self._backend
         if limit != self._limit:
             self._limit, self._improved = limit, self.done
-        strata = sample_open_nodes(model, [walk.open_nodes], self._rng)
+        strata = sample_open_nodes(backend, [walk.open_nodes], self._rng)
         left, cost = 0.0, 0
-        for nodes, work in levels_below(model, strata, limit, self._rng):
-            left, cost = left + nodes * model.node_work / self.done, cost + work
-            if left > _FAR:
+        for nodes, work in levels_below(backend, strata, limit, self._rng):
+            left, cost = left + nodes * backend.node_work / self.done, cost + work
+            if left > FAR_TREE:
                 break
         # A sample misses the rare branches that make up most of a deep tree, so doubt it there.
-        doubt = min(_MOST_DOUBT, (model.layout.jobs - _SHALLOW) / 100)
-        distance = max(math.log(max(left / _NEAR, 1), _FAR / _NEAR), doubt)
+        doubt = min(MOST_DOUBT, (backend.layout.jobs - SHALLOW_JOBS) / 100)
+        distance = max(math.log(max(left / NEAR_TREE, 1), FAR_TREE / NEAR_TREE), doubt)
         fresh = (self._patience + 2 * self._improved) / self.done
-        self._side = max(_LEAST_SHARE, _MOST_SHARE * min(distance, 1) * min(fresh, 1))
+        self._side = max(LEAST_SIDE_SHARE, MOST_SIDE_SHARE * min(distance, 1) * min(fresh, 1))
         self._due = self.done + min(self.done, 300 * cost) + 5 * cost
 
 
 class Counted:
-    """An activity whose work a balance counts."""
+    """An activity that adds its work to what a `TreeShare` counts as done."""
 
-    def __init__(self, activity: Activity, balance: TreeShare) -> None:
-        self._activity, self._balance = activity, balance
+    def __init__(self, activity: Activity, share: TreeShare) -> None:
+        self._activity, self._share = activity, share
 
     def step(self, work: int) -> int:
         spent = self._activity.step(work)
-        self._balance.done += spent
+        self._share.done += spent
         return spent

@@ -15,11 +15,11 @@ from gpu_pfsp.nodes.record import (
     Layout,
     Records,
 )
+from gpu_pfsp.parameters import SORTED_CHILDREN
 
 # The last rows of a stack are scratch space: one for swaps, and the parent of a single step.
 SWAP_ROW, PARENT_ROW = -2, -1
 FOLDED_RECORDS = 3
-_SORTED_CHILDREN = 8
 
 
 @inline
@@ -84,7 +84,7 @@ def arrange_children(layout: Layout, stack: Records, base: int, top: int, keep: 
     """Order `stack[base:top]` for a dive, folded if they number over `keep`. Returns the top."""
     if top - base > max(keep, FOLDED_RECORDS):
         return _fold(layout, stack, base, top)
-    for place in range(top - 1, max(base, top - 1 - _SORTED_CHILDREN), -1):
+    for place in range(top - 1, max(base, top - 1 - SORTED_CHILDREN), -1):
         best = _best(layout, stack, base, place + 1)
         _copy(stack, SWAP_ROW, best)
         _copy(stack, best, place)

@@ -10,27 +10,30 @@ import numpy as np
 
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.nodes.record import Records
+from gpu_pfsp.parameters import TREE_SAMPLE
 
-_SAMPLE = 128
 _MOST_BYTES = 1 << 24
 _STEP_WORK = 150_000
 
 Strata = dict[int, tuple[Records, float]]  # by depth: a sample, and the nodes it stands for
 
 
-def sample_size(model: HostBackend, most: int = _SAMPLE) -> int:
-    layout = model.layout
+def sample_size(backend: HostBackend, most: int = TREE_SAMPLE) -> int:
+    layout = backend.layout
     return max(1, min(most, _MOST_BYTES // (layout.jobs * layout.size)))
 
 
 def sample_open_nodes(
-    model: HostBackend, blocks: Iterable[Records], rng: np.random.Generator, most: int = _SAMPLE
+    backend: HostBackend,
+    blocks: Iterable[Records],
+    rng: np.random.Generator,
+    most: int = TREE_SAMPLE,
 ) -> Strata:
     """Copy what `nodes_below` needs, so that the search can go on meanwhile."""
     strata: Strata = {}
-    size = sample_size(model, most)
+    size = sample_size(backend, most)
     for block in blocks:
-        depths = model.layout.depths(block)
+        depths = backend.layout.depths(block)
         rows = depths.argsort(kind="stable")
         for level in np.split(rows, np.flatnonzero(np.diff(depths[rows])) + 1) if len(rows) else ():
             picked = level if len(level) <= size else rng.choice(level, size, replace=False)
@@ -53,14 +56,18 @@ def _merge(
 
 
 def levels_below(
-    model: HostBackend, strata: Strata, limit: int, rng: np.random.Generator, most: int = _SAMPLE
+    backend: HostBackend,
+    strata: Strata,
+    limit: int,
+    rng: np.random.Generator,
+    most: int = TREE_SAMPLE,
 ) -> Iterator[tuple[float, int]]:
     """From the top down, parts of the count of nodes left, each with the work it took.
 
-    The model must not be in use by another thread.
+    The backend must not be in use by another thread.
     """
-    layout, size = model.layout, sample_size(model, most)
-    stack = np.empty((size + model.most_room, layout.size), np.uint8)
+    layout, size = backend.layout, sample_size(backend, most)
+    stack = np.empty((size + backend.most_room, layout.size), np.uint8)
     for depth in range(layout.jobs):
         if depth not in strata:
             continue
@@ -68,22 +75,26 @@ def levels_below(
         top, each = len(sample), nodes / len(sample)
         stack[:top], broods = sample, []
         while top:
-            step = model.expand(stack, top, top, model.most_room, limit)
+            step = backend.expand(stack, top, top, backend.most_room, limit)
             broods.append(stack[step.base : step.top].copy())
-            yield step.nodes * each, _STEP_WORK + (top - step.base) * model.node_work
+            yield step.nodes * each, _STEP_WORK + (top - step.base) * backend.node_work
             top = step.base
             # Each merge copies the sample, so a large one takes several broods at once.
-            if (born := sum(map(len, broods))) and (born >= 4 * (size - _SAMPLE) or not top):
+            if (born := sum(map(len, broods))) and (born >= 4 * (size - TREE_SAMPLE) or not top):
                 _merge(strata, depth + 1, np.concatenate(broods), born * each, size, rng)
                 broods.clear()
 
 
 def nodes_below(
-    model: HostBackend, strata: Strata, limit: int, rng: np.random.Generator, most: int = _SAMPLE
+    backend: HostBackend,
+    strata: Strata,
+    limit: int,
+    rng: np.random.Generator,
+    most: int = TREE_SAMPLE,
 ) -> float:
     """How many nodes are left to expand; infinite when no machine could ever finish."""
     total = 0.0
-    for nodes, _ in levels_below(model, strata, limit, rng, most):
+    for nodes, _ in levels_below(backend, strata, limit, rng, most):
         total += nodes
         if total > 1e30:
             return np.inf

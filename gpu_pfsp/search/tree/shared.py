@@ -8,10 +8,10 @@ from typing import Protocol
 from gpu_pfsp.nodes.incumbent import Incumbent
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.nodes.record import Layout, Records
+from gpu_pfsp.parameters import MOST_SHARED_NODES
 from gpu_pfsp.search.tree.walker import Walker
 
 _WAIT_SECONDS = 0.005
-_MOST_GIVEN = 4096
 _SCAN_WORK = 5000  # a stack is scanned for its least bound after this much work for each record
 
 
@@ -36,10 +36,10 @@ class Tree:
     """
 
     def __init__(
-        self, model: HostBackend, incumbent: Incumbent, nodes: int, node_limit: int | None
+        self, backend: HostBackend, incumbent: Incumbent, nodes: int, node_limit: int | None
     ) -> None:
-        self.model, self.incumbent, self.nodes = model, incumbent, nodes
-        self.nothing = model.horizon + 1  # the bound of an empty set of nodes
+        self.backend, self.incumbent, self.nodes = backend, incumbent, nodes
+        self.nothing = backend.max_cost + 1  # the bound of an empty set of nodes
         self.last_node = 2**62 if node_limit is None else nodes + node_limit
         self.lock = threading.Condition()
         self.waiting: list[tuple[int, Records]] = []
@@ -49,12 +49,12 @@ class Tree:
     @property
     def limit(self) -> int:
         """The incumbent's limit, as a cost that fits in a lane."""
-        return min(self.model.scale.cost(self.incumbent.limit), self.nothing)
+        return min(self.backend.scale.cost(self.incumbent.limit), self.nothing)
 
     @property
     def floor(self) -> int:
         """The incumbent's floor, as a cost."""
-        return self.model.scale.cost(self.incumbent.floor)
+        return self.backend.scale.cost(self.incumbent.floor)
 
     @property
     def wanted(self) -> bool:
@@ -63,20 +63,20 @@ class Tree:
 
     def report(self, leaves: Records, layout: Layout | None = None) -> int:
         """Offer complete schedules to the incumbent, and return the new limit."""
-        layout = layout or self.model.layout
+        layout = layout or self.backend.layout
         costs, orders = layout.bounds(leaves), layout.orders(leaves)
         for index in costs.argsort(kind="stable"):
             if int(costs[index]) >= self.limit:
                 break
             self.incumbent.offer(
-                self.model.scale.objective(int(costs[index])), orders[index].tolist()
+                self.backend.scale.objective(int(costs[index])), orders[index].tolist()
             )
         return self.limit
 
     def give(self, records: Records) -> None:
         if len(records):
             with self.lock:
-                self.waiting.append((int(self.model.layout.bounds(records).min()), records))
+                self.waiting.append((int(self.backend.layout.bounds(records).min()), records))
                 self.lock.notify()
 
     def take(self, member: Member, most: int) -> Records | None:
@@ -112,7 +112,7 @@ class Tree:
             floor = min([self.nothing, *bounds, *(member.bound for member in self.members)])
             if floor == self.nothing:
                 self.lock.notify_all()
-        self.incumbent.raise_floor(self.model.scale.objective(floor))
+        self.incumbent.raise_floor(self.backend.scale.objective(floor))
 
     @property
     def side_limit(self) -> int:
@@ -128,12 +128,12 @@ class Tree:
         limit = min(limit, self.side_limit)
         if limit >= self.limit and not self.incumbent.proved:
             self.count(nodes, 0)
-        self.incumbent.raise_floor(self.model.scale.objective(limit))
+        self.incumbent.raise_floor(self.backend.scale.objective(limit))
 
     def restart(self) -> None:
         """Replace every walker's nodes by the root. No member may be in a step."""
         with self.lock:
-            self.waiting = [(0, self.model.root())]
+            self.waiting = [(0, self.backend.root())]
             for walk in self.members:
                 if isinstance(walk, TreeWalk):
                     walk.walker.top, walk.bound = 0, self.nothing
@@ -145,7 +145,7 @@ class Tree:
 
 
 class TreeWalk:
-    """One walker's part in the tree, as an activity."""
+    """One walker at work on the shared tree, as an activity."""
 
     def __init__(self, tree: Tree, walker: Walker) -> None:
         self.tree, self.walker = tree, walker
@@ -179,7 +179,7 @@ class TreeWalk:
     def share(self) -> None:
         """Give nodes away if another member has none."""
         if self.walker.top > 1 and self.tree.wanted:
-            self.tree.give(self.walker.split(_MOST_GIVEN))
+            self.tree.give(self.walker.split(MOST_SHARED_NODES))
 
     def publish(self) -> None:
         self._unscanned = 0

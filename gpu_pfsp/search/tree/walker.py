@@ -12,11 +12,9 @@ from gpu_pfsp.jit.simd.vectors import aligned
 from gpu_pfsp.nodes.fields import depth_of
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.nodes.record import Layout, Records
+from gpu_pfsp.parameters import NARROW_DIVES
 from gpu_pfsp.search.tree.dive import arrange_children, keep_parent
 
-# For this many dives after a better schedule the walker takes one node at a time, best child
-# first. Then its batch grows by a factor of about e with every dive.
-_NARROW_DIVES = 4
 _STEP_NODES = 12  # even the smallest step costs as much as this many nodes
 _SPARE_FAMILIES = 8
 _REPORT_WORK = 200_000
@@ -58,22 +56,22 @@ def walk(
     Returns the state, and the first row of the step with leaves, or `top` if there were none.
     """
     (address, engine), (capacity, most, most_room, node_work, stride) = compiled, sizes
-    top, calm, quota, work = state
+    top, since_better, quota, work = state
     while top and quota > 0 and work > 0:
-        batch = min(most, quota, max(1, calm // layout.jobs - _NARROW_DIVES))
+        batch = min(most, quota, max(1, since_better // layout.jobs - NARROW_DIVES))
         count, room = plan_step(layout, stack, top, capacity - top, batch, most_room)
         if count == 1:
             keep_parent(stack, top - 1)
         total, part = (batch, stride) if 0 < stride <= count else (count, count)
         arguments = engine, stack, top, total, max(room, layout.jobs), limit, part
         base, top, nodes, leaves = call_kernel(address, state, arguments)
-        calm, quota = calm + nodes, quota - nodes
+        since_better, quota = since_better + nodes, quota - nodes
         work -= (nodes + _STEP_NODES) * node_work + max(nodes, top - base) * layout.size // 2
         if leaves:
-            return (top, calm, quota, work), base
+            return (top, since_better, quota, work), base
         if count == 1:
             top = arrange_children(layout, stack, base, top, room)
-    return (top, calm, quota, work), top
+    return (top, since_better, quota, work), top
 
 
 class Walker:
@@ -88,7 +86,7 @@ class Walker:
         self.capacity = max(memory // self.layout.size - reserve, 1)
         self.stack = aligned((self.capacity + reserve, self.layout.size), np.uint8)
         self.top = 0
-        self._calm = 0  # nodes since the last better schedule
+        self._since_better = 0  # nodes since the last better schedule
         self._expand, self._engine = backend.compiled
         self._address = 0  # of `_expand`, once it is compiled
 
@@ -103,7 +101,7 @@ class Walker:
 
     def restart(self, root: Records) -> None:
         """Drop every node, and dive from this one."""
-        self.top = self._calm = 0
+        self.top = self._since_better = 0
         self.push(root)
 
     def split(self, most: int) -> Records:
@@ -132,17 +130,17 @@ class Walker:
         sizes = (self.capacity, backend.batch, backend.most_room, backend.node_work, backend.stride)
         quota_left, work_left = quota, work
         while True:
-            state = (self.top, self._calm, quota_left, work_left)
+            state = (self.top, self._since_better, quota_left, work_left)
             state, base = walk(
                 (self._address, engine), self.layout, self.stack, sizes, state, limit
             )
-            self.top, self._calm, quota_left, work_left = state
+            self.top, self._since_better, quota_left, work_left = state
             if base == self.top:
                 return quota - quota_left, work - work_left
             lowered = report(self._take_leaves(base))
             work_left -= _REPORT_WORK
             if lowered < limit:
-                limit, self._calm = lowered, 0
+                limit, self._since_better = lowered, 0
 
     def _take_leaves(self, base: int) -> Records:
         new = self.stack[base : self.top]

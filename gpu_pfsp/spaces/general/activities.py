@@ -1,37 +1,42 @@
-"""The activities that only some models have, with their weights beside the other heuristics' 1."""
+"""The activities that only some problems have: a bound at the root, and no-wait tours."""
 
-from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.incumbent import Incumbent
-from gpu_pfsp.spaces.bounds.root.choice import floor_for
-from gpu_pfsp.spaces.bounds.root.rising import Floor
+from gpu_pfsp.nodes.scale import Scale
+from gpu_pfsp.parameters import ROOT_BOUND_WEIGHT, Part, Parts
+from gpu_pfsp.spaces.bounds.root.choice import root_bound_for
+from gpu_pfsp.spaces.bounds.root.rising import RootBound
 from gpu_pfsp.spaces.heuristics.no_wait_tours.search import TourSearch, tour_search_for
+from gpu_pfsp.spaces.network.network import Network
 
-_FLOOR_WEIGHT = 0.5
 
+class RootBoundActivity:
+    """Raises the incumbent's floor to a bound at the root, until that has converged."""
 
-class RisingFloor:
-    """Passes a floor's value on to the incumbent, until it has converged."""
-
-    def __init__(self, floor: Floor, incumbent: Incumbent) -> None:
-        self._floor, self._incumbent = floor, incumbent
+    def __init__(self, bound: RootBound, scale: Scale, incumbent: Incumbent) -> None:
+        self._bound, self._scale, self._incumbent = bound, scale, incumbent
 
     @property
     def weight(self) -> float:
-        return _FLOOR_WEIGHT * self._floor.useful
+        return ROOT_BOUND_WEIGHT * self._bound.useful
 
     def step(self, work: int) -> int:
-        done = self._floor.step(work)
+        done = self._bound.step(work)
         if work:
-            self._incumbent.raise_floor(self._floor.value)
+            self._incumbent.raise_floor(self._scale.objective(self._bound.value))
         return done
 
 
-def specialists_for(
-    problem: Problem, incumbent: Incumbent, seed: int, thread: int
-) -> list[RisingFloor | TourSearch]:
-    """Every thread searches tours of its own. The first also raises the floor."""
-    tours = tour_search_for(problem, incumbent, seed, thread)
-    covered = tours is not None and not problem.summed  # They start from the floor's assignment.
-    floor = None if thread or covered else floor_for(problem)
-    rising = None if floor is None else RisingFloor(floor, incumbent)
+def activities_for(
+    network: Network,
+    scale: Scale,
+    incumbent: Incumbent,
+    seed: int,
+    thread: int,
+    without: Parts = frozenset(),
+) -> list[RootBoundActivity | TourSearch]:
+    """Every thread searches tours of its own. The first also raises the bound at the root."""
+    tours = None if Part.TOURS in without else tour_search_for(network, incumbent, seed, thread)
+    covered = tours is not None and not network.summed  # They start from the bound's assignment.
+    bound = None if thread or covered else root_bound_for(network, without)
+    rising = None if bound is None else RootBoundActivity(bound, scale, incumbent)
     return [each for each in (rising, tours) if each is not None]

@@ -9,69 +9,63 @@ from numba import boolean
 from gpu_pfsp.jit.decorators import kernel
 from gpu_pfsp.jit.pointers import at
 from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, lane_count
-from gpu_pfsp.nodes.backend import CpuBackend, LookUp
-from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, Branching
+from gpu_pfsp.nodes.backend import CpuBackend
 from gpu_pfsp.nodes.record import HEAD, TAIL, Records
+from gpu_pfsp.parameters import DEFAULT_BATCH, GENERAL_STEP_BYTES
 from gpu_pfsp.spaces.general.bound import STEPS
 from gpu_pfsp.spaces.general.sequence import SCORES, clear, extend, scratch_for, vectors_for
-from gpu_pfsp.spaces.general.shop import COST, FREE_WEIGHT, ROWS, Shop
-from gpu_pfsp.spaces.general.tree import ShopTree
+from gpu_pfsp.spaces.general.shop import COST, ENDS_AT, FREE_WEIGHT, Shop
+from gpu_pfsp.spaces.general.tree import GeneralTree
 
-_STEP_BYTES = 512 * 1024
 _DOMINANCE_WORK = 2000
 
 
-class ShopBackend(CpuBackend):
-    """Only `compiled`, which a walker runs, and only `in_tree`, uses the dominance table."""
+class GeneralBackend(CpuBackend):
+    """Only a walker's `compiled` kernel uses dominance, and only if the backend is `in_tree`."""
 
     def __init__(
         self,
-        tree: ShopTree,
+        tree: GeneralTree,
         batch: int = DEFAULT_BATCH,
         most_room: int | None = None,
         in_tree: bool = True,
     ) -> None:
-        self.tree, self.scale, self.horizon = tree, tree.scale, tree.model.horizon
+        self.tree, self.scale, self.max_cost = tree, tree.scale, tree.network.max_cost
         self._in_tree, layout = in_tree, tree.layout
-        cells = (tree.shop.machines + 4) * (tree.cell_work + 4) * tree.rows
+        cells = (tree.shop.machines + 4) * (tree.cell_work + 4) * tree.directions
         for_each_job = (cells + 12 * len(tree.relaxations)) * layout.lane // VECTOR_BYTES
         self._bounding_work = 300 + layout.size + layout.jobs * for_each_job // 2
-        room = most_room or max(_STEP_BYTES // layout.size, 256)
-        super().__init__(STEPS, tree.tables(), layout, tree.branching, batch, room)
+        room = most_room or max(GENERAL_STEP_BYTES // layout.size, 256)
+        super().__init__(STEPS, tree.data(), layout, tree.branching, batch, room)
 
     @property
     def node_work(self) -> int:
         remembers = self._in_tree and len(self.tree.dominance.buckets) > 0
         return self._bounding_work + _DOMINANCE_WORK * remembers + self._look_up.work
 
-    def steer(self, rule: int, look_up: LookUp | None = None) -> None:
-        super().steer(rule, look_up)
-        end = int(self._engine.block.rule[0] == Branching.BACKWARD)
-        self._engine.tables.sift[:] = self._look_up.sift, self._look_up.reader, end
-
     @property
     def compiled(self) -> tuple[Callable[..., Any], Any]:
         expand, engine = super().compiled
         if self._in_tree:
-            engine = engine._replace(tables=engine.tables._replace(dominance=self.tree.dominance))
+            engine = engine._replace(data=engine.data._replace(dominance=self.tree.dominance))
         return expand, engine
 
     def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
         tree, layout, shop = self.tree, self.layout, self.tree.shop
         records = layout.records(headers, bounds, orders)
         free, states = layout.free_jobs(records), layout.states(records)
-        scored = np.zeros((len(records), tree.rows, shop.fields + SCORES), layout.lane_type)
+        scored = np.zeros((len(records), tree.directions, shop.fields + SCORES), layout.lane_type)
         if headers[:, [HEAD, TAIL]].any():
             lengths, jobs = (np.array(x, np.int64, order="C") for x in (headers[:, :2], orders))
             state = vectors_for(shop, shop.fields + SCORES)
             replay(shop, lengths, jobs, scored, state, scratch_for(shop))
-        rest_at = ROWS + tree.rows * shop.fields
-        states[:, FREE_WEIGHT] = free @ tree.model.weights
+        rest_at = ENDS_AT + tree.directions * shop.fields
+        states[:, FREE_WEIGHT] = free @ tree.network.weights
         states[:, COST] = scored[:, :, shop.fields].max(axis=1)
         if not shop.summed:
             states[:, COST] = np.maximum(states[:, COST], layout.bounds(records))
-        states[:, ROWS:rest_at] = scored[:, :, : shop.fields].reshape(-1, rest_at - ROWS)
-        if tree.rows > 1:
+        states[:, ENDS_AT:rest_at] = scored[:, :, : shop.fields].reshape(-1, rest_at - ENDS_AT)
+        if tree.directions > 1:
             states[:, rest_at:] = free @ tree.holds
         return records
 
@@ -85,13 +79,15 @@ def replay(
     state: np.ndarray,
     scratch: np.ndarray,
 ) -> None:
-    """Fill `scored[node, row]` from the prefix and the suffix of each order."""
-    (nodes, rows, fields), jobs, lanes = scored.shape, orders.shape[1], at(state, 0)
+    """Fill `scored[node, direction]` from the prefix and the suffix of each order."""
+    (nodes, directions, fields), jobs, lanes = scored.shape, orders.shape[1], at(state, 0)
     for node in range(nodes):
-        for row in range(rows):
+        for direction in range(directions):
             clear(shop, lanes)
-            for position in range(at(lengths, 2 * node)[min(row, 1)]):
-                job = at(orders, node * jobs)[jobs - 1 - position if row else position]
-                extend(shop, row, lanes, job, at(scratch, 0), lanes, boolean(False))
+            for position in range(at(lengths, 2 * node)[min(direction, 1)]):
+                job = at(orders, node * jobs)[jobs - 1 - position if direction else position]
+                extend(shop, direction, lanes, job, at(scratch, 0), lanes, boolean(False))
             for field in range(fields):
-                at(scored, (node * rows + row) * fields)[field] = lanes[field * lane_count(state)]
+                at(scored, (node * directions + direction) * fields)[field] = lanes[
+                    field * lane_count(state)
+                ]

@@ -1,11 +1,12 @@
-"""Columns for a longest path with constraints. They know the times and blocking, and nothing else.
+"""Dropping the general space's children by their own rows of a table of columns.
 
-Any other constraint only delays operations, so the bounds hold unless a job skips a machine.
+The columns know the times and blocking. They stay true under any constraint that only delays.
 """
 
 import numpy as np
 from numba import int64
 
+from gpu_pfsp.jit.calls import address_of
 from gpu_pfsp.jit.decorators import inline, kernel
 from gpu_pfsp.jit.pointers import Pointer, at, lowest_bit, pointer_to, without_lowest_bit
 from gpu_pfsp.jit.simd.vectors import (
@@ -21,6 +22,9 @@ from gpu_pfsp.jit.simd.vectors import (
     store,
     unless,
 )
+from gpu_pfsp.jit.structs import new
+from gpu_pfsp.nodes.backend import LookUp
+from gpu_pfsp.nodes.block import BlockSource
 from gpu_pfsp.spaces.bounds.subsets.reader import is_served, reader_at, set_of
 from gpu_pfsp.spaces.bounds.subsets.table_rows import gather_rows, request_rows
 
@@ -33,19 +37,20 @@ def _word_of(alive: Pointer, job: int) -> tuple[Pointer, int]:
 
 
 @kernel
-def sift_in_lanes(
+def filter_in_lanes(
     address: int,
-    source: np.ndarray,
+    source: BlockSource,
     marks: int,
     limit: int,
     fronts: tuple[int, int],
     like: np.ndarray,
 ) -> int:
-    """As `sift_by_columns`, for children whose rows are in lanes.
+    """Take the children whose own rows reach the limit out of `alive`, which lies at `marks`.
 
-    `fronts` has the address of job 0's row at the table's end, and the bytes from job to job.
+    `fronts` has the address of job 0's departures at the table's end, and the bytes from job to
+    job.
     """
-    reader, width, block = reader_at(address), lane_count(like), at(source, 0)
+    reader, width = reader_at(address), lane_count(like)
     alive, zero = at(pointer_to(marks, like), reader.end * width), splat(like, 0)
     rows, packed = pointer_to(reader.children, int64), pointer_to(reader.packed, like)
     wanted = 0
@@ -53,8 +58,8 @@ def sift_in_lanes(
         word, bit = _word_of(alive, job)
         nodes = mask_bits(less(zero, both(load(word, 0), splat(like, bit))))
         for node in range(width if nodes else 0):  # The empty set's row says nothing.
-            served = nodes >> node & 1 and is_served(reader, block, node)
-            jobs = set_of(reader, block, node) ^ 1 << job if served else 0
+            served = nodes >> node & 1 and is_served(reader, source, node)
+            jobs = set_of(reader, source, node) ^ 1 << job if served else 0
             rows[job * width + node] = reader.table + jobs * reader.row_bytes
         if nodes:
             request_rows(at(rows, job * width), reader.row_bytes, int64(0), width)
@@ -69,3 +74,8 @@ def sift_in_lanes(
         dead = unless(splat(like, bit), less(longest, splat(like, limit)))
         store(word, 0, unless(load(word, 0), dead))
     return address
+
+
+def compile_column_kernels(lane_type: np.dtype) -> LookUp:
+    like = np.zeros(1, lane_type)
+    return LookUp(child_filter=address_of(filter_in_lanes, 0, new(BlockSource), 0, 0, (0, 0), like))

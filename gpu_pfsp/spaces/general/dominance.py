@@ -3,7 +3,7 @@
 Node A *covers* B if every feasible completion of B is feasible in A and costs no more. That
 holds when A's ends are nowhere later and its cost no higher. A delay of d moves no later end by
 more than d, so under a summed cost A may also be later by d if it is cheaper by d times the free
-weight; upper limits, closed times and rules forbid that trade. Under set-ups the last jobs must be
+weight; deadlines, closed times and rules forbid that trade. Under set-ups the last jobs must be
 the same.
 
 No optimum is lost, by induction from the deepest level up:
@@ -46,25 +46,27 @@ from gpu_pfsp.jit.simd.vectors import (
 )
 from gpu_pfsp.nodes.fields import bound_of, copy_bytes, depth_of, header
 from gpu_pfsp.nodes.record import BOUND_AT, STOP, Layout
-from gpu_pfsp.spaces.general.shop import COST, FREE_WEIGHT, FRONT, LAST, ROWS, Shop
-from gpu_pfsp.spaces.network.arcs import Model
+from gpu_pfsp.parameters import (
+    DOMINANCE_ENTRIES_PER_SET,
+    DOMINANCE_ENTRIES_READ,
+    MOST_DOMINANCE_BYTES,
+)
+from gpu_pfsp.spaces.general.shop import COST, DEPARTURES, ENDS_AT, FREE_WEIGHT, LAST_JOB, Shop
 from gpu_pfsp.spaces.network.neighbours import never_waits
+from gpu_pfsp.spaces.network.network import Network
 
 _LOCK = FREE_WEIGHT  # the free jobs settle their weight, so its vector holds the bucket's lock
-_SEARCHED = 64  # the most entries that one look-up reads
 _FIRST_BUCKETS = 256
 _GROWTH = 4
 _ENTRIES_PER_NODE = 2  # the table grows when it is about half full
 _TOUCH_EVERY = 16
-_ENTRIES_PER_SET = 64
-_MOST_BYTES = 1 << 32
 _LOOK_AHEAD = 6  # records between the prefetch of a bucket and its use
 
 
-class Table(NamedTuple):
+class DominanceTable(NamedTuple):
     words: int
     machines: int
-    row_fields: int
+    end_fields: int
     by_last: bool  # only nodes with the same last jobs are compared
     margin: int  # by how much a node must be cheaper: 1 keeps every optimal order
     most_delay: int  # 0 forbids the trade; else it keeps the product within a lane
@@ -72,23 +74,31 @@ class Table(NamedTuple):
     buckets: np.ndarray  # [bucket, word or field of the state, entry]; no job is free if empty
 
 
-def table_for(
-    model: Model, shop: Shop, layout: Layout, rows: int, memory: int = 0, keep_ties: bool = False
-) -> Table:
+def dominance_table(
+    network: Network,
+    shop: Shop,
+    layout: Layout,
+    directions: int,
+    memory: int = 0,
+    keep_ties: bool = False,
+) -> DominanceTable:
     """A table within this many bytes. Without buckets it cuts nothing."""
     words, width = (layout.state_at - layout.free_at) // layout.lane, VECTOR_BYTES // layout.lane
-    fields = words + ROWS + rows * shop.fields
-    wanted = (_ENTRIES_PER_SET << min(layout.jobs, 40)) // width
-    count = min(wanted, min(memory, _MOST_BYTES) // (fields * VECTOR_BYTES))
-    if count <= _SEARCHED // width or (keep_ties and not model.summed):
+    fields = words + ENDS_AT + directions * shop.fields
+    wanted = (DOMINANCE_ENTRIES_PER_SET << min(layout.jobs, 40)) // width
+    count = min(wanted, min(memory, MOST_DOMINANCE_BYTES) // (fields * VECTOR_BYTES))
+    if count <= DOMINANCE_ENTRIES_READ // width or (keep_ties and not network.summed):
         count = 0  # A worse prefix can still reach the same maximum.
-    trades = model.summed and not model.limited and not model.stretched
-    most_delay = (256**layout.lane - 1) // 2 // max(1, int(model.weights.sum())) if trades else 0
-    return Table(
+    problem = network.problem
+    count *= problem.constraints.all(lambda each: each.is_memoryless)
+    trades = problem.objective.is_linear_in_lateness and not network.has_deadlines
+    trades &= problem.constraints.all(lambda each: each.keeps_delays)
+    most_delay = (256**layout.lane - 1) // 2 // max(1, int(network.weights.sum())) if trades else 0
+    return DominanceTable(
         words=words,
         machines=shop.machines,
-        row_fields=shop.fields,
-        by_last=len(shop.setups) > 0 or (shop.machines > 1 and never_waits(model.forward)),
+        end_fields=shop.fields,
+        by_last=len(shop.setups) > 0 or (shop.machines > 1 and never_waits(network.forward)),
         margin=int(keep_ties),
         most_delay=most_delay,
         added=np.zeros(1, np.int64),
@@ -97,10 +107,10 @@ def table_for(
 
 
 @inline
-def buckets_in_use(table: Table) -> int:
+def buckets_in_use(table: DominanceTable) -> int:
     """How many buckets a key can hash to. Zero means that there is no table."""
     width = lane_count(table.buckets)
-    size = max(0, len(table.buckets) - _SEARCHED // width)
+    size = max(0, len(table.buckets) - DOMINANCE_ENTRIES_READ // width)
     while size // _GROWTH >= max(
         _FIRST_BUCKETS, _ENTRIES_PER_NODE * at(table.added, 0)[0] // width
     ):
@@ -109,8 +119,8 @@ def buckets_in_use(table: Table) -> int:
 
 
 @inline
-def count_added(table: Table, nodes: int) -> None:
-    """Also touches the pages of the next size, a few at a time: all at once would delay a stop."""
+def count_added(table: DominanceTable, nodes: int) -> None:
+    """Count new entries, and touch a few pages of the next size: all at once would delay a stop."""
     added, width, fields = at(table.added, 0), lane_count(table.buckets), table.buckets.shape[1]
     first = added[0] * _ENTRIES_PER_NODE * _GROWTH // width
     added[0] += nodes
@@ -122,9 +132,9 @@ def count_added(table: Table, nodes: int) -> None:
 
 
 @inline
-def home_of(table: Table, size: int, node: Pointer) -> Pointer:
+def home_of(table: DominanceTable, size: int, node: Pointer) -> Pointer:
     """The first bucket of a node, which is given as its free words and its state."""
-    mixed = uint64(int64(node[table.words + ROWS + LAST]) if table.by_last else 0)
+    mixed = uint64(int64(node[table.words + ENDS_AT + LAST_JOB]) if table.by_last else 0)
     for word in range(table.words):
         mixed = (mixed * uint64(0x9E3779B97F4A7C15) ^ uint64(node[word])) * uint64(
             0xBF58476D1CE4E5B9
@@ -135,14 +145,16 @@ def home_of(table: Table, size: int, node: Pointer) -> Pointer:
 
 
 @inline
-def look_ahead(table: Table, size: int, node: Pointer) -> None:
+def look_ahead(table: DominanceTable, size: int, node: Pointer) -> None:
     bucket, fields = home_of(table, size, node), table.buckets.shape[1]
     for field in range(0, fields + 1, 2):
         prefetch(at(bucket, min(field, fields - 1) * lane_count(node)))
 
 
 @inline
-def compare(table: Table, bucket: Pointer, node: Pointer, strict: bool) -> tuple[int, int, int]:
+def compare(
+    table: DominanceTable, bucket: Pointer, node: Pointer, strict: bool
+) -> tuple[int, int, int]:
     """As bits: the entries that cut the node, those that it covers, and the empty ones."""
     width, zero = lane_count(node), splat(node, 0)
     state, theirs = at(node, table.words), at(bucket, table.words * width)
@@ -151,14 +163,14 @@ def compare(table: Table, bucket: Pointer, node: Pointer, strict: bool) -> tuple
         free = load(bucket, word * width)
         same, used = both(same, equal(free, splat(node, node[word]))), either(used, free)
     later = sooner = zero
-    for row in range(ROWS, table.buckets.shape[1] - table.words, table.row_fields):
+    for direction in range(ENDS_AT, table.buckets.shape[1] - table.words, table.end_fields):
         if table.by_last:
-            last = load(theirs, (row + LAST) * width)
-            same = both(same, equal(last, splat(node, state[row + LAST])))
-        for field in range(row + FRONT, row + FRONT + table.machines):
+            last = load(theirs, (direction + LAST_JOB) * width)
+            same = both(same, equal(last, splat(node, state[direction + LAST_JOB])))
+        for field in range(direction + DEPARTURES, direction + DEPARTURES + table.machines):
             front, own = load(theirs, field * width), splat(node, state[field])
             later, sooner = maximum(later, excess(front, own)), maximum(sooner, excess(own, front))
-        for field in range(row + FRONT + table.machines, row + table.row_fields):
+        for field in range(direction + DEPARTURES + table.machines, direction + table.end_fields):
             same = both(same, equal(load(theirs, field * width), splat(node, state[field])))
 
     weight, most = splat(node, state[FREE_WEIGHT]), splat(node, table.most_delay)
@@ -175,11 +187,11 @@ def compare(table: Table, bucket: Pointer, node: Pointer, strict: bool) -> tuple
 
 
 @inline
-def dominated(table: Table, size: int, node: Pointer, strict: bool, enter: bool) -> bool:
+def dominated(table: DominanceTable, size: int, node: Pointer, strict: bool, enter: bool) -> bool:
     """Whether an entry cuts the node. If none does and `enter` is set, the node becomes one."""
     width, fields = lane_count(node), table.buckets.shape[1]
     bucket, lock = home_of(table, size, node), table.words + _LOCK
-    for left in range(_SEARCHED // width - 1, -1, -1):
+    for left in range(DOMINANCE_ENTRIES_READ // width - 1, -1, -1):
         if not try_lock(at(bucket, lock * width)):
             break
         cutting, covered, empty = compare(table, bucket, node, strict)
@@ -198,28 +210,30 @@ def dominated(table: Table, size: int, node: Pointer, strict: bool, enter: bool)
 
 
 @inline
-def node_at(table: Table, layout: Layout, records: Pointer, row: int) -> Pointer:
+def node_at(table: DominanceTable, layout: Layout, records: Pointer, index: int) -> Pointer:
     """The free words and the state of a record."""
-    return recast(at(records, row * layout.size + layout.free_at), table.buckets)
+    return recast(at(records, index * layout.size + layout.free_at), table.buckets)
 
 
 @inline
-def drop_dominated(table: Table, layout: Layout, records: Pointer, count: int, limit: int) -> None:
+def drop_dominated(
+    table: DominanceTable, layout: Layout, records: Pointer, count: int, limit: int
+) -> None:
     """Raise the bound of each record that a strictly better entry covers to the limit."""
     size = buckets_in_use(table)
     yes, no = boolean(True), boolean(False)  # Numba compiles a callee anew for each literal
-    for row in range(count if size else 0):
-        look_ahead(table, size, node_at(table, layout, records, row))
-    for row in range(count if size else 0):
-        record = at(records, row * layout.size)
+    for index in range(count if size else 0):
+        look_ahead(table, size, node_at(table, layout, records, index))
+    for index in range(count if size else 0):
+        record = at(records, index * layout.size)
         fresh = bound_of(layout, record) < limit and not header(record)[STOP]
-        if fresh and dominated(table, size, node_at(table, layout, records, row), yes, no):
+        if fresh and dominated(table, size, node_at(table, layout, records, index), yes, no):
             recast(at(record, BOUND_AT), table.buckets)[0] = limit
 
 
 @inline
 def copy_undominated(
-    table: Table,
+    table: DominanceTable,
     layout: Layout,
     target: Pointer,
     children: Pointer,
@@ -233,12 +247,12 @@ def copy_undominated(
     folded next, and then the bound of a range must hold for every job in it, so they all stay.
     """
     size, kept, yes = buckets_in_use(table), 0, boolean(True)
-    for row in range(count):
-        record = at(children, row * layout.size)
+    for index in range(count):
+        record = at(children, index * layout.size)
         if size and depth_of(record) < layout.jobs:
-            ahead = node_at(table, layout, children, min(row + _LOOK_AHEAD, count - 1))
+            ahead = node_at(table, layout, children, min(index + _LOOK_AHEAD, count - 1))
             look_ahead(table, size, ahead)
-            node = node_at(table, layout, children, row)
+            node = node_at(table, layout, children, index)
             if dominated(table, size, node, unfolded, yes) and not single:
                 continue
         copy_bytes(at(target, kept * layout.size), record, layout.size)

@@ -1,6 +1,12 @@
-"""The step of the recursion on vectors: one more job at one end of an order, in each lane.
+"""C(j,k) under any constraints: `append_job` puts one more job at an end of an order, in each lane.
 
-It is the same at the front and at the back. `row` picks the course: see course.py.
+It is model/recursion.py on vectors, and kernels/shop.cuh is its twin in CUDA. It reads the arcs of
+one direction, so the same code grows a prefix, and a suffix in the mirror image. Its stages are:
+
+    1. when each machine is ready: the last departure, plus the set-up
+    2. forward through the machines: a start is the later of that and the job's event before
+    3. backward, where a longest wait or blocking ties an operation to the one after it
+    4. the job's term of the cost, and by how much it passes a deadline
 """
 
 from collections.abc import Callable
@@ -28,36 +34,39 @@ from gpu_pfsp.jit.simd.vectors import (
     subtract,
 )
 from gpu_pfsp.spaces.general.shop import (
-    CELL,
     DATE,
-    FRONT,
-    GAP,
-    LAST,
+    DEPARTURES,
+    EVENT_FIELDS,
+    LAST_JOB,
+    MAX_SPAN,
     NUMBER,
-    OPENS,
+    RELEASE,
     SINK,
+    SPAN,
     TIME,
     VISITS,
-    WAIT,
     WEIGHT,
     Shop,
 )
-from gpu_pfsp.spaces.general.time_dependent import past_closed, ruled_ends
+from gpu_pfsp.spaces.general.time_dependent import ends_by_rule, past_closed
+from gpu_pfsp.spaces.network.network import SUFFIX
 
 Setups = tuple[Pointer, int]  # a vector for each machine, and how far apart they are
 
 
 @inline
 def one_job(table: Pointer, index: int) -> Vector:
+    """The same job's entry in every lane."""
     return splat(table, table[index])
 
 
 def _step_for(fetch: Callable[[Pointer, int], Vector]) -> Callable[..., tuple[Vector, Vector]]:
-    may_stretch = fetch is one_job
+    """The step, with `fetch` to read a field of the job that each lane appends."""
+    may_depend_on_time = fetch is one_job
 
     def append_job(
         shop: Shop,
-        row: int,
+        direction: int,
         before: Pointer,
         number: int,
         setups: Setups,
@@ -66,84 +75,87 @@ def _step_for(fetch: Callable[[Pointer, int], Vector]) -> Callable[..., tuple[Ve
     ) -> tuple[Vector, Vector]:
         """Write the end's state with the job appended, in place if wished. `events` is scratch.
 
-        Returns the job's term of the cost, and by how much it passes an upper limit.
+        Returns the job's term of the cost, and by how much it passes a deadline or window.
         """
         machines, width, stride = shop.machines, lane_count(before), shop.facts.shape[1]
-        cells = at(shop.cells, row * (machines + 1) * CELL * stride + number)
+        cells = at(shop.cells, direction * (machines + 1) * EVENT_FIELDS * stride + number)
         facts, zero = at(shop.facts, number), splat(before, 0)
-        ready, leaves = at(before, FRONT * width), at(after, FRONT * width)
+        ready, leaves = at(before, DEPARTURES * width), at(after, DEPARTURES * width)
         own = fetch(facts, NUMBER * stride)
 
-        if shop.held:
+        if shop.held:  # Stage 1
             for k in range(machines):
-                cell, allowed = at(cells, k * CELL * stride), load(ready, k * width)
+                cell, allowed = at(cells, k * EVENT_FIELDS * stride), load(ready, k * width)
                 if len(shop.setups):
                     setup = load(setups[0], k * setups[1])
-                    if may_stretch and len(shop.closed):
+                    if may_depend_on_time and len(shop.closed):
                         allowed = past_closed(shop.closed, k, allowed, setup)[1]
                     else:
                         allowed = add(allowed, setup)
                 if shop.detailed:
                     allowed = both(allowed, fetch(cell, VISITS * stride))
-                    allowed = maximum(allowed, fetch(cell, OPENS * stride))
+                    allowed = maximum(allowed, fetch(cell, RELEASE * stride))
                 store(events, k * width, allowed)
             ready = events
 
-        clock, reach = fetch(cells, OPENS * stride), zero
-        if may_stretch and shop.stretched:
+        # Stage 2. `reach` is the longest path into a sink.
+        clock, reach = fetch(cells, RELEASE * stride), zero
+        if may_depend_on_time and shop.time_dependent:
             for k in range(machines):
-                cell = at(cells, k * CELL * stride)
+                cell = at(cells, k * EVENT_FIELDS * stride)
                 start, time = maximum(clock, load(ready, k * width)), fetch(cell, TIME * stride)
                 done = start
                 if cell[VISITS * stride] and shop.rule:
                     store(events, k * width, start)
                     lanes, duration = at(events, k * width), int64(cell[TIME * stride])
-                    ruled_ends(shop.rule, shop.last_end, number - 1, k, duration, lanes)
+                    ends_by_rule(shop.rule, shop.latest_end, number - 1, k, duration, lanes)
                     done = load(lanes, 0)
                 elif cell[VISITS * stride]:
                     start, done = past_closed(shop.closed, k, start, time)
                 unbroken = subtract(done, time)  # the start that a limit on the end applies to
                 reach = maximum(reach, capped_add(unbroken, fetch(cell, SINK * stride)))
                 store(events, k * width, start if shop.blocking else unbroken)
-                clock = add(unbroken, fetch(cell, GAP * stride))
+                clock = add(unbroken, fetch(cell, SPAN * stride))
         elif shop.detailed or shop.blocking:  # Without a buffer, to start is to leave the last.
             starts = events if shop.detailed else at(leaves, -width)
             for k in range(machines):
                 start = maximum(clock, load(ready, k * width))
                 store(starts, k * width, start)
-                clock = add(start, fetch(cells, (k * CELL + GAP) * stride))
+                clock = add(start, fetch(cells, (k * EVENT_FIELDS + SPAN) * stride))
         else:
             for k in range(machines):
                 start = maximum(clock, load(ready, k * width))
-                clock = add(start, fetch(cells, (k * CELL + GAP) * stride))
+                clock = add(start, fetch(cells, (k * EVENT_FIELDS + SPAN) * stride))
                 store(leaves, k * width, clock)
 
-        cell = at(cells, machines * CELL * stride)
-        later = clock = maximum(clock, fetch(cell, OPENS * stride))
+        cell = at(cells, machines * EVENT_FIELDS * stride)
+        later = clock = maximum(clock, fetch(cell, RELEASE * stride))
         reach = maximum(reach, capped_add(clock, fetch(cell, SINK * stride)))
-        if shop.detailed:  # A longest wait is met by starting the operation before it later.
+        if shop.detailed:  # Stage 3. A longest wait is met by starting the operation later.
             for k in range(machines - 1, -1, -1):
-                cell, place = at(cells, k * CELL * stride), (FRONT + k) * width
-                start = maximum(load(events, k * width), excess(later, fetch(cell, WAIT * stride)))
+                cell, place = at(cells, k * EVENT_FIELDS * stride), (DEPARTURES + k) * width
+                start = maximum(
+                    load(events, k * width), excess(later, fetch(cell, MAX_SPAN * stride))
+                )
                 reach = maximum(reach, capped_add(start, fetch(cell, SINK * stride)))
                 left = later if shop.blocking else add(start, fetch(cell, TIME * stride))
                 visits, later = fetch(cell, VISITS * stride), start
                 store(after, place, select(visits, left, load(before, place)))
-                if shop.fields > FRONT + machines:
+                if shop.fields > DEPARTURES + machines:
                     place += machines * width
                     store(after, place, select(visits, own, load(before, place)))
         else:
             store(leaves, (machines - 1) * width, clock)
-        store(after, LAST * width, own)
+        store(after, LAST_JOB * width, own)
 
-        if row == 1:
+        if direction == SUFFIX:  # Stage 4. In the mirror image, a path ends at a release.
             return reach, zero
-        date, overrun = fetch(facts, DATE * stride), excess(reach, splat(before, shop.last_end))
+        date, overrun = fetch(facts, DATE * stride), excess(reach, splat(before, shop.latest_end))
         if shop.summed:
             return multiply(fetch(facts, WEIGHT * stride), excess(clock, date)), overrun
-        return zero if row else add(clock, date), overrun
+        return zero if direction else add(clock, date), overrun
 
-    append_job.__qualname__ = "append_job" if may_stretch else "append_run_of_jobs"
+    append_job.__qualname__ = "append_job" if may_depend_on_time else "append_run_of_jobs"
     return inline(append_job)
 
 
@@ -155,8 +167,8 @@ append_run_of_jobs = _step_for(load)
 @inline
 def last_on(shop: Shop, state: Pointer, k: int) -> Pointer:
     """The number of the last job on a machine of this end, in each lane."""
-    own = FRONT + shop.machines + k
-    return at(state, (own if own < shop.fields else LAST) * lane_count(state))
+    own = DEPARTURES + shop.machines + k
+    return at(state, (own if own < shop.fields else LAST_JOB) * lane_count(state))
 
 
 @inline
@@ -181,7 +193,10 @@ def join_ends(shop: Shop, end: int, own: Pointer, other: Pointer, scratch: Point
     """The longest path from one end straight into the other."""
     machines, width, longest = shop.machines, lane_count(own), splat(own, 0)
     for k in range(machines):
-        path = add(load(own, (FRONT + k) * width), load(other, (FRONT + machines - 1 - k) * width))
+        path = add(
+            load(own, (DEPARTURES + k) * width),
+            load(other, (DEPARTURES + machines - 1 - k) * width),
+        )
         if len(shop.setups):
             pair = last_on(shop, own, k), last_on(shop, other, machines - 1 - k)
             look_up_setup(shop, end, k, pair, scratch)

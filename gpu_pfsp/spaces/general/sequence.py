@@ -1,6 +1,7 @@
-"""The step along a whole order, for moves and for restoring nodes.
+"""The recursion along a whole order, for moves and for restoring nodes.
 
-A *scored* state is that of an end, followed by its cost and by its overrun of upper limits.
+A *scored* state is that of an end, followed by two scores: its cost, and by how much it overruns
+deadlines and windows.
 """
 
 import numpy as np
@@ -23,7 +24,7 @@ from gpu_pfsp.jit.simd.vectors import (
     store,
 )
 from gpu_pfsp.spaces.general.recursion import append_job, last_on, look_up_setup
-from gpu_pfsp.spaces.general.shop import LAST, Shop
+from gpu_pfsp.spaces.general.shop import LAST_JOB, Shop
 
 SCORES = 2
 
@@ -39,7 +40,7 @@ def scratch_for(shop: Shop) -> np.ndarray:
 
 @inline
 def clear(shop: Shop, state: Pointer) -> None:
-    for field in range(LAST, shop.fields + SCORES):
+    for field in range(LAST_JOB, shop.fields + SCORES):
         store(state, field * lane_count(state), splat(state, 0))
 
 
@@ -52,7 +53,13 @@ def copy_lane(shop: Shop, target: Pointer, source: Pointer) -> None:
 
 @inline
 def extend(
-    shop: Shop, row: int, before: Pointer, job: int, scratch: Pointer, after: Pointer, summing: bool
+    shop: Shop,
+    direction: int,
+    before: Pointer,
+    job: int,
+    scratch: Pointer,
+    after: Pointer,
+    summing: bool,
 ) -> None:
     """Append the job to a scored state. Overruns add up if `summing`; else the largest counts."""
     machines, width = shop.machines, lane_count(before)
@@ -61,8 +68,8 @@ def extend(
         store(numbers, 0, splat(numbers, job + 1))
         for k in range(machines):
             pair = last_on(shop, before, k), numbers
-            look_up_setup(shop, min(row, 1), k, pair, at(setups, k * width))
-    term, overrun = append_job(shop, row, before, job + 1, (setups, width), scratch, after)
+            look_up_setup(shop, min(direction, 1), k, pair, at(setups, k * width))
+    term, overrun = append_job(shop, direction, before, job + 1, (setups, width), scratch, after)
     cost_at, overrun_at = shop.fields * width, (shop.fields + 1) * width
     cost, earlier = load(before, cost_at), load(before, overrun_at)
     store(after, cost_at, add(cost, term) if shop.summed else maximum(cost, term))
@@ -70,10 +77,10 @@ def extend(
 
 
 @inline
-def score_of(cost: Vector, overrun: Vector, horizon: int) -> Vector:
-    """The cost where an order is feasible, and else past the horizon by its overrun.
+def score_of(cost: Vector, overrun: Vector, max_cost: int) -> Vector:
+    """The cost where an order is feasible, and else past `max_cost` by its overrun.
 
     It stays below all ones, which stands for a move that is not allowed.
     """
-    late = minimum(capped_add(overrun, splat(cost, horizon)), splat(cost, -2))
+    late = minimum(capped_add(overrun, splat(cost, max_cost)), splat(cost, -2))
     return select(equal(overrun, splat(cost, 0)), cost, late)

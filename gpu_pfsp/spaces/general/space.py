@@ -1,4 +1,4 @@
-"""The space of any model but plain makespan."""
+"""The general space, as the search sees it. spaces/protocol.py describes each method."""
 
 from collections.abc import Sequence
 from typing import cast
@@ -6,129 +6,136 @@ from typing import cast
 import numpy as np
 
 from gpu_pfsp.nodes.incumbent import Incumbent
-from gpu_pfsp.nodes.protocol import DEFAULT_BATCH, HostBackend
+from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.nodes.record import Records
-from gpu_pfsp.spaces.bounds.subsets.kinds import tables_for
-from gpu_pfsp.spaces.general.activities import specialists_for
-from gpu_pfsp.spaces.general.backend import ShopBackend
+from gpu_pfsp.parameters import (
+    DEFAULT_BATCH,
+    DOMINANCE_SHARE,
+    LOOSE_EFFORT,
+    MOST_DELAYED_JOBS,
+    NEIGHBOUR_ROUNDS,
+    PATH_ROUNDS,
+    REPLAY_ROUNDS,
+    TIGHT_EFFORT,
+    Part,
+)
+from gpu_pfsp.spaces.bounds.subsets.kinds import subset_tables_for
+from gpu_pfsp.spaces.general.activities import activities_for
+from gpu_pfsp.spaces.general.backend import GeneralBackend
 from gpu_pfsp.spaces.general.bound import STEPS
-from gpu_pfsp.spaces.general.insertion import by_replay
-from gpu_pfsp.spaces.general.insertion import by_tails
+from gpu_pfsp.spaces.general.column_filter import compile_column_kernels
+from gpu_pfsp.spaces.general.insertion import by_replay, by_tails
 from gpu_pfsp.spaces.general.precedence import allowed_order
-from gpu_pfsp.spaces.general.shop import FRONT, ROWS
-from gpu_pfsp.spaces.general.subproblems import part_chains
-from gpu_pfsp.spaces.general.tree import ShopTree
+from gpu_pfsp.spaces.general.shop import DEPARTURES, ENDS_AT
+from gpu_pfsp.spaces.general.subproblems import subproblem_chains
+from gpu_pfsp.spaces.general.tree import GeneralTree
+from gpu_pfsp.spaces.heuristics.beam_guides.fitted import FITTED
 from gpu_pfsp.spaces.heuristics.beam_guides.longest_path import (
-    BLOCKING,
-    DATED,
-    SETUPS,
-    PathGuide,
     least_delays,
     path_weights,
 )
 from gpu_pfsp.spaces.heuristics.beam_guides.sums import (
-    FLOW_TIME,
-    TARDINESS,
     rough_ends,
     sum_weights,
 )
-from gpu_pfsp.spaces.protocol import (
-    BeamView,
-    BoundTable,
-    Effort,
-    Moves,
-    Rounds,
-    Specialist,
-    Weights,
-)
+from gpu_pfsp.spaces.protocol import BeamView, Moves, SubsetTable, WeightedActivity, Weights
 
 
-class ConstrainedSpace:
-    def __init__(self, tree: ShopTree, bound: str = "machine") -> None:
+class GeneralSpace:
+    def __init__(self, tree: GeneralTree, bound: str = "machine") -> None:
         self._auto = bound == "auto"
         self.tree, self.layout, self.scale = tree, tree.layout, tree.scale
-        self.machines, self.horizon = tree.shop.machines, tree.model.horizon
-        course = tree.model.forward
-        held_up = course.blocking or bool((course.waits == course.gaps)[course.visits].any())
-        self._paired = held_up or course.setups is not None  # neighbours delay each other
-        dated = np.count_nonzero(tree.model.dates + course.opens[:, 0]) > len(course.times) / 2
-        unpaired = DATED if dated else PathGuide()
-        self.path_guide = BLOCKING if held_up else SETUPS if self._paired else unpaired
-        self._delays = least_delays(course) if self._paired else None
-        self.sum_guide = FLOW_TIME if tree.model.problem.objective == "flowtime" else TARDINESS
-        tight = tree.model.has_mirror and not self._paired
-        self.effort = Effort(greedy=0.3, probes=0.5 if tight else 0.05, aims=tight)
+        self.machines, self.max_cost = tree.shop.machines, tree.network.max_cost
+        arcs = tree.network.forward
+        held_up = arcs.blocking or bool((arcs.max_spans == arcs.spans)[arcs.visits].any())
+        self._paired = held_up or arcs.setups is not None  # neighbours delay each other
+        self._delays = least_delays(arcs) if self._paired else None
+        self.guides, self.guide_name = FITTED, self._guide_name(held_up)
+        self.effort = TIGHT_EFFORT if tree.network.has_mirror and not self._paired else LOOSE_EFFORT
 
-    def floor(self) -> int:
-        return self.tree.least_cost
+    def _guide_name(self, held_up: bool) -> str:
+        network = self.tree.network
+        if network.summed:
+            return "flow_time" if network.problem.objective.has_every_job_late else "tardiness"
+        if self._paired:
+            return "blocking" if held_up else "setups"
+        dated = np.count_nonzero(network.dates + network.forward.releases[:, 0])
+        return "dated" if dated > self.layout.jobs / 2 else "plain"
+
+    def root_bound(self) -> int:
+        return self.tree.root_bound
 
     def reserve(self, spare: int, keep_ties: bool) -> int:
-        return self.tree.remember(spare // 2, keep_ties)
+        return self.tree.remember(int(spare * DOMINANCE_SHARE), keep_ties)
 
-    def backend(self, batch: int = DEFAULT_BATCH, in_tree: bool = True) -> ShopBackend:
-        return ShopBackend(self.tree, batch, in_tree=in_tree)
+    def backend(self, batch: int = DEFAULT_BATCH, in_tree: bool = True) -> GeneralBackend:
+        return GeneralBackend(self.tree, batch, in_tree=in_tree)
 
-    def sharpen(self, backend: HostBackend) -> None:
-        cast(ShopBackend, backend).steer(self.tree.branching)
+    def steer_without_table(self, backend: HostBackend) -> None:
+        cast(GeneralBackend, backend).steer(self.tree.branching)
 
     def forget(self) -> None:
         self.tree.forget()
 
-    def bound_tables(self) -> Sequence[BoundTable]:
-        """Under set-ups the columns are true, but say too little to pay."""
-        model, course = self.tree.model, self.tree.model.forward
-        if not (self._auto and model.has_mirror and course.visits.all() and course.setups is None):
+    def subset_tables(self) -> Sequence[SubsetTable]:
+        """Only columns. Under set-ups they are true, but say too little to pay."""
+        tree, network, arcs = self.tree, self.tree.network, self.tree.network.forward
+        hold = network.has_mirror and network.problem.constraints.all(lambda each: each.only_delays)
+        if not self._auto or not hold or arcs.setups is not None:
             return ()
-        return tables_for(course.times, self.layout, self.tree.branching, course)
+        without = tree.without | {Part.TRIANGLES, Part.RINGS}
+        return subset_tables_for(
+            arcs.times, self.layout, tree.branching, compile_column_kernels, without, arcs.blocking
+        )
 
     def moves(self) -> Moves:
-        tree, model, jobs = self.tree, self.tree.model, self.layout.jobs
-        parts = tree.shop, jobs, model.horizon, tree.cell_work, tree.precedence
-        time = max(float(model.forward.times.mean()), 1e-9)
-        if model.has_mirror:
-            rounds = Rounds(
-                0.07 * time, 2, 8 if self._paired else 3, 0.3 * self._paired, not self._paired
-            )
-            return Moves(by_tails.best_move, by_tails.insertion_for(*parts), self._first_order(), rounds)
-        scale = max(float(model.weights.mean()), 1) * min(jobs / 2, 10) if model.summed else 1
-        rounds = Rounds(0.16 * time * scale, 2, 8, 0.3, False)
-        return Moves(by_replay.best_move, by_replay.replay_for(*parts), self._first_order(), rounds)
+        tree, network, jobs = self.tree, self.tree.network, self.layout.jobs
+        given = tree.shop, jobs, network.max_cost, tree.cell_work, tree.precedence
+        first, time = self._first_order(), float(network.forward.times.mean())
+        if network.has_mirror:
+            rounds = (NEIGHBOUR_ROUNDS if self._paired else PATH_ROUNDS).for_time(time)
+            return Moves(by_tails.best_move, by_tails.insertion_for(*given), first, rounds)
+        if network.summed:
+            time *= max(float(network.weights.mean()), 1) * min(jobs / 2, MOST_DELAYED_JOBS)
+        rounds = REPLAY_ROUNDS.for_time(time)
+        return Moves(by_replay.best_move, by_replay.replay_for(*given), first, rounds)
 
     def _first_order(self) -> np.ndarray:
         """Urgent jobs first. Among equals, short ones for a sum and long ones for a maximum."""
-        model, course = self.tree.model, self.tree.model.forward
-        totals = course.gaps.sum(axis=1)
-        length = totals / np.maximum(model.weights, 0.01) if model.summed else -totals
-        start, urgency = course.earliest[:, -1] - totals, course.sinks.max(axis=1)
-        if model.problem.objective == "flowtime":
-            return allowed_order(course.precedence, np.lexsort((start + length, -urgency)))
-        due = model.dates if model.summed else -model.dates
-        return allowed_order(course.precedence, np.lexsort((length, start, due, -urgency)))
+        network, arcs = self.tree.network, self.tree.network.forward
+        totals = arcs.spans.sum(axis=1)
+        length = totals / np.maximum(network.weights, 0.01) if network.summed else -totals
+        start, urgency = arcs.earliest[:, -1] - totals, arcs.sinks.max(axis=1)
+        if network.summed and network.problem.objective.has_every_job_late:
+            return allowed_order(arcs.precedence, np.lexsort((start + length, -urgency)))
+        due = network.dates if network.summed else -network.dates
+        return allowed_order(arcs.precedence, np.lexsort((length, start, due, -urgency)))
 
     def beam_view(self) -> BeamView:
         tree, shop = self.tree, self.tree.shop
-        tables = tree.tables(for_beam=True)
+        data = tree.data(for_beam=True)
         return BeamView(
             steps=STEPS,
-            tables=tables,
+            data=data,
             branching=tree.branching,
-            times=tree.holds if tree.rows > 1 else tree.model.forward.times,
-            front_at=ROWS + FRONT,
-            back_at=(ROWS + shop.fields + FRONT) * (tree.rows > 1),
-            rest_at=ROWS + tree.rows * shop.fields,
-            cell_work=(tree.cell_work + 2 * (tree.rows > 1)) * tree.rows
-            + 12 * len(tables.relaxations) // shop.machines,
+            times=tree.holds if tree.directions > 1 else tree.network.forward.times,
+            front_at=ENDS_AT + DEPARTURES,
+            back_at=(ENDS_AT + shop.fields + DEPARTURES) * (tree.directions > 1),
+            rest_at=ENDS_AT + tree.directions * shop.fields,
+            cell_work=(tree.cell_work + 2 * (tree.directions > 1)) * tree.directions
+            + 12 * len(data.relaxations) // shop.machines,
         )
 
     def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
-        model = self.tree.model
-        if not model.summed:
-            return path_weights(model.forward.times, self.path_guide, rng, self._delays)
+        network, guide = self.tree.network, getattr(self.guides, self.guide_name)
+        if not network.summed:
+            return path_weights(network.forward.times, guide, rng, self._delays)
         order = self._first_order() if best is None else best
-        return sum_weights(model, rough_ends(model, order), self.sum_guide, rng)
+        return sum_weights(network, rough_ends(network, order), guide, rng)
 
-    def part_chains(self) -> list[Records]:
-        return part_chains(self.backend(in_tree=False))
+    def subproblem_chains(self) -> list[Records]:
+        return subproblem_chains(self.backend(in_tree=False))
 
-    def specialists(self, incumbent: Incumbent, seed: int, thread: int) -> list[Specialist]:
-        return [*specialists_for(self.tree.model.problem, incumbent, seed, thread)]
+    def activities(self, incumbent: Incumbent, seed: int, thread: int) -> list[WeightedActivity]:
+        tree = self.tree
+        return [*activities_for(tree.network, self.scale, incumbent, seed, thread, tree.without)]

@@ -51,13 +51,13 @@ def past_closed(closed: np.ndarray, k: int, start: Vector, work: Vector) -> tupl
 
 
 @inline
-def ruled_ends(rule: int, last_end: int, job: int, k: int, time: int, lanes: Pointer) -> None:
+def ends_by_rule(rule: int, latest_end: int, job: int, k: int, time: int, lanes: Pointer) -> None:
     """Replace the start in each lane by the end that the user's rule gives."""
     start = end = -1
     for lane in range(lane_count(lanes)):
         if int64(lanes[lane]) != start:
             start = int64(lanes[lane])
             end = call_at(rule, (job, k, start, time))
-            if not start + time <= end <= last_end:
+            if not start + time <= end <= latest_end:
                 raise InputError(_BROKEN_RULE)
         lanes[lane] = end

@@ -5,32 +5,47 @@ be negative, and must lie within 2^60 of zero.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numba import int64
 
 from gpu_pfsp.jit.decorators import inline, kernel
-from gpu_pfsp.jit.pointers import Pointer, at
-from gpu_pfsp.spaces.bounds.root.rising import PIECE
+from gpu_pfsp.jit.pointers import at
+from gpu_pfsp.parameters import PIECE
 
 _FAR = 2**63 - 1
 _SCAN_WORK, _CELL_WORK = 150, 4
-_ROW_DUAL, _COLUMN_DUAL, _COLUMN, _ROW, _DISTANCE, _CAME_FROM, _SETTLED = range(7)
+
+
+class Matching(NamedTuple):
+    """Some rows, each with a column of its own, and the duals that prove them cheapest."""
+
+    row_duals: np.ndarray
+    column_duals: np.ndarray
+    column_of: np.ndarray  # [row]
+    row_of: np.ndarray  # [column], or -1
+    # By column, for the path from the row that is being added:
+    distance: np.ndarray
+    came_from: np.ndarray
+    settled: np.ndarray  # 0 or _FAR, so that no loop needs a branch
+
+
+def _empty_matching(size: int) -> Matching:
+    return Matching(*np.zeros((len(Matching._fields), size), np.int64))
 
 
 @inline
-def _line(state: np.ndarray, which: int) -> Pointer:
-    return at(state, which * state.shape[1])
-
-
-@inline
-def _add_row(costs: np.ndarray, state: np.ndarray, new: int) -> int:
+def _add_row(costs: np.ndarray, state: Matching, new: int) -> int:
     """Assign one more row along a shortest path. Returns the number of rows scanned."""
     size = len(costs)
-    row_dual, column_dual = _line(state, _ROW_DUAL), _line(state, _COLUMN_DUAL)
-    column_of, row_of = _line(state, _COLUMN), _line(state, _ROW)
-    distance, came_from = _line(state, _DISTANCE), _line(state, _CAME_FROM)
-    settled = _line(state, _SETTLED)  # 0 or _FAR, so that no loop needs a branch
+    row_dual, column_dual = at(state.row_duals, 0), at(state.column_duals, 0)
+    column_of, row_of = at(state.column_of, 0), at(state.row_of, 0)
+    distance, came_from, settled = (
+        at(state.distance, 0),
+        at(state.came_from, 0),
+        at(state.settled, 0),
+    )
     for j in range(size):
         distance[j], settled[j] = _FAR, 0
     line, lowest = at(costs, new * size), _FAR
@@ -66,7 +81,7 @@ def _add_row(costs: np.ndarray, state: np.ndarray, new: int) -> int:
 
 
 @kernel
-def _add_rows(costs: np.ndarray, state: np.ndarray, row: int, work: int) -> tuple[int, int]:
+def _add_rows(costs: np.ndarray, state: Matching, row: int, work: int) -> tuple[int, int]:
     """Go on from this row for about this much work. Returns the next row and the work done."""
     done = 0
     while row < len(costs) and done < work:
@@ -83,12 +98,13 @@ class Assignment:
 
     def __init__(self, size: int) -> None:
         self.costs = np.zeros((size, size), np.int64)
-        self._state = np.zeros((7, size), np.int64)
-        self.row_duals, self.column_duals, self.columns = self._state[:_ROW]
+        self._state = _empty_matching(size)
+        self.row_duals, self.column_duals = self._state.row_duals, self._state.column_duals
+        self.columns = self._state.column_of
 
     @staticmethod
     def compile() -> None:
-        _add_rows(np.zeros((1, 1), np.int64), np.zeros((7, 1), np.int64), 0, 0)
+        _add_rows(np.zeros((1, 1), np.int64), _empty_matching(1), 0, 0)
 
     @property
     def total(self) -> int:
@@ -98,7 +114,7 @@ class Assignment:
     def solve(self) -> Iterator[int]:
         """Yields the work of each piece."""
         self.column_duals -= self.column_duals.max()
-        self._state[_ROW], row = -1, 0
+        self._state.row_of[:], row = -1, 0
         while row < len(self.costs):
             row, work = _add_rows(self.costs, self._state, row, PIECE)
             yield work

@@ -1,11 +1,20 @@
-"""The steps of plain makespan: the bare recursion, and the one-machine bound."""
+"""LB(j,k) for plain makespan: the one-machine bound of every child of a block of nodes.
+
+A job j that is put next in the prefix starts on machine k at s(j,k), as recursion.py has it. All
+free jobs must pass that machine from then on, and the suffix follows, so
+
+    LB(j,k) = s(j,k) + rest(k) + back(k)
+
+and the child's bound is the largest over k. `beyond(k)` is the part after s(j,k), which all of a
+node's children share and a subset table may raise. The paper's equation 8 is the case of the last
+machine alone. A job that is put next in the suffix is bounded in the mirror image.
+"""
 
 from numba import boolean, int64
 
 from gpu_pfsp.jit.calls import call_kernel
 from gpu_pfsp.jit.decorators import inline
 from gpu_pfsp.jit.pointers import at, location
-from gpu_pfsp.jit.simd.reals import Reals, larger
 from gpu_pfsp.jit.simd.vectors import (
     VECTOR_BYTES,
     Vector,
@@ -20,20 +29,20 @@ from gpu_pfsp.jit.simd.vectors import (
     subtract,
     tile,
 )
-from gpu_pfsp.nodes.block import FOLDED, JOBS_AT_ONCE, Block, list_free_jobs, state_of
-from gpu_pfsp.nodes.branching import BACKWARD, FORWARD, MIN_ROOM, mark_survivors, pick_ends
+from gpu_pfsp.nodes.block import JOBS_AT_ONCE, Block, list_free_jobs, state_of
+from gpu_pfsp.nodes.branching import BACKWARD, FORWARD, MIN_SLACK, mark_survivors, pick_ends
 from gpu_pfsp.nodes.expansion import Steps
 from gpu_pfsp.spaces.plain.bound_in_bytes import FULL, open_in_bytes, score_in_bytes
-from gpu_pfsp.spaces.plain.data import IN_BYTES, LOOK_UP, READER_AT, SIFT, Tables
-from gpu_pfsp.spaces.plain.recursion import cut_children, write_child
+from gpu_pfsp.spaces.plain.data import PlainData
+from gpu_pfsp.spaces.plain.recursion import cut_children, leaving_time, next_operation, write_child
 
 Child = tuple[Vector, Vector, Vector]  # so far: C(j,k), the bound, and the slack
 
 
 @inline
-def sum_beyond(tables: Tables, block: Block) -> None:
+def sum_beyond(data: PlainData, block: Block) -> None:
     """`rest + back` for children at the front, and `rest + front` for those at the back."""
-    machines, width, beyond = tables.machines, lane_count(block.fields), at(tables.beyond, 0)
+    machines, width, beyond = data.machines, lane_count(block.fields), at(data.beyond, 0)
     front = state_of(block)
     back, rest = at(front, machines * width), at(front, 2 * machines * width)
     for k in range(machines):
@@ -41,7 +50,7 @@ def sum_beyond(tables: Tables, block: Block) -> None:
         work = load(rest, here)
         store(beyond, here, add(work, load(back, mirrored)))
         store(beyond, machines * width + mirrored, add(work, load(front, here)))
-    if tables.paper:
+    if data.paper:
         for k in range(machines - 1):
             store(beyond, k * width, splat(beyond, 0))
 
@@ -54,9 +63,9 @@ def first_machine(start: Vector, bound: Vector, slack: Vector, time: int) -> Chi
 @inline
 def next_machine(child: Child, free_from: Vector, beyond: Vector, time: int) -> Child:
     ready, bound, slack = child
-    start = maximum(ready, free_from)
-    here = add(start, beyond)
-    return add(start, tile(start, time)), maximum(bound, here), subtract(slack, here)
+    start, completion = next_operation(ready, free_from, time)
+    here = add(start, beyond)  # LB(j,k)
+    return completion, maximum(bound, here), subtract(slack, here)
 
 
 @inline
@@ -69,13 +78,13 @@ def keep_child(block: Block, job: int, end: int, child: Child, with_slack: bool)
 
 @inline
 def bound_end(
-    tables: Tables, block: Block, end: int, count: int, limit: Vector, with_slack: bool
+    data: PlainData, block: Block, end: int, count: int, limit: Vector, with_slack: bool
 ) -> None:
     """Bound `jobs` at one end, four at a time so that they share their loads."""
-    machines, width = tables.machines, lane_count(limit)
+    machines, width = data.machines, lane_count(limit)
     free_from = at(state_of(block), end * machines * width)
-    beyond = at(tables.beyond, end * machines * width)
-    times = at(tables.tiled, end * block.layout.jobs * machines)
+    beyond = at(data.beyond, end * machines * width)
+    times = at(data.tiled, end * block.layout.jobs * machines)
     for group in range(0, count, JOBS_AT_ONCE):
         jobs = at(block.jobs, group)
         p0, p1 = at(times, jobs[0] * machines), at(times, jobs[1] * machines)
@@ -102,49 +111,43 @@ def bound_end(
 
 
 @inline
-def bound_in_lanes(tables: Tables, block: Block, count: int, limit: Vector) -> None:
-    control, rule = at(tables.control, 0), at(block.rule, 0)[0]
-    sum_beyond(tables, block)
-    if control[LOOK_UP]:
-        arguments = (control[READER_AT], block.source, location(state_of(block)), tables.beyond)
-        call_kernel(control[LOOK_UP], count, arguments)
+def bound_in_lanes(data: PlainData, block: Block, count: int, limit: Vector) -> None:
+    """Bound the children with a whole lane for each, which serves any node."""
+    steering, rule = data.steering, at(block.rule, 0)[0]
+    sum_beyond(data, block)
+    if steering.look_up:
+        arguments = (steering.reader, block.source, location(state_of(block)), data.beyond)
+        call_kernel(steering.look_up, count, arguments)
     first, last = int64(rule == BACKWARD), int64(rule != FORWARD)
-    if at(block.source, 0)[FOLDED]:  # A folded node may have chosen by another rule.
+    if block.source.folded:  # A folded node may have chosen by another rule.
         first, last = 0, 1
     for end in range(first, last + 1):
-        if rule == MIN_ROOM:  # Two copies, so that the other rules do not pay for the slack.
-            bound_end(tables, block, end, count, limit, boolean(True))
+        if rule == MIN_SLACK:  # Two copies, so that the other rules do not pay for the slack.
+            bound_end(data, block, end, count, limit, boolean(True))
         else:
-            bound_end(tables, block, end, count, limit, boolean(False))
+            bound_end(data, block, end, count, limit, boolean(False))
 
 
 @inline
-def bound_children(tables: Tables, block: Block, limit: Vector) -> int:
-    count, control, rule = list_free_jobs(block), at(tables.control, 0), at(block.rule, 0)[0]
+def bound_children(data: PlainData, block: Block, limit: Vector) -> int:
+    """As `Steps.bound_children`."""
+    count, steering, rule = list_free_jobs(block), data.steering, at(block.rule, 0)[0]
     in_bytes, own, cap = False, (limit, limit), splat(limit, FULL)
-    if lane_count(limit) == VECTOR_BYTES // 2 and control[IN_BYTES]:
-        in_bytes, own = open_in_bytes(tables, block, limit)
-    if in_bytes and rule == MIN_ROOM:
-        scores = score_in_bytes(tables, block, count, limit, own, boolean(True))
+    if lane_count(limit) == VECTOR_BYTES // 2 and steering.in_bytes:
+        in_bytes, own = open_in_bytes(data, block, limit)
+    if in_bytes and rule == MIN_SLACK:
+        scores = score_in_bytes(data, block, count, limit, own, boolean(True))
     elif in_bytes:
-        scores = score_in_bytes(tables, block, count, limit, own, boolean(False))
+        scores = score_in_bytes(data, block, count, limit, own, boolean(False))
     else:
-        bound_in_lanes(tables, block, count, limit)
+        bound_in_lanes(data, block, count, limit)
         scores, cap = mark_survivors(block, count, limit), splat(limit, -1)
     pick_ends(block, count, limit, scores, cap)
-    if control[SIFT]:
+    if steering.child_filter:
         marks, top = location(at(block.alive, 0)), int64(least_lane(limit))
-        arguments = control[READER_AT], block.source, marks, top, tables.changes, tables.inside
-        call_kernel(control[SIFT], count, arguments)
+        arguments = steering.reader, block.source, marks, top, data.changes, data.inside
+        call_kernel(steering.child_filter, count, arguments)
     return count
-
-
-@inline
-def leaving_time(
-    tables: Tables, at_back: Vector, job: int, k: int, times: tuple[Reals, Reals, Reals, Reals]
-) -> Reals:
-    earlier, free_from, time, _ = times
-    return larger(earlier, free_from) + time
 
 
 STEPS = Steps(bound_children, write_child, write_child, leaving_time, cut_children)

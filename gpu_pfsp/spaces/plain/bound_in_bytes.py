@@ -40,19 +40,18 @@ from gpu_pfsp.jit.simd.vectors import (
 )
 from gpu_pfsp.nodes.block import JOBS_AT_ONCE, Block, state_of, with_one_job
 from gpu_pfsp.nodes.branching import Scores
-from gpu_pfsp.spaces.plain.data import Tables
+from gpu_pfsp.parameters import MOST_BYTE_GAP, MOST_BYTE_TIME
+from gpu_pfsp.spaces.plain.data import PlainData
 
 Child = tuple[Vector, Vector, Vector]  # in bytes: idle(k), its most over the spare, and its sum
 Own = tuple[Vector, Vector]  # the node's bound, and its `limit - bound` summed over the machines
 Tally = tuple[Vector, Vector, Vector]  # in bytes: the node's gap, its children's, their least idle
 
 FULL = 255
-WIDEST_GAP = 128  # of a node below the limit; with more room, long idle times decide
-_LONGEST_TIME = 127
 
 
 def fits_bytes(times: np.ndarray, lane: int) -> bool:
-    return lane == 2 and int(times.max()) <= _LONGEST_TIME
+    return lane == 2 and int(times.max()) <= MOST_BYTE_TIME
 
 
 @inline
@@ -62,29 +61,29 @@ def paired(front: Vector, back: Vector) -> Vector:
 
 
 @inline
-def sum_loads(tables: Tables, block: Block) -> tuple[Vector, Vector]:
+def sum_loads(data: PlainData, block: Block) -> tuple[Vector, Vector]:
     """Put `front + rest + back` in the first half of `beyond`. Returns its largest, and its sum."""
-    machines, width, front = tables.machines, lane_count(block.fields), state_of(block)
+    machines, width, front = data.machines, lane_count(block.fields), state_of(block)
     last, rest = at(front, (2 * machines - 1) * width), at(front, 2 * machines * width)
     largest = total = splat(front, 0)
     for k in range(machines):
         here = add(add(load(front, k * width), load(rest, k * width)), load(last, -k * width))
-        store(at(tables.beyond, 0), k * width, here)
+        store(at(data.beyond, 0), k * width, here)
         largest, total = maximum(largest, here), add(total, here)
     return largest, total
 
 
 @inline
-def open_in_bytes(tables: Tables, block: Block, limit: Vector) -> tuple[bool, Own]:
+def open_in_bytes(data: PlainData, block: Block, limit: Vector) -> tuple[bool, Own]:
     """Put the spare times and both ends' steps in `beyond`, if bytes serve every node.
 
     They do not for a leaf, whose bound must be its exact cost, nor at an empty end.
     """
-    machines, width, front = tables.machines, lane_count(limit), state_of(block)
-    back, loads = at(front, machines * width), at(tables.beyond, 0)
-    (bound, total), zero = sum_loads(tables, block), splat(limit, 0)
+    machines, width, front = data.machines, lane_count(limit), state_of(block)
+    back, loads = at(front, machines * width), at(data.beyond, 0)
+    (bound, total), zero = sum_loads(data, block), splat(limit, 0)
     own = bound, subtract(multiply(limit, splat(limit, machines)), total)
-    roomy = less(splat(limit, WIDEST_GAP), excess(limit, bound))
+    roomy = less(splat(limit, MOST_BYTE_GAP), excess(limit, bound))
     empty = equal(minimum(load(front, 0), load(back, 0)), zero)
     live = less(load(at(block.fields, 0), 0), limit)
     if mask_bits(either(both(live, either(roomy, empty)), with_one_job(block))):
@@ -109,15 +108,15 @@ def next_machine(child: Child, step: Vector, spare: Vector, time: int) -> Child:
 
 @inline
 def count_child(
-    tables: Tables, block: Block, job: int, child: Child, bound: Vector, tally: Tally
+    data: PlainData, block: Block, job: int, child: Child, bound: Vector, tally: Tally
 ) -> Tally:
     """Write its bounds, and mark it in `marks`, where eight jobs share a byte."""
     (room, gaps, least), width = tally, lane_count(bound)
     over, bounds = view(child[1], bound), at(block.bounds, 2 * job * width)
     store(bounds, 0, add(bound, both(over, splat(bound, FULL))))
     store(bounds, width, add(bound, shift_down(over, 8)))
-    marks = at(tables.marks, (job >> 3) * 2 * VECTOR_BYTES)
-    bit = both(load(marks, 0), tile(room, at(tables.pairs, (job + 1) * tables.machines)[-1]))
+    marks = at(data.marks, (job >> 3) * 2 * VECTOR_BYTES)
+    bit = both(load(marks, 0), tile(room, at(data.pairs, (job + 1) * data.machines)[-1]))
     gap = unless(excess(room, child[1]), equal(bit, splat(bit, 0)))
     dead = equal(gap, splat(gap, 0))
     store(marks, VECTOR_BYTES, either(load(marks, VECTOR_BYTES), unless(bit, dead)))
@@ -126,11 +125,11 @@ def count_child(
 
 @inline
 def score_in_bytes(
-    tables: Tables, block: Block, count: int, limit: Vector, own: Own, with_slack: bool
+    data: PlainData, block: Block, count: int, limit: Vector, own: Own, with_slack: bool
 ) -> Scores:
     """Fill `bounds` and `alive`. Four jobs go at a time, so that they share their loads."""
-    machines, width, (bound, slack) = tables.machines, lane_count(limit), own
-    spares, marks = recast(at(tables.beyond, 0), tables.marks), recast(tables.marks, limit)
+    machines, width, (bound, slack) = data.machines, lane_count(limit), own
+    spares, marks = recast(at(data.beyond, 0), data.marks), recast(data.marks, limit)
     steps, zero, full = at(spares, machines * VECTOR_BYTES), splat(limit, 0), splat(limit, FULL)
     for word in range(block.words):
         free = load(at(block.fields, width), word * width)
@@ -145,17 +144,17 @@ def score_in_bytes(
     for group in range(0, count, JOBS_AT_ONCE):
         j0, j1 = at(block.jobs, group)[0], at(block.jobs, group)[1]
         j2, j3 = at(block.jobs, group)[2], at(block.jobs, group)[3]
-        p0, p1 = at(tables.pairs, j0 * machines), at(tables.pairs, j1 * machines)
-        p2, p3 = at(tables.pairs, j2 * machines), at(tables.pairs, j3 * machines)
+        p0, p1 = at(data.pairs, j0 * machines), at(data.pairs, j1 * machines)
+        p2, p3 = at(data.pairs, j2 * machines), at(data.pairs, j3 * machines)
         c0 = c1 = c2 = c3 = (none, none, none)
         for k in range(machines - 1):
             step, spare = load(steps, k * VECTOR_BYTES), load(spares, (k + 1) * VECTOR_BYTES)
             c0, c1 = next_machine(c0, step, spare, p0[k]), next_machine(c1, step, spare, p1[k])
             c2, c3 = next_machine(c2, step, spare, p2[k]), next_machine(c3, step, spare, p3[k])
-        tally = count_child(tables, block, j0, c0, bound, tally)
-        tally = count_child(tables, block, j1, c1, bound, tally)
-        tally = count_child(tables, block, j2, c2, bound, tally)
-        tally = count_child(tables, block, j3, c3, bound, tally)
+        tally = count_child(data, block, j0, c0, bound, tally)
+        tally = count_child(data, block, j1, c1, bound, tally)
+        tally = count_child(data, block, j2, c2, bound, tally)
+        tally = count_child(data, block, j3, c3, bound, tally)
     for word in range(block.words):
         low, high = load(marks, (4 * word + 1) * width), load(marks, (4 * word + 3) * width)
         alive = at(block.alive, 2 * word * width)

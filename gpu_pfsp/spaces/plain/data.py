@@ -1,7 +1,10 @@
-"""The tables of plain makespan.
+"""The arrays that plain makespan's compiled code reads, and the state of its nodes.
 
-The state of its record is `front[m]`, `back[m]` and `rest[m]`. `back` starts at the last machine,
-so the two ends are the same computation on mirrored times.
+    front[k]   C(j,k) of the prefix's last job
+    back[k]    the same for the suffix in the mirror image, which starts at the last machine
+    rest[k]    the free jobs' time on machine k
+
+The two ends are therefore the same computation, on times that are mirrored for the back.
 """
 
 from typing import NamedTuple
@@ -9,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, aligned, tiled
+from gpu_pfsp.jit.structs import new
+from gpu_pfsp.nodes.backend import Steering
 from gpu_pfsp.nodes.record import HEAD, TAIL, Layout, round_up
 
-BEFORE, THROUGH = range(2)
-LOOK_UP, SIFT, READER_AT, IN_BYTES = range(4)
+BEFORE, THROUGH = range(2)  # the two vectors of sums in `changes`
 
 
-class Tables(NamedTuple):
+class PlainData(NamedTuple):
     machines: int
     paper: bool  # bound by the last machine alone
     tiled: np.ndarray  # [end, job, machine]: the time, repeated to fill 64 bits
@@ -27,15 +31,15 @@ class Tables(NamedTuple):
     # for each vector of machines, the sums of its times BEFORE and THROUGH each.
     changes: np.ndarray
     inside: np.ndarray  # [machine], in whole vectors: all ones, and zero in the padding
-    control: np.ndarray  # what `steer` sets: the addresses of a `LookUp`, and whether to use bytes
+    steering: Steering
     beyond: np.ndarray  # scratch [end, machine, node]: the work that follows a child's start
 
 
-def makespan_layout(jobs: int, machines: int, lane: int) -> Layout:
+def plain_layout(jobs: int, machines: int, lane: int) -> Layout:
     return Layout.of(jobs, lane, 3 * machines, -machines % (VECTOR_BYTES // lane))
 
 
-def makespan_tables(times: np.ndarray, lane: int, paper: bool = False) -> Tables:
+def plain_data(times: np.ndarray, lane: int, paper: bool = False) -> PlainData:
     (jobs, machines), kind, width = times.shape, f"u{lane}", VECTOR_BYTES // lane
     mirrored = np.stack([times, times[:, ::-1]])
     pairs = np.pad(mirrored[0] & 255 | (mirrored[1] & 255) << 8, [(0, 1), (0, 0)])
@@ -46,16 +50,16 @@ def makespan_tables(times: np.ndarray, lane: int, paper: bool = False) -> Tables
     np.concatenate(parts, axis=2, out=changes)
     inside = aligned(round_up(machines, width), kind)
     inside[:machines] = np.iinfo(kind).max
-    control, beyond = np.zeros(4, np.int64), aligned((2, machines, width), kind)
-    return Tables(
-        machines, paper, tiled(mirrored, lane), pairs, marks, changes, inside, control, beyond
+    steering, beyond = new(Steering), aligned((2, machines, width), kind)
+    return PlainData(
+        machines, paper, tiled(mirrored, lane), pairs, marks, changes, inside, steering, beyond
     )
 
 
 def _record_changes(times: np.ndarray, lane: int) -> np.ndarray:
     """One end grows, and the job leaves `free` and `rest`. Sums wrap around."""
     jobs, machines = times.shape
-    layout, job = makespan_layout(jobs, machines, lane), np.arange(jobs)
+    layout, job = plain_layout(jobs, machines, lane), np.arange(jobs)
     taken = np.zeros((jobs, round_up(layout.order_at, VECTOR_BYTES)), np.uint8)
     taken[job, layout.free_at + job // 8] = 1 << job % 8
     layout.states(taken)[:, 2 * machines :] = times

@@ -50,7 +50,7 @@ class Insertion(NamedTuple):
     tails: np.ndarray  # [position, machine]
 
 
-def insertion_tables(times: np.ndarray, lane: int) -> Insertion:
+def insertion_data(times: np.ndarray, lane: int) -> Insertion:
     jobs, machines = times.shape
     rows = [(), (), (), (machines,), (machines,), (jobs, machines)]
     return Insertion(
@@ -61,17 +61,17 @@ def insertion_tables(times: np.ndarray, lane: int) -> Insertion:
 
 
 @inline
-def fill_tails(tables: Insertion, order: np.ndarray, others: int) -> None:
-    machines, width = len(tables.own), lane_count(tables.own)
-    source = load(at(tables.source, 0), 0)
+def fill_tails(data: Insertion, order: np.ndarray, others: int) -> None:
+    machines, width = len(data.own), lane_count(data.own)
+    source = load(at(data.source, 0), 0)
     zero = splat(source, 0)
-    later = at(tables.tails, others * machines * width)
+    later = at(data.tails, others * machines * width)
     for k in range(machines):
         store(later, k * width, zero)
     for i in range(others - 1, -1, -1):
         before_gap = less(splat(source, i), source)
-        here = at(tables.times, at(order, i)[0] * machines)
-        next_ = at(tables.times, at(order, i)[1] * machines)
+        here = at(data.times, at(order, i)[0] * machines)
+        next_ = at(data.times, at(order, i)[1] * machines)
         row, tail = at(later, -machines * width), zero
         for k in range(machines - 1, -1, -1):
             time = select(before_gap, tile(zero, here[k]), tile(zero, next_[k]))
@@ -81,26 +81,26 @@ def fill_tails(tables: Insertion, order: np.ndarray, others: int) -> None:
 
 
 @inline
-def best_positions(tables: Insertion, order: np.ndarray, length: int, may_stay: bool) -> None:
+def best_positions(data: Insertion, order: np.ndarray, length: int, may_stay: bool) -> None:
     """Find the best position of each lane's job in `order[:length]`. `order` has a spare entry."""
-    machines, width = len(tables.own), lane_count(tables.own)
-    heads, own, source = at(tables.heads, 0), at(tables.own, 0), load(at(tables.source, 0), 0)
+    machines, width = len(data.own), lane_count(data.own)
+    heads, own, source = at(data.heads, 0), at(data.own, 0), load(at(data.source, 0), 0)
     zero, full = splat(source, 0), equal(source, source)
     for lane in range(width):
-        times = at(tables.times, at(order, at(tables.source, lane)[0])[0] * machines)
+        times = at(data.times, at(order, at(data.source, lane)[0])[0] * machines)
         for k in range(machines):
             own[k * width + lane] = times[k]
     for k in range(machines):
         store(heads, k * width, zero)
-    fill_tails(tables, order, length - 1)
+    fill_tails(data, order, length - 1)
     barred = full if may_stay else source
     best, least_idle, target = full, full, source
     for i in range(length):
         position = splat(source, i)
         before_gap = less(position, source)
-        here = at(tables.times, at(order, i)[0] * machines)
-        next_ = at(tables.times, at(order, i)[1] * machines)
-        tails = at(tables.tails, i * machines * width)
+        here = at(data.times, at(order, i)[0] * machines)
+        next_ = at(data.times, at(order, i)[1] * machines)
+        tails = at(data.tails, i * machines * width)
         done = makespan = idle = head = zero
         for k in range(machines):
             free_from = load(heads, k * width)
@@ -115,28 +115,28 @@ def best_positions(tables: Insertion, order: np.ndarray, length: int, may_stay: 
         better = either(less(makespan, best), both(equal(makespan, best), less(idle, least_idle)))
         best, least_idle = select(better, makespan, best), select(better, idle, least_idle)
         target = select(better, position, target)
-    store(at(tables.makespan, 0), 0, best)
-    store(at(tables.target, 0), 0, target)
+    store(at(data.makespan, 0), 0, best)
+    store(at(data.target, 0), 0, target)
 
 
 @inline
 def best_move(
-    tables: Insertion, order: np.ndarray, length: int, placing: bool, chance: np.ndarray
+    data: Insertion, order: np.ndarray, length: int, placing: bool, rng: np.ndarray
 ) -> tuple[int, int, int, int, int]:
     """As `Moves.best_move`."""
-    width = lane_count(tables.source)
+    width = lane_count(data.source)
     for lane in range(width):
-        position = length if placing else next_of_shuffles(tables.visits, chance)
-        at(tables.source, 0)[lane] = min(position, length - 1)
-    best_positions(tables, order, length, placing)
-    lane, least = 0, least_lane(load(at(tables.makespan, 0), 0))
-    while at(tables.makespan, 0)[lane] != least:
+        position = length if placing else next_of_shuffles(data.visits, rng)
+        at(data.source, 0)[lane] = min(position, length - 1)
+    best_positions(data, order, length, placing)
+    lane, least = 0, least_lane(load(at(data.makespan, 0), 0))
+    while at(data.makespan, 0)[lane] != least:
         lane += 1
-    source, target = int64(at(tables.source, 0)[lane]), int64(at(tables.target, 0)[lane])
+    source, target = int64(at(data.source, 0)[lane]), int64(at(data.target, 0)[lane])
     return (
         source,
         target,
         int64(least),
         width,
-        (length + width) * (len(tables.own) + 2) * _CELL_WORK,
+        (length + width) * (len(data.own) + 2) * _CELL_WORK,
     )

@@ -39,7 +39,7 @@ def test_no_order_can_tell_the_calendar_from_an_endless_one(seed):
     shifts = [shifts[0]] * 3 if seed % 3 == 0 else shifts
     holiday = zero + timedelta(hours=-3), zero + timedelta(hours=30)
     short = with_calendar(instance, shifts, [[], [holiday], []])
-    span = range(Problem(short).horizon + 336)
+    span = range(Problem(short).latest_end + 336)
     closed = [
         [[t, t + 1] for t in span if not is_open(s, zero + timedelta(hours=t))] for s in shifts
     ]

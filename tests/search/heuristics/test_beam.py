@@ -9,7 +9,8 @@ from gpu_pfsp.search.heuristics.beam import Beam
 from gpu_pfsp.search.heuristics.shortlist import Shortlist, trim
 from gpu_pfsp.spaces import protocol as guide
 from gpu_pfsp.spaces.choice import space_for
-from gpu_pfsp.spaces.heuristics.beam_guides.longest_path import PathGuide, path_weights
+from gpu_pfsp.spaces.heuristics.beam_guides.fitted import FITTED
+from gpu_pfsp.spaces.heuristics.beam_guides.longest_path import path_weights
 from gpu_pfsp.spaces.heuristics.beam_guides.staged import staged_weights
 from gpu_pfsp.spaces.plain.backend import longest_makespan
 from gpu_pfsp.spaces.plain.space import PlainSpace
@@ -36,7 +37,7 @@ def test_a_beam_lists_true_schedules_under_any_constraints():
         values = [(order, problem.value(order)) for order in orders]
         wanted = [(order, space.scale.cost(value)) for order, value in values if value is not None]
 
-        beam, found = finished(space, 1, space.horizon + 1, rng.choice([2, 1000]), work=1)
+        beam, found = finished(space, 1, space.max_cost + 1, rng.choice([2, 1000]), work=1)
 
         assert set(found) <= set(wanted)
         assert beam.overflowed or sorted(found) == wanted
@@ -54,7 +55,7 @@ def test_a_beam_that_does_not_overflow_lists_every_schedule_below_the_limit(lane
         limit = sorted(values.values())[rng.integers(len(values))] + int(rng.integers(2))
         wanted = [item for item in values.items() if item[1] < limit]
         width, capacity = rng.choice([1, 3, 1000]), rng.choice([1, 7, 1000])
-        weights = staged_weights(times, rng) if rng.integers(2) else None
+        weights = staged_weights(times, FITTED.staged, rng) if rng.integers(2) else None
 
         beam, found = finished(PlainSpace(times), width, limit, capacity, 1, weights)
 
@@ -92,7 +93,11 @@ def test_the_narrowest_beam_follows_the_plain_guide(staged):
         rng = np.random.default_rng(seed)
         times = rng.integers(1, 100, (12, 25 if staged else 5))
         limit = longest_makespan(times) + 1
-        weights = staged_weights(times, rng) if staged else path_weights(times, PathGuide(), rng)
+        weights = (
+            staged_weights(times, FITTED.staged, rng)
+            if staged
+            else path_weights(times, FITTED.plain, rng)
+        )
         node, rows, mirrored = Node((), ()), times.tolist(), times[:, ::-1].tolist()
         for depth in range(12):
             prefix, suffix, free = node.prefix, node.suffix, free_jobs(rows, node)

@@ -5,14 +5,14 @@ from gpu_pfsp.jit.decorators import kernel
 from gpu_pfsp.model.instances.taillard import taillard
 from gpu_pfsp.nodes.incumbent import Incumbent
 from gpu_pfsp.search.heuristics.greedy import IteratedGreedy
-from gpu_pfsp.spaces.plain.insertion import best_positions, insertion_tables
+from gpu_pfsp.spaces.plain.insertion import best_positions, insertion_data
 from gpu_pfsp.spaces.plain.space import PlainSpace
 from tests.nodes import completions, random_times
 
 
 @kernel
-def try_positions(tables, order, length, may_stay):
-    best_positions(tables, order, length, may_stay)
+def try_positions(data, order, length, may_stay):
+    best_positions(data, order, length, may_stay)
 
 
 @pytest.mark.parametrize("lane", [2, 8])
@@ -21,14 +21,14 @@ def test_each_lane_finds_the_best_position_of_its_job(lane):
     for _ in range(30):
         jobs, machines = rng.integers(2, 20), rng.integers(1, 7)
         times = random_times(rng, jobs, machines, lane)
-        tables, order = insertion_tables(times, lane), [*rng.permutation(jobs), 0]
+        data, order = insertion_data(times, lane), [*rng.permutation(jobs), 0]
         length, may_stay = int(rng.integers(2, jobs + 1)), bool(rng.integers(2))
-        tables.source[:] = rng.integers(length, size=len(tables.source))
+        data.source[:] = rng.integers(length, size=len(data.source))
 
-        try_positions(tables, np.array(order), length, may_stay)
+        try_positions(data, np.array(order), length, may_stay)
 
         for source, makespan, target in zip(
-            tables.source.tolist(), tables.makespan, tables.target, strict=True
+            data.source.tolist(), data.makespan, data.target, strict=True
         ):
             others = order[:source] + order[source + 1 : length]
             values = {

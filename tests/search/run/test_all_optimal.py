@@ -4,7 +4,8 @@ import pytest
 
 import gpu_pfsp
 from tests.long_runs import command
-from tests.oracles import CONSTRAINTS, MAINTENANCE, brute_force, random_problem
+from tests.oracles import MAINTENANCE, brute_force
+from tests.shops import CONSTRAINTS, random_shop
 
 
 def listed(problem, seed, **options):
@@ -20,7 +21,7 @@ def listed(problem, seed, **options):
 
 
 def plain(seed):
-    return random_problem(seed, objective="makespan", constraints=())
+    return random_shop(seed, objective="makespan", constraints=())
 
 
 def assert_enumerated(problem, seed, **options):
@@ -41,17 +42,17 @@ def test_plain_makespan(method):
 @pytest.mark.parametrize("constraints", [*([name] for name in CONSTRAINTS), (), None], ids=str)
 def test_every_objective_under_constraints(constraints):
     for seed in range(24):
-        assert_enumerated(random_problem(seed, constraints=constraints), seed)
+        assert_enumerated(random_shop(seed, constraints=constraints), seed)
 
 
 def test_under_a_rule():
     for seed in range(3):
-        assert_enumerated(random_problem(seed, 5, rule=MAINTENANCE), seed)
+        assert_enumerated(random_shop(seed, 5, rule=MAINTENANCE), seed)
 
 
 def test_a_list_is_cut_exactly_when_an_order_is_left_out():
     for seed in range(30):
-        problem = plain(seed) if seed % 4 < 2 else random_problem(seed)
+        problem = plain(seed) if seed % 4 < 2 else random_shop(seed)
         best, orders = brute_force(problem)
         for most in {1, len(orders) - 1, len(orders), len(orders) + 1} - {-1, 0}:
             result = listed(problem, seed, max_solutions=most)

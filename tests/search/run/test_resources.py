@@ -20,7 +20,7 @@ from gpu_pfsp.search.run import search
 from gpu_pfsp.spill import Spill
 from tests.forks import exit_code
 from tests.long_runs import command, proof, proof_nodes
-from tests.oracles import random_problem
+from tests.shops import random_shop
 
 SMALL = [[3, 2], [1, 4], [2, 2]]
 MEGABYTE = 1 << 20
@@ -84,7 +84,7 @@ def test_the_default_memory_shrinks_to_the_address_space():
     ids=["plain", "lateness", "no-wait", "tardiness"],
 )
 def test_no_buffer_waits_for_the_collector(model, tmp_path):
-    problem = random_problem(0, 30, 10, 30, **model)
+    problem = random_shop(0, 30, 10, 30, **model)
     keys = {key: getattr(problem, key) for key in ("objective", "no_wait", "blocking")}
     run = {"backend": "cpu", "threads": 2, "node_limit": 2000}
     gpu_pfsp.solve(problem.instance, **keys, **run, checkpoint=tmp_path / "proof")

@@ -9,9 +9,8 @@ import pytest
 import gpu_pfsp
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.options import Options
-from gpu_pfsp.search.run import activity
-from gpu_pfsp.search.run import table_choice
-from gpu_pfsp.search.run.current_table import Tables
+from gpu_pfsp.search.run import activity, table_choice
+from gpu_pfsp.search.run.current_table import CurrentTable
 from gpu_pfsp.search.run.search import Search
 from gpu_pfsp.search.tree.shared import Tree
 from gpu_pfsp.spaces.bounds.subsets import kinds
@@ -24,11 +23,11 @@ def solve(times, **options):
 @pytest.fixture
 def events(monkeypatch):
     """Small searches try every table. This lists those that were read, and the restarts."""
-    seen, use, restart = [], Tables.use, Tree.restart
+    seen, use, restart = [], CurrentTable.use, Tree.restart
     monkeypatch.setattr(activity, "SLICE", 100_000)
-    monkeypatch.setattr(tabling, "_first_hurdle", lambda _: tabling._Hurdle(50_000, 0))
-    monkeypatch.setattr(tabling, "_SAMPLES", (16, 16))
-    monkeypatch.setattr(Tables, "use", lambda *args: (use(*args), seen.append(type(args[1]))))
+    monkeypatch.setattr(table_choice, "_first_hurdle", lambda _: table_choice._Hurdle(50_000, 0))
+    monkeypatch.setattr(table_choice, "TABLE_SAMPLES", (16, 16))
+    monkeypatch.setattr(CurrentTable, "use", lambda *args: (use(*args), seen.append(type(args[1]))))
     monkeypatch.setattr(Tree, "restart", lambda tree: (restart(tree), seen.append("restart")))
     return seen
 
@@ -81,7 +80,7 @@ def test_a_hard_proof_gets_a_table_and_repeats_exactly():
 
 
 def test_a_short_proof_compiles_no_table(monkeypatch):
-    monkeypatch.setattr(tabling, "Compilation", None)
+    monkeypatch.setattr(table_choice, "Compilation", None)
     for number in (1, 11, 20):
         assert solve(gpu_pfsp.taillard(number), heuristic="auto").status == "optimal"
 

@@ -5,11 +5,11 @@ from gpu_pfsp.search.run.activity import TimeSharing
 from gpu_pfsp.search.run.tree_share import TreeShare
 from gpu_pfsp.search.tree.estimate import nodes_below, sample_open_nodes
 from gpu_pfsp.search.tree.walker import Walker
-from gpu_pfsp.spaces.plain.backend import MakespanBackend
+from gpu_pfsp.spaces.plain.backend import PlainBackend
 
 
 def started(number, limit, nodes):
-    walker = Walker(MakespanBackend(taillard(number).ticks.times), 1 << 26)
+    walker = Walker(PlainBackend(taillard(number).ticks.times), 1 << 26)
     walker.push(walker.backend.root())
     walker.advance(limit, None, 10**12, nodes)
     return walker
@@ -17,9 +17,9 @@ def started(number, limit, nodes):
 
 def test_estimates_are_right_on_average():
     walker, rng = started(11, 1582, 1000), np.random.default_rng(0)
-    model = walker.backend
+    backend = walker.backend
     estimates = [
-        nodes_below(model, sample_open_nodes(model, [walker.open_nodes], rng), 1582, rng)
+        nodes_below(backend, sample_open_nodes(backend, [walker.open_nodes], rng), 1582, rng)
         for _ in range(40)
     ]
     assert 0.7 < np.mean(estimates) / walker.advance(1582, None, 10**12)[0] < 1.4

@@ -5,12 +5,12 @@ import pytest
 
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.search.tree.walker import Walker
-from gpu_pfsp.spaces.plain.backend import MakespanBackend
+from gpu_pfsp.spaces.plain.backend import PlainBackend
 from tests import nodes as plain
 
 
 def walker_at_root(times, memory=1 << 24, **options):
-    backend = MakespanBackend(times, **options)
+    backend = PlainBackend(times, **options)
     walker = Walker(backend, memory)
     walker.push(backend.root())
     return walker
@@ -43,7 +43,7 @@ def test_every_order_below_the_limit_is_reached_once(memory, batch):
 def test_the_smallest_stack_holds_a_search_in_which_nothing_is_pruned(jobs):
     times = np.random.default_rng(jobs).integers(1, 20, (jobs, 3))
     walker, seen = walker_at_root(times, memory=0), set()
-    limit = walker.backend.horizon + 1
+    limit = walker.backend.max_cost + 1
 
     def report(leaves):
         for order in map(tuple, walker.layout.orders(leaves).tolist()):
@@ -62,7 +62,7 @@ def test_the_first_schedule_comes_after_one_dive():
     walker = walker_at_root(np.random.default_rng(1).integers(1, 99, (60, 10)))
     reports = []
     walker.advance(
-        walker.backend.horizon + 1, lambda leaves: reports.append(leaves) or 0, 10**9, 60
+        walker.backend.max_cost + 1, lambda leaves: reports.append(leaves) or 0, 10**9, 60
     )
     assert len(reports) == 1
 
@@ -71,7 +71,7 @@ def test_a_split_loses_and_repeats_nothing():
     walker = walker_at_root(
         np.random.default_rng(2).integers(1, 99, (30, 5)), branching=Branching(1)
     )
-    walker.advance(walker.backend.horizon + 1, None, 10**9, 10)
+    walker.advance(walker.backend.max_cost + 1, None, 10**9, 10)
     before = sorted(map(bytes, walker.open_nodes))
     given = walker.split(20)
     assert len(given) == 20

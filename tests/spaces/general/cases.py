@@ -7,9 +7,9 @@ import numpy as np
 import gpu_pfsp
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import HEAD
-from gpu_pfsp.spaces.general.backend import ShopBackend
-from gpu_pfsp.spaces.general.tree import ShopTree
-from gpu_pfsp.spaces.network.arcs import model_of
+from gpu_pfsp.spaces.general.backend import GeneralBackend
+from gpu_pfsp.spaces.general.tree import GeneralTree
+from gpu_pfsp.spaces.network.network import network_of
 from tests.oracles import MAINTENANCE, brute_force
 
 # The largest time of a random problem whose lanes have this many bytes.
@@ -41,11 +41,11 @@ def assert_solved(problem, result, truth=None):
 
 
 def backend_for(problem, branching=Branching.FORWARD, **options):
-    return ShopBackend(ShopTree(model_of(problem), branching), **options)
+    return GeneralBackend(GeneralTree(network_of(problem), branching), **options)
 
 
 def branchings_of(problem):
-    two_ended = [Branching.BACKWARD, Branching.MIN_GAP] * model_of(problem).has_mirror
+    two_ended = [Branching.BACKWARD, Branching.MIN_GAP] * network_of(problem).has_mirror
     return [Branching.FORWARD, *two_ended]
 
 

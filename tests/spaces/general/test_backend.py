@@ -7,10 +7,10 @@ import pytest
 
 from gpu_pfsp import Instance, taillard
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.spaces.general.shop import FRONT, ROWS
-from gpu_pfsp.spaces.network.arcs import model_of
-from gpu_pfsp.spaces.network.neighbours import arc_prices, gaps_on
-from tests.oracles import MAINTENANCE, random_problem
+from gpu_pfsp.spaces.general.shop import DEPARTURES, ENDS_AT
+from gpu_pfsp.spaces.network.neighbours import delays_on, neighbour_prices
+from gpu_pfsp.spaces.network.network import network_of
+from tests.oracles import MAINTENANCE
 from tests.shops import mixes, random_shop
 from tests.spaces.general.cases import (
     HIGH,
@@ -31,11 +31,11 @@ def assert_whole_tree_is_true(problem):
         backend = backend_for(problem, branching)
         layout, objective, level = backend.layout, backend.scale.objective, backend.root()
         assert all(
-            objective(backend.tree.least_cost) <= v <= objective(backend.horizon)
+            objective(backend.tree.root_bound) <= v <= objective(backend.max_cost)
             for v in values.values()
         )
         for _ in range(jobs):
-            level = children_of(backend, level, backend.horizon + 1)
+            level = children_of(backend, level, backend.max_cost + 1)
             fields = layout.headers(level), layout.bounds(level), layout.orders(level)
             assert np.array_equal(backend.restore(*fields), level)
             rows = zip(*(field.tolist() for field in fields), strict=True)
@@ -47,7 +47,7 @@ def assert_whole_tree_is_true(problem):
             for (prefix, _), state in zip(bounds, layout.states(level)[:4].tolist(), strict=False):
                 if prefix and problem.instance.ticks.skips is None:
                     leaves = list(problem.recursion.rows(prefix))[-1].leaves
-                    assert state[ROWS + FRONT :][: len(leaves)] == leaves
+                    assert state[ENDS_AT + DEPARTURES :][: len(leaves)] == leaves
         assert {a + b: bound for (a, b), bound in bounds.items()} == values
     return layout.lane
 
@@ -79,7 +79,7 @@ def test_nothing_wraps_around_where_a_lane_is_nearly_full():
 @pytest.mark.parametrize("jobs", [9, 40, 300])
 def test_a_batch_leaves_what_its_nodes_leave_one_by_one(jobs):
     rng = np.random.default_rng(jobs)
-    problem = random_problem(jobs, jobs, 3, 9, objective="flowtime", constraints=["setups"])
+    problem = random_shop(jobs, jobs, 3, 9, objective="flowtime", constraints=["setups"])
     limit, room = problem.value(rng.permutation(jobs)), 5 * jobs
     backend = backend_for(problem, most_room=room)
     parents = random_records(rng, backend, 60, limit)
@@ -96,8 +96,8 @@ def test_a_batch_leaves_what_its_nodes_leave_one_by_one(jobs):
 
 
 def test_a_folded_record_has_the_children_of_its_range():
-    backend = backend_for(random_problem(0, 7, constraints=["blocking"]))
-    parent, limit = records_of(backend, [[3]]), backend.horizon + 1
+    backend = backend_for(random_shop(0, 7, constraints=["blocking"]))
+    parent, limit = records_of(backend, [[3]]), backend.max_cost + 1
     whole = children_of(backend, parent, limit)
     backend.layout.headers(parent)[0, 2:] = 2, 6
     assert np.array_equal(children_of(backend, parent, limit), whole[2:5])
@@ -107,30 +107,30 @@ def test_a_deadline_cuts_before_it_is_missed():
     """Jobs 1 and 2 each meet their deadline after job 0, but not both."""
     instance = Instance([[3], [4], [4]], deadline=[None, 10, 10])
     backend = backend_for(Problem(instance))
-    children = children_of(backend, backend.root(), backend.horizon + 1)
+    children = children_of(backend, backend.root(), backend.max_cost + 1)
     assert backend.layout.orders(children)[:, 0].tolist() == [1, 2]
 
 
 @pytest.mark.parametrize("objective", ["flowtime", "lateness"])
 def test_one_machine_is_bounded_exactly(objective):
     for seed in range(10):
-        problem = random_problem(seed, 5, 1, 9, objective=objective, constraints=[])
+        problem = random_shop(seed, 5, 1, 9, objective=objective, constraints=[])
         best = min(map(problem.value, itertools.permutations(range(5))))
         tree = backend_for(problem).tree
-        assert tree.scale.objective(tree.least_cost) == best
+        assert tree.scale.objective(tree.root_bound) == best
 
 
 def test_arc_prices_never_pass_a_gap():
     for seed in range(60):
-        model = model_of(random_problem(seed, 2 + seed % 9, high=99))
-        for course, machine in itertools.product(
-            model.courses(), range(model.problem.instance.machines)
+        network = network_of(random_shop(seed, 2 + seed % 9, high=99))
+        for arcs, machine in itertools.product(
+            network.directions(), range(network.problem.instance.machines)
         ):
-            out, into = arc_prices(course, machine, model.last_end)
-            slack = gaps_on(course, machine) - out[:, None] - into
+            out, into = neighbour_prices(arcs, machine, network.latest_end)
+            slack = delays_on(arcs, machine) - out[:, None] - into
             np.fill_diagonal(slack, 0)
             assert min(slack.min(), out.min(), (out + into).min()) >= 0
 
 
 def test_the_assignment_bound_is_close_under_no_wait():
-    assert 0.95 * 1486 < backend_for(Problem(taillard(1), no_wait=True)).tree.least_cost <= 1486
+    assert 0.95 * 1486 < backend_for(Problem(taillard(1), no_wait=True)).tree.root_bound <= 1486

@@ -10,10 +10,10 @@ from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import STOP
 from gpu_pfsp.search.tree.walker import Walker
-from gpu_pfsp.spaces.general.backend import ShopBackend
-from gpu_pfsp.spaces.general.tree import ShopTree
-from gpu_pfsp.spaces.network.arcs import model_of
-from tests.oracles import MAINTENANCE, random_problem
+from gpu_pfsp.spaces.general.backend import GeneralBackend
+from gpu_pfsp.spaces.general.tree import GeneralTree
+from gpu_pfsp.spaces.network.network import network_of
+from tests.oracles import MAINTENANCE
 from tests.shops import random_shop
 from tests.spaces.general.cases import children_of, records_of, solve
 
@@ -22,12 +22,12 @@ class Walk:
     """Walkers that take turns, trade nodes, and share one table."""
 
     def __init__(self, problem, table_bytes, stack_bytes=1 << 22, batch=4096, walkers=1):
-        model = model_of(problem)
-        tree = ShopTree(model, Branching.MIN_GAP if model.has_mirror else Branching.FORWARD)
+        network = network_of(problem)
+        tree = GeneralTree(network, Branching.MIN_GAP if network.has_mirror else Branching.FORWARD)
         tree.remember(table_bytes, False)
-        self.walkers = [Walker(ShopBackend(tree, batch), stack_bytes) for _ in range(walkers)]
+        self.walkers = [Walker(GeneralBackend(tree, batch), stack_bytes) for _ in range(walkers)]
         self.backend, self.problem = self.walkers[0].backend, problem
-        self.limit, self.nodes = self.backend.horizon + 1, 0
+        self.limit, self.nodes = self.backend.max_cost + 1, 0
         self.walkers[0].push(self.backend.root())
 
     def report(self, leaves):
@@ -83,8 +83,8 @@ def test_an_optimum_stays_open_until_it_is_found(setting):
 
 
 def test_wide_lanes_and_rules_keep_the_optimum():
-    problems = [random_problem(seed, 8, 3, 10 ** (5 + seed % 2 * 7)) for seed in range(12)]
-    problems += [random_problem(seed, 7, 2, 9, rule=MAINTENANCE) for seed in range(4)]
+    problems = [random_shop(seed, 8, 3, 10 ** (5 + seed % 2 * 7)) for seed in range(12)]
+    problems += [random_shop(seed, 7, 2, 9, rule=MAINTENANCE) for seed in range(4)]
     for problem in problems:
         assert Walk(problem, 1 << 20).optimum() == Walk(problem, 0).optimum()
 
@@ -106,7 +106,7 @@ def test_open_nodes_go_on_in_slices_with_new_tables():
 
 
 def test_expanding_outside_a_walker_leaves_the_table_empty():
-    walk = Walk(random_problem(0, 7, 3, 9, objective="flowtime", constraints=["blocking"]), 1 << 20)
+    walk = Walk(random_shop(0, 7, 3, 9, objective="flowtime", constraints=["blocking"]), 1 << 20)
     level = walk.backend.root()
     for size in (7, 42, 210):
         level = children_of(walk.backend, level, walk.limit)

@@ -6,8 +6,8 @@ import pytest
 from gpu_pfsp import Instance, taillard
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.incumbent import Incumbent
+from gpu_pfsp.parameters import SLICE
 from gpu_pfsp.search.heuristics.greedy import IteratedGreedy
-from gpu_pfsp.search.run.activity import SLICE
 from gpu_pfsp.spaces.choice import space_for
 from tests.oracles import brute_force
 from tests.shops import random_shop
@@ -17,7 +17,7 @@ from tests.spaces.general.cases import HIGH
 def greedy_for(problem):
     """Every schedule that it offers is checked, whether or not it is the best."""
     space = space_for(problem)
-    incumbent = Incumbent(-(2**63), space.scale.objective(space.horizon + 1))
+    incumbent = Incumbent(-(2**63), space.scale.objective(space.max_cost + 1))
     accept = incumbent.offer
 
     def offer(value, order):

@@ -8,7 +8,7 @@ import itertools
 
 import pytest
 
-from gpu_pfsp.spaces.network.arcs import model_of
+from gpu_pfsp.spaces.network.network import network_of
 from tests.shops import random_shop
 from tests.spaces.general.cases import solve
 
@@ -38,7 +38,7 @@ def optimum_by_sets(problem):
     """Of the prefixes over one set, keep those that no other beats in cost and on each machine."""
     ticks, jobs, recursion = problem.instance.ticks, problem.instance.jobs, problem.recursion
     pairs = [] if ticks.precedence is None else ticks.precedence.tolist()
-    total = sum if problem.summed else max
+    total = sum if problem.objective.is_sum else max
     level = {(frozenset(), ()): [((), None)]}
     for _ in range(jobs):
         following = {}
@@ -64,7 +64,9 @@ def undominated(prefixes):
 @pytest.mark.parametrize("number", range(len(CASES)))
 def test_a_pinned_optimum_is_proved_from_every_end(number):
     problem = problem_of(number)
-    rules = ["auto", "forward", "backward", "min-min"] if model_of(problem).has_mirror else ["auto"]
+    rules = (
+        ["auto", "forward", "backward", "min-min"] if network_of(problem).has_mirror else ["auto"]
+    )
     for rule in rules:
         result = solve(problem, branching=rule, heuristic="none")
         assert (result.status, result.objective) == ("optimal", OPTIMA[number])

@@ -10,7 +10,7 @@ import gpu_pfsp
 from gpu_pfsp import Instance
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.problem import Problem
-from tests.oracles import brute_force, random_problem
+from tests.oracles import brute_force
 from tests.shops import random_shop
 from tests.spaces.general.cases import HIGH, assert_solved, solve
 
@@ -40,7 +40,7 @@ def test_every_optimal_order_is_listed():
 def test_a_cutoff_is_exact_on_both_sides_of_zero():
     signs = set()
     for seed in range(30):
-        problem = random_problem(seed, high=9, objective="lateness", constraints=["release"])
+        problem = random_shop(seed, high=9, objective="lateness", constraints=["release"])
         best = brute_force(problem)[0]
         signs.add(best < 0)
         assert solve(problem, cutoff=best).status == "cutoff"
@@ -91,15 +91,15 @@ def test_times_that_would_overflow_the_bounds_are_refused():
 
 def test_the_largest_times_that_are_accepted_are_solved():
     for seed in range(12):
-        problem = random_problem(seed, 3, 2, 2**55, objective="makespan")
+        problem = random_shop(seed, 3, 2, 2**55, objective="makespan")
         assert_solved(problem, solve(problem))
 
 
 def test_plain_makespan_does_not_import_the_general_code():
     code = (
-        "import sys, gpu_pfsp, gpu_pfsp.gpu.models;"
+        "import sys, gpu_pfsp, gpu_pfsp.gpu.twins;"
         "gpu_pfsp.solve([[1, 2], [2, 1]], heuristic='none', backend='cpu');"
-        "print([name for name in sys.modules if 'gpu_pfsp' in name and 'spaces.step' in name])"
+        "print([name for name in sys.modules if 'gpu_pfsp' in name and 'spaces.general' in name])"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[]"

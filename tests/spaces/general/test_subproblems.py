@@ -9,7 +9,7 @@ from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.search.run import strategy
 from gpu_pfsp.spaces.choice import space_for
-from gpu_pfsp.spaces.general.subproblems import part_chains
+from gpu_pfsp.spaces.general.subproblems import subproblem_chains
 from gpu_pfsp.spaces.open_clock import OpenClock
 from gpu_pfsp.spaces.plain.space import PlainSpace
 from tests.oracles import brute_force
@@ -24,11 +24,11 @@ def test_a_part_costs_no_more_than_a_larger_one_or_the_whole():
     for seed, mix in enumerate(TWO_ENDED[::9]):
         problem = random_shop(seed, 4, high=9, objective="lateness", constraints=mix)
         backend, best = backend_for(problem, Branching.MIN_GAP), brute_force(problem)[0]
-        for chain in part_chains(backend):
+        for chain in subproblem_chains(backend):
             optima = []
             for level in chain[:, None]:
                 for _ in range(4 - backend.layout.depths(level)[0]):
-                    level = children_of(backend, level, backend.horizon + 1)
+                    level = children_of(backend, level, backend.max_cost + 1)
                 optima.append(min(backend.layout.bounds(level).tolist(), default=np.inf))
             assert optima == sorted(optima)
             assert best is None or backend.scale.objective(optima[-1]) <= best
@@ -38,7 +38,7 @@ def test_a_part_costs_no_more_than_a_larger_one_or_the_whole():
 
 def test_side_searches_alone_never_pass_the_optimum(monkeypatch):
     """With the tree held back, beams and probes must finish the proof, and rightly."""
-    monkeypatch.setattr(strategy, "_FEWEST_BEAM_JOBS", 1)
+    monkeypatch.setattr(strategy, "FEWEST_BEAM_JOBS", 1)
     monkeypatch.setattr(strategy.TreeShare, "side", lambda _: 1)
     for seed in range(50):
         problem = random_shop(seed, 7, high=9, objective=["lateness", "makespan"][seed % 2])

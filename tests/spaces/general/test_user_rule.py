@@ -8,7 +8,8 @@ import pytest
 import gpu_pfsp
 from gpu_pfsp import Rule
 from gpu_pfsp.errors import InputError
-from tests.oracles import MAINTENANCE, random_problem
+from tests.oracles import MAINTENANCE
+from tests.shops import random_shop
 from tests.spaces.general.cases import assert_solved, solve
 
 TIMES = [[3, 2], [1, 4], [2, 2]]
@@ -16,7 +17,7 @@ TIMES = [[3, 2], [1, 4], [2, 2]]
 
 def test_maintenance_agrees_with_brute_force():
     for seed in range(16):
-        problem = random_problem(seed, 5, high=9, rule=MAINTENANCE)
+        problem = random_shop(seed, 5, high=9, rule=MAINTENANCE)
         assert_solved(problem, solve(problem, heuristic=["auto", "none"][seed % 2]))
 
 

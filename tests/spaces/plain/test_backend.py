@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gpu_pfsp.nodes.protocol import Branching
-from gpu_pfsp.spaces.plain.backend import MakespanBackend, longest_makespan
+from gpu_pfsp.spaces.plain.backend import PlainBackend, longest_makespan
 from tests import nodes as plain
 
 SHAPES = [(1, 1), (1, 4), (5, 1), (7, 3), (16, 16), (17, 17), (33, 5), (65, 2), (9, 40), (260, 2)]
@@ -17,10 +17,10 @@ def test_a_step_leaves_exactly_the_records_of_plain_code(lane, branching, paper)
     rng = np.random.default_rng([lane, branching, paper])
     for jobs, machines in SHAPES * 2:
         times = plain.random_times(rng, jobs, machines, lane)
-        backend = MakespanBackend(times, branching, paper, most_room=2000)
+        backend = PlainBackend(times, branching, paper, most_room=2000)
         assert backend.layout.lane == lane
         typical = plain.completions(times.tolist(), rng.permutation(jobs))[-1]
-        limit = [backend.horizon + 1, typical, typical - typical // 20][rng.integers(3)]
+        limit = [backend.max_cost + 1, typical, typical - typical // 20][rng.integers(3)]
         nodes = plain.random_nodes(rng, backend, int(rng.integers(1, 40)), limit)
         room = int(rng.integers(jobs, 2000 if rng.random() < 0.5 else 3 * jobs))
         stack = np.full((len(nodes) + room, backend.layout.size), 0xA5, np.uint8)
@@ -47,14 +47,14 @@ def test_no_order_is_longer_than_the_horizon():
     ("total", "lane"), [(2**16 - 2, 2), (2**16 - 1, 4), (2**32 - 2, 4), (2**32 - 1, 8)]
 )
 def test_lanes_are_the_narrowest_that_hold_the_limit(total, lane):
-    assert MakespanBackend(np.array([[total - 1], [1]])).layout.lane == lane
+    assert PlainBackend(np.array([[total - 1], [1]])).layout.lane == lane
 
 
 def test_a_step_in_strides_is_plain_steps_on_the_top_of_the_stack():
     rng, stops = np.random.default_rng(0), set()
     for _ in range(60):
         times = rng.integers(0, 99, (rng.integers(5, 12), 4))
-        backend, jobs = MakespanBackend(times), len(times)
+        backend, jobs = PlainBackend(times), len(times)
         limit = plain.completions(times.tolist(), range(jobs))[-1] - int(rng.integers(120))
         nodes = [node for node in plain.random_nodes(rng, backend, 30, limit) if not node.stop]
         nodes = [node for node in nodes if len(plain.free_jobs(times, node)) > 3]

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 import gpu_pfsp
-from gpu_pfsp.nodes.branching import MIN_ROOM
+from gpu_pfsp.nodes.branching import MIN_SLACK
 from gpu_pfsp.nodes.protocol import Branching
-from gpu_pfsp.spaces.plain.backend import MakespanBackend
-from gpu_pfsp.spaces.plain.bound_in_bytes import FULL, WIDEST_GAP
+from gpu_pfsp.parameters import MOST_BYTE_GAP
+from gpu_pfsp.spaces.plain.backend import PlainBackend
+from gpu_pfsp.spaces.plain.bound_in_bytes import FULL
 from tests import nodes as plain
 
 
@@ -35,7 +36,7 @@ def children_in_bytes(times, node, limit, rule):
             alive := [(job, bound, idle) for job, (bound, idle) in children if bound < limit]
         )
         sums.append(sum(limit - bound for _, bound, _ in alive))
-        room = max([0, *(slack - idle for *_, idle in alive)]) if rule == MIN_ROOM else 1
+        room = max([0, *(slack - idle for *_, idle in alive)]) if rule == MIN_SLACK else 1
         scores.append(min(FULL, sums[-1]) * room**2)
     front, back = sums if min(sums) >= FULL else scores
     if back < front:
@@ -43,12 +44,12 @@ def children_in_bytes(times, node, limit, rule):
     return [plain.Node((*prefix, job), suffix, bound) for job, bound, _ in ends[0]]
 
 
-@pytest.mark.parametrize("rule", [Branching.MIN_GAP, MIN_ROOM])
+@pytest.mark.parametrize("rule", [Branching.MIN_GAP, MIN_SLACK])
 def test_bounds_in_bytes_are_those_of_plain_code_and_never_too_high(rule):
     rng, weaker, born = np.random.default_rng(rule), 0, 0
     for jobs, machines in [(4, 1), (8, 2), (16, 9), (17, 20), (24, 33), (40, 5), (70, 12)] * 3:
         times = rng.choice(np.arange(1, 128) if rng.integers(2) else [1, 127], (jobs, machines))
-        backend, nodes = MakespanBackend(times, most_room=3000), []
+        backend, nodes = PlainBackend(times, most_room=3000), []
         backend.steer(rule, in_bytes=True)
         for _ in range(150):
             order, (head, stop) = rng.permutation(jobs), np.sort(rng.integers(1, jobs - 2, 2))
@@ -56,7 +57,7 @@ def test_bounds_in_bytes_are_those_of_plain_code_and_never_too_high(rule):
             own = loads_of(times, *node[:2], plain.free_jobs(times, node))[1].max()
             nodes.append((own, node))
         limit = int(np.median([own for own, _ in nodes])) + 40
-        nodes = [node for own, node in nodes if own >= limit - WIDEST_GAP][:35]
+        nodes = [node for own, node in nodes if own >= limit - MOST_BYTE_GAP][:35]
         stack = np.zeros((len(nodes) + 3000, backend.layout.size), np.uint8)
         stack[: len(nodes)] = plain.to_records(backend, nodes)
 

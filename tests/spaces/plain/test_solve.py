@@ -6,7 +6,7 @@ import pytest
 import gpu_pfsp
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.run import strategy
-from gpu_pfsp.spaces.plain.backend import MakespanBackend, longest_makespan
+from gpu_pfsp.spaces.plain.backend import PlainBackend, longest_makespan
 from tests import nodes
 from tests.oracles import brute_force, random_times
 
@@ -40,7 +40,7 @@ def test_sums_on_either_side_of_a_lane_limit(limit, lanes):
         times = np.array(random_times(seed, high=99), np.int64)
         times[0, 0] += 1000
         times[0, 0] += limit - 3 + seed % 4 - longest_makespan(times)
-        seen.add(MakespanBackend(times).layout.lane)
+        seen.add(PlainBackend(times).layout.lane)
         for method in METHODS:
             assert solve(times, heuristic="none", **method).objective == optimum(times)
         assert solve(times).objective == optimum(times)
@@ -66,7 +66,7 @@ def test_the_node_count_under_a_cutoff_depends_on_nothing_else(rule):
 
 def test_side_searches_alone_never_pass_the_optimum(monkeypatch):
     """With the tree held back, beams and probes must finish the proof, and rightly."""
-    monkeypatch.setattr(strategy, "_FEWEST_BEAM_JOBS", 1)
+    monkeypatch.setattr(strategy, "FEWEST_BEAM_JOBS", 1)
     monkeypatch.setattr(strategy.TreeShare, "side", lambda _: 1)
     for seed in range(40):
         times = random_times(seed, jobs=5 + seed % 8, machines=2 + seed % 7, high=99)

@@ -1,19 +1,23 @@
-"""Which floor suits a problem."""
+"""Which bound at the root suits a problem."""
 
-from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.spaces.bounds.root.common_machines import MOST_JOBS, common_shop
-from gpu_pfsp.spaces.bounds.root.delays import GapFloor
+from gpu_pfsp.parameters import MOST_MATRIX_JOBS, Part, Parts
+from gpu_pfsp.spaces.bounds.root.delays import DelayBound
 from gpu_pfsp.spaces.bounds.root.flows import MOST_CELLS
-from gpu_pfsp.spaces.bounds.root.rising import Floor
-from gpu_pfsp.spaces.bounds.root.sums import SumFloor
+from gpu_pfsp.spaces.bounds.root.rising import RootBound
+from gpu_pfsp.spaces.bounds.root.sums import SumBound
+from gpu_pfsp.spaces.network.common_machines import common_machines
+from gpu_pfsp.spaces.network.network import Network
 
 
-def floor_for(problem: Problem) -> Floor | None:
-    """None if no floor would add to the tree's own bound, or its matrices would be too large."""
-    instance = problem.instance
-    coupled = problem.no_wait or problem.blocking or instance.ticks.setups is not None
-    fits = 1 < instance.jobs <= MOST_JOBS and instance.ticks.times.size <= MOST_CELLS
-    shop = common_shop(problem) if fits and (problem.summed or coupled) else None
-    if shop is None:
+def root_bound_for(network: Network, without: Parts = frozenset()) -> RootBound | None:
+    """None if none would add to the tree's own bound, or its matrices would be too large."""
+    problem, arcs = network.problem, network.forward
+    fits = 1 < len(arcs.times) <= MOST_MATRIX_JOBS and arcs.times.size <= MOST_CELLS
+    if not fits or (shop := common_machines(network)) is None:
         return None
-    return SumFloor(problem, shop) if problem.summed else GapFloor(problem, shop)
+    if problem.objective.is_linear_in_lateness and Part.FLOW_BOUND not in without:
+        return SumBound(network, shop)
+    delaying = problem.no_wait or arcs.blocking or arcs.setups is not None
+    if problem.objective.is_longest_path and delaying and Part.DELAY_BOUND not in without:
+        return DelayBound(network, shop)
+    return None

@@ -17,28 +17,31 @@ from numba import int64
 
 from gpu_pfsp.jit.decorators import inline, kernel
 from gpu_pfsp.jit.pointers import at
-from gpu_pfsp.spaces.bounds.root.rising import PIECE, ROUND_WORK, Convergence
+from gpu_pfsp.parameters import FLOW_ASCENT, PIECE
+from gpu_pfsp.spaces.bounds.root.rising import ROUND_WORK, Convergence
 from gpu_pfsp.spaces.network.assignment import Assignment
 
 UNIT = 2**11  # the whole flow to one position
 MOST_CELLS = 100_000  # a pass over them is one piece of work, and loads must fit in 31 bits
-ACROSS, LEAVE, ENTER = range(3)  # to a start from the machine before; out of a job; into the next
-LEANING, TREND, SPREAD, MEAN = range(4)
 _CELL_WORK = 120
-_MOST_LEANING = 8.0
-_RATE, _TREND_RATE, _SPREAD_RATE = 0.5, 0.3, 0.02
+# What the ascent keeps for a cell: the log-odds of its share, the moving averages of its gains and
+# of their squares, and the mean length of the paths to it.
+_LEARNT = np.dtype([(name, "f8") for name in ("log_odds", "trend", "spread", "path")], align=True)
+_TREND_RATE, _MOST_LOG_ODDS = FLOW_ASCENT.trend_rate, FLOW_ASCENT.most_log_odds
 
 
 class Grid(NamedTuple):
     """Cells are positions by machines. A last column stands for the job's end."""
 
     lengths: np.ndarray  # [kind, job]; arcs whose lengths are alike for every job share a kind
-    kinds: np.ndarray  # [ACROSS, LEAVE or ENTER, column]
+    across: np.ndarray  # [column]: the kind of the arc to a start from the job's start before
+    leave: np.ndarray  # that of the arc out of a job, towards the next job
+    enter: np.ndarray  # that of the arc into the next job
     blocks: np.ndarray  # [machine]: 1 if a job leaves it by starting on the next
     due: np.ndarray  # [job]
     least_ends: np.ndarray  # [position, job]
     shares: np.ndarray  # [cell]: of UNIT, from the job before; at the end, the flow itself
-    learnt: np.ndarray  # [cell, field]: the share's log-odds, its recent gains, and the mean path
+    learnt: np.ndarray  # [cell]: of `_LEARNT`
     loads: np.ndarray  # [position, kind]: the flow over such arcs
     passing: np.ndarray  # [machine]: the flow into a position's starts from the next position
 
@@ -47,8 +50,12 @@ class Grid(NamedTuple):
 def _route(grid: Grid) -> None:
     """Fill `loads` from `shares`. Flow is split in integers, so none is made or lost."""
     end, passing = len(grid.blocks), at(grid.passing, 0)
-    across, leave = at(grid.kinds, ACROSS * (end + 1)), at(grid.kinds, LEAVE * (end + 1))
-    enter, width = at(grid.kinds, ENTER * (end + 1)), len(grid.lengths)
+    across, leave, enter, width = (
+        at(grid.across, 0),
+        at(grid.leave, 0),
+        at(grid.enter, 0),
+        len(grid.lengths),
+    )
     for i in range(grid.loads.size):
         at(grid.loads, 0)[i] = 0
     for position in range(len(grid.loads) - 1, -1, -1):
@@ -85,35 +92,33 @@ def _price(grid: Grid, costs: np.ndarray, first: int, stop: int) -> None:
 
 
 @inline
-def _lean(grid: Grid, cell: int, gain: float, rate: float, recent: float) -> None:
-    """Move a share in the direction of its recent gains, relative to their size."""
-    learnt = at(grid.learnt, 4 * cell)
-    learnt[TREND] += _TREND_RATE * (gain - learnt[TREND])
-    learnt[SPREAD] += recent * (gain * gain - learnt[SPREAD])
-    leaning = learnt[LEANING] + rate * learnt[TREND] / math.sqrt(learnt[SPREAD] + 1e-9)
-    learnt[LEANING] = leaning = min(max(leaning, -_MOST_LEANING), _MOST_LEANING)
-    at(grid.shares, 0)[cell] = int64(UNIT / (1 + math.exp(-leaning)) + 0.5)
+def _move_share(grid: Grid, position: int, k: int, gain: float, rate: float, recent: float) -> None:
+    """Move a cell's share in the direction of its recent gains, relative to their size."""
+    cell = grid.learnt[position, k]
+    cell.trend += _TREND_RATE * (gain - cell.trend)
+    cell.spread += recent * (gain * gain - cell.spread)
+    log_odds = cell.log_odds + rate * cell.trend / math.sqrt(cell.spread + 1e-9)
+    cell.log_odds = log_odds = min(max(log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS)
+    grid.shares[position, k] = int64(UNIT / (1 + math.exp(-log_odds)) + 0.5)
 
 
 @kernel
 def _learn(grid: Grid, order: np.ndarray, rate: float, recent: float) -> None:
     """Measure the mean paths with the jobs in this order, and move every share."""
-    end, lengths, kinds = len(grid.blocks), grid.lengths, grid.kinds
+    end, lengths = len(grid.blocks), grid.lengths
     for position in range(len(order)):
         job, mean = order[position], 0.0
         for k in range(end + 1):
-            mean += lengths[kinds[ACROSS, k], job]
+            mean += lengths[grid.across[k], job]
             gain = 0.0
             if k == end:
                 gain = mean - max(grid.due[job], grid.least_ends[position, job])
             elif position:
-                gain = grid.learnt[position - 1, k + grid.blocks[k], MEAN] - mean
-                gain += (
-                    lengths[kinds[LEAVE, k], order[position - 1]] + lengths[kinds[ENTER, k], job]
-                )
+                gain = grid.learnt[position - 1, k + grid.blocks[k]].path - mean
+                gain += lengths[grid.leave[k], order[position - 1]] + lengths[grid.enter[k], job]
                 mean += gain * grid.shares[position, k] / UNIT
-            grid.learnt[position, k, MEAN] = mean
-            _lean(grid, position * (end + 1) + k, gain, rate, recent)
+            grid.learnt[position, k].path = mean
+            _move_share(grid, position, k, gain, rate, recent)
 
 
 class FlowBound:
@@ -136,21 +141,26 @@ class FlowBound:
         self.value = 0
         self._starts, self._busy, self._into = across.cumsum(axis=1), held + out + into, into
         jobs, columns = across.shape
-        arcs = np.zeros((3, columns, jobs), np.int32)
-        arcs[ACROSS], arcs[ENTER, :-1] = across.T, into.T
-        arcs[LEAVE, :-1] = (np.where(blocks, 0, held) + out).T
         seen: dict[bytes, int] = {}
-        kinds = [[seen.setdefault(arc.tobytes(), len(seen)) for arc in some] for some in arcs]
-        learnt = np.zeros((jobs, columns, 4))
-        learnt[:, :, LEANING] = math.log(jobs / columns) / 2
-        learnt[:, 0, LEANING], learnt[:, -1, LEANING] = _MOST_LEANING, 2
+
+        def kinds(lengths: np.ndarray) -> np.ndarray:
+            arcs = (column.astype(np.int32).tobytes() for column in lengths.T)
+            return np.array([seen.setdefault(arc, len(seen)) for arc in arcs], np.int64)
+
+        across, leave, enter = kinds(across), kinds(np.where(blocks, 0, held) + out), kinds(into)
+        learnt = np.zeros((jobs, columns), _LEARNT)
+        log_odds = learnt["log_odds"]
+        log_odds[:] = math.log(jobs / columns) / 2
+        log_odds[:, 0], log_odds[:, -1] = _MOST_LOG_ODDS, 2
         self._grid = Grid(
             lengths=np.array([np.frombuffer(arc, np.int32) for arc in seen]),
-            kinds=np.array(kinds, np.int64),
+            across=across,
+            leave=leave,
+            enter=enter,
             blocks=blocks.astype(np.int64),
             due=due.astype(np.int64),
             least_ends=np.tile(self._starts[:, -1].astype(np.int32), (jobs, 1)),
-            shares=(UNIT / (1 + np.exp(-learnt[:, :, LEANING]))).round().astype(np.int64),
+            shares=(UNIT / (1 + np.exp(-log_odds))).round().astype(np.int64),
             learnt=learnt,
             loads=np.zeros((jobs, len(seen)), np.int32),
             passing=np.zeros(columns - 1, np.int64),
@@ -173,9 +183,11 @@ class FlowBound:
             yield from assignment.solve()
             total = assignment.total
             self.value = max(self.value, -(-total // UNIT))
-            rate = _RATE / math.sqrt(1 + convergence.rounds / 10)
+            rate = FLOW_ASCENT.rate / math.sqrt(1 + convergence.rounds / 10)
             convergence.add(total)
-            _learn(grid, assignment.columns, rate, max(1 / convergence.rounds, _SPREAD_RATE))
+            _learn(
+                grid, assignment.columns, rate, max(1 / convergence.rounds, FLOW_ASCENT.spread_rate)
+            )
             yield ROUND_WORK + grid.shares.size * _CELL_WORK
 
     def _find_least_ends(self) -> Iterator[int]:

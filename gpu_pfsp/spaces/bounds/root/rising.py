@@ -1,16 +1,16 @@
-"""What the search sees of a bound."""
+"""What the bounds at the root share: they rise step by step, and tell when they have converged."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-PIECE = 1_000_000  # the work between two chances to stop
+from gpu_pfsp.parameters import ASCENT_PATIENCE, LEAST_ASCENT_GAIN, MOST_ASCENT_ROUNDS
+
 ROUND_WORK = 150_000  # of the Python around a round's kernels
-_LEAST_GAIN, _PATIENCE, _MOST_ROUNDS = 2e-4, 40, 10_000
 
 
-class Floor(ABC):
-    """An activity. No feasible order's objective, in ticks, is ever below `value`."""
+class RootBound(ABC):
+    """A lower bound on the whole problem. No feasible order ever costs less than `value`."""
 
     def __init__(self, value: int) -> None:
         self.value = value
@@ -47,9 +47,14 @@ class Convergence:
 
     def add(self, bound: int) -> None:
         self.rounds += 1
-        if bound - abs(bound) * _LEAST_GAIN > self._best:
+        if bound - abs(bound) * LEAST_ASCENT_GAIN > self._best:
             self._best, self._last_gain = bound, self.rounds
 
     @property
     def reached(self) -> bool:
-        return self.rounds >= min(_PATIENCE + 2 * self._last_gain, _MOST_ROUNDS)
+        return self.rounds >= min(ASCENT_PATIENCE + 2 * self._last_gain, MOST_ASCENT_ROUNDS)
+
+
+def shift_below(largest: int, bits: int) -> int:
+    """By how many bits to shift values right, so that they fit in this many."""
+    return max(0, largest.bit_length() - bits)

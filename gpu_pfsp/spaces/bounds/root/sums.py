@@ -1,4 +1,4 @@
-"""The floor of flow time and tardiness. Flow time is tardiness with the releases as due dates.
+"""The *flow bound* for a weighted sum that is linear in lateness, such as flow time or tardiness.
 
 A weighted sum is a sum of layers: for each weight, the unweighted tardiness of the jobs that weigh
 at least as much. The other jobs only delay them, so each layer is bounded as a shop of its own.
@@ -9,24 +9,20 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from gpu_pfsp.model.fields.numbers import NEVER
-from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.spaces.bounds.root.common_machines import Shop, shift_below
+from gpu_pfsp.parameters import MOST_WEIGHT_LAYERS
 from gpu_pfsp.spaces.bounds.root.flows import FlowBound, compile_flows
-from gpu_pfsp.spaces.bounds.root.rising import ROUND_WORK, Floor
+from gpu_pfsp.spaces.bounds.root.rising import ROUND_WORK, RootBound, shift_below
+from gpu_pfsp.spaces.network.common_machines import CommonMachines
+from gpu_pfsp.spaces.network.network import Network
 
-_MOST_LAYERS = 10
 
-
-class SumFloor(Floor):
-    def __init__(self, problem: Problem, shop: Shop) -> None:
-        ticks, ends = problem.instance.ticks, shop.starts[:, -1]
-        weights = np.ones_like(ends) if ticks.weights is None else ticks.weights
-        due = shop.release + shop.origin if problem.objective == "flowtime" else ticks.due
-        assert due is not None
-        self._shop, self._weights = shop, np.where(due == NEVER, 0, weights)
+class SumBound(RootBound):
+    def __init__(self, network: Network, shop: CommonMachines) -> None:
+        ends, due = shop.starts[:, -1], network.dates - shop.origin
+        self._shop, self._longest = shop, network.problem.latest_end - shop.origin + 1
+        self._weights = np.where(network.dates < network.latest_end, network.weights, 0)
         # What a job costs even alone is set aside, which moves its due date up to that end.
-        late = ends.astype(object) + shop.origin - due.astype(object)
-        self._due = np.maximum(due, ends + shop.origin) - shop.origin
+        late, self._due = (ends - due).astype(object), np.maximum(due, ends)
         self._alone = int((np.maximum(late, 0) * self._weights.astype(object)).sum())
         super().__init__(self._alone)
 
@@ -37,10 +33,8 @@ class SumFloor(Floor):
         shop = self._shop
         out, into = yield from _least_setups(shop)
         across = np.diff(shop.starts, prepend=0)
-        lengths = (across[:, 1:], out, into)
-        longest = int(shop.starts[:, 0].max()) + sum(int(x.sum(dtype=float)) for x in lengths) + 1
-        shift = shift_below(longest, 29)
-        weights = np.where(self._due < min(longest, NEVER), self._weights, 0)
+        shift = shift_below(self._longest, 29)
+        weights = np.where(self._due < self._longest, self._weights, 0)
 
         layers, below = [], 0
         for level in _levels(weights):
@@ -60,7 +54,7 @@ class SumFloor(Floor):
                 yield work
 
 
-def _least_setups(shop: Shop) -> Generator[int, None, tuple[np.ndarray, np.ndarray]]:
+def _least_setups(shop: CommonMachines) -> Generator[int, None, tuple[np.ndarray, np.ndarray]]:
     """Times, by job and machine, with `out[before] + into[after]` at most the set-up."""
     out, into = np.zeros_like(shop.held), np.zeros_like(shop.held)
     for k, setups in enumerate(shop.setups):
@@ -74,6 +68,6 @@ def _least_setups(shop: Shop) -> Generator[int, None, tuple[np.ndarray, np.ndarr
 def _levels(weights: np.ndarray) -> list[int]:
     """The weights that bound the layers. If there are many, the others round down to these."""
     weights = np.sort(weights[weights > 0])
-    if len(np.unique(weights)) > _MOST_LAYERS:
-        weights = weights[np.arange(_MOST_LAYERS) * len(weights) // _MOST_LAYERS]
+    if len(np.unique(weights)) > MOST_WEIGHT_LAYERS:
+        weights = weights[np.arange(MOST_WEIGHT_LAYERS) * len(weights) // MOST_WEIGHT_LAYERS]
     return np.unique(weights).tolist()

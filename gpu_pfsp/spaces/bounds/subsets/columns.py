@@ -11,7 +11,7 @@ Each of the two can *prune* the other. Under a limit, j may come first in S only
 the mirror image's row for all jobs outside S, stays below the limit. The least is then over those
 jobs alone, and a set without any gets all ones. Such a row holds only where S ends the order.
 
-A *part* is the sets that differ in the lowest jobs alone. Each lane builds another part.
+A *chunk* is the sets that differ in the lowest jobs alone. Each lane builds another chunk.
 """
 
 from typing import NamedTuple
@@ -41,7 +41,7 @@ from gpu_pfsp.jit.simd.vectors import (
 )
 from gpu_pfsp.spaces.bounds.subsets.table_rows import gather_rows, scatter_rows
 
-PART_JOBS = 8
+CHUNK_JOBS = 8
 
 
 class ColumnBuilder(NamedTuple):
@@ -51,10 +51,10 @@ class ColumnBuilder(NamedTuple):
     blocking: bool
     times: np.ndarray  # [job, machine], as wide as a row
     rows: np.ndarray  # addresses
-    own_times: np.ndarray  # [job, machine]: the lowest jobs', then one of each part's others
-    smaller: np.ndarray  # [machine]: a row of the parts without those
+    own_times: np.ndarray  # [job, machine]: the lowest jobs', then one of each chunk's others
+    smaller: np.ndarray  # [machine]: a row of the chunks without those
     trial: np.ndarray  # [machine]: the same with one of them put first
-    parts: np.ndarray  # [set, machine]
+    chunks: np.ndarray  # [set, machine]
     outside: np.ndarray  # [set, machine]: the mirror image's rows for the other jobs
 
 
@@ -64,7 +64,7 @@ def column_lanes(machines: int, kind: np.dtype) -> int:
 
 def column_builder(times: np.ndarray, kind: np.dtype, blocking: bool) -> ColumnBuilder:
     (jobs, machines), width = times.shape, VECTOR_BYTES // kind.itemsize
-    lanes, low = column_lanes(machines, kind), min(jobs, PART_JOBS)
+    lanes, low = column_lanes(machines, kind), min(jobs, CHUNK_JOBS)
     padded = np.ascontiguousarray(np.pad(times, [(0, 0), (0, lanes - machines)]), kind)
     own_times = aligned((low + 1, lanes, width), kind)
     own_times[:low] = padded[:low, :, None]
@@ -79,8 +79,12 @@ def _try_job(
 ) -> None:
     """Lower a row to its value with one job put before the set that lacks it."""
     width, zero = lane_count(limit), splat(limit, 0)
-    place, k = low * builder.parts.shape[1] * width, builder.machines * width
-    row, outside, trial = at(builder.parts, place), at(builder.outside, place), at(builder.trial, 0)
+    place, k = low * builder.chunks.shape[1] * width, builder.machines * width
+    row, outside, trial = (
+        at(builder.chunks, place),
+        at(builder.outside, place),
+        at(builder.trial, 0),
+    )
     done = longest = zero
     held = width * builder.blocking
     if mask_bits(equal(limit, zero)):
@@ -110,29 +114,29 @@ def _step_rows(rows: Pointer, size: int, width: int) -> None:
 
 @kernel
 def build_columns(
-    builder: ColumnBuilder, table: np.ndarray, parts: np.ndarray, mirror: np.ndarray, limit: int
+    builder: ColumnBuilder, table: np.ndarray, chunks: np.ndarray, mirror: np.ndarray, limit: int
 ) -> None:
-    """Fill the rows from each of `parts` on. They have equally many jobs, and one is for each lane.
+    """Fill the rows of one chunk in each lane. `chunks` has their first sets, of equal size.
 
-    The parts with one job less must be complete. Unless the limit is 0, `mirror` prunes the rows.
+    The chunks with one job less must be complete. Unless the limit is 0, `mirror` prunes the rows.
     """
-    (sets, lanes, _), width = builder.parts.shape, lane_count(builder.parts)
+    (sets, lanes, _), width = builder.chunks.shape, lane_count(builder.chunks)
     size, stride, rows = lanes * table.itemsize, lanes * width, at(builder.rows, 0)
-    own, smaller, times = at(builder.parts, 0), at(builder.smaller, 0), at(builder.own_times, 0)
+    own, smaller, times = at(builder.chunks, 0), at(builder.smaller, 0), at(builder.own_times, 0)
     others_times = at(times, (len(builder.own_times) - 1) * stride)
     for k in range(sets * lanes):
-        store(own, k * width, splat(own, -1 if parts[0] or k >= lanes else 0))
+        store(own, k * width, splat(own, -1 if chunks[0] or k >= lanes else 0))
     limits, every = splat(own, limit), (1 << len(builder.times)) - 1
     for low in range(sets if limit else 0):
         for lane in range(width):
-            rows[lane] = location(at(mirror, (every ^ parts[lane] ^ low) * lanes))
+            rows[lane] = location(at(mirror, (every ^ chunks[lane] ^ low) * lanes))
         gather_rows(rows, size, at(builder.outside, low * stride))
-    for member in range(count_bits(parts[0])):
+    for member in range(count_bits(chunks[0])):
         for lane in range(width):
-            left = uint64(parts[lane])
+            left = uint64(chunks[lane])
             for _ in range(member):
                 left = without_lowest_bit(left)
-            rows[lane] = location(at(table, (parts[lane] ^ 1 << lowest_bit(left)) * lanes))
+            rows[lane] = location(at(table, (chunks[lane] ^ 1 << lowest_bit(left)) * lanes))
             for k in range(lanes):
                 others_times[k * width + lane] = at(builder.times, lowest_bit(left) * lanes)[k]
         for low in range(sets):
@@ -140,7 +144,7 @@ def build_columns(
             _try_job(builder, low, smaller, others_times, limits)
             _step_rows(rows, size, width)
     for lane in range(width):
-        rows[lane] = location(at(table, parts[lane] * lanes))
+        rows[lane] = location(at(table, chunks[lane] * lanes))
     for low in range(sets):
         row, left = at(own, low * stride), uint64(low)
         while left:

@@ -6,8 +6,6 @@ T(S,k,l) is the set's time on l, plus the largest over its jobs j of
     j's times on k..l-1  +  the sum over the jobs before j of (their time on k - their time on l)
 """
 
-from typing import Any
-
 import numpy as np
 from numba import int64, uint64
 
@@ -26,6 +24,7 @@ from gpu_pfsp.jit.simd.vectors import (
     tile,
     tiled,
 )
+from gpu_pfsp.spaces.bounds.subsets.reader import Reader
 from gpu_pfsp.spaces.bounds.subsets.table_rows import store_rows
 
 
@@ -47,7 +46,7 @@ def johnson_steps(times: np.ndarray, lane: int) -> np.ndarray:
 
 
 @inline
-def write_new_rows(reader: Any, like: Pointer) -> None:
+def write_new_rows(reader: Reader, like: Pointer) -> None:
     """Fill the rows of `new_sets`. `like` points to lanes."""
     jobs, machines, width = reader.jobs, reader.machines, lane_count(like)
     sets, times = pointer_to(reader.new_sets, int64), pointer_to(reader.times, uint64)

@@ -1,4 +1,4 @@
-"""The kinds of table, each a `BoundTable` as spaces/protocol.py has it."""
+"""The kinds of subset table. Each is a `SubsetTable`, as spaces/protocol.py describes it."""
 
 import functools
 import math
@@ -10,30 +10,28 @@ import numpy as np
 
 from gpu_pfsp.jit.calls import address_of
 from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, aligned
+from gpu_pfsp.jit.structs import new
 from gpu_pfsp.nodes.backend import CpuBackend, LookUp
-from gpu_pfsp.nodes.branching import MIN_ROOM
+from gpu_pfsp.nodes.block import BlockSource
+from gpu_pfsp.nodes.branching import MIN_SLACK
 from gpu_pfsp.nodes.protocol import Branching, HostBackend
 from gpu_pfsp.nodes.record import Layout, Records, round_up
+from gpu_pfsp.parameters import MOST_TABLE_JOBS, RING_ROWS, TABLE_MACHINES, Part, Parts
 from gpu_pfsp.spaces.bounds.subsets import columns, triangles
 from gpu_pfsp.spaces.bounds.subsets.johnson import johnson_steps
 from gpu_pfsp.spaces.bounds.subsets.look_up import (
-    look_up_columns,
     look_up_ring,
     look_up_triangles,
-    sift_by_columns,
 )
-from gpu_pfsp.spaces.bounds.subsets.reader import Reader
+from gpu_pfsp.spaces.bounds.subsets.reader import OwnedReader
 from gpu_pfsp.spaces.bounds.subsets.ring import ring_bytes, ring_reader
 from gpu_pfsp.spaces.bounds.subsets.table_rows import row_bytes, unit_shift
-from gpu_pfsp.spaces.general.column_filter import sift_in_lanes
-from gpu_pfsp.spaces.network.arcs import Course
 
-Part = Callable[[], int]
+Chunk = Callable[[], int]
+ColumnKernels = Callable[[np.dtype], LookUp]  # compiles a space's kernels for a type of lane
 
 _ONE_ENDED: tuple[int, int] = Branching.FORWARD, Branching.BACKWARD
-_MOST_JOBS = 40  # with more, few sets recur
-_FEWEST_MACHINES, _MOST_MACHINES = 4, 64
-_FEWEST_RING_ROWS, _MOST_RING_ROWS = 1 << 10, 1 << 18
+_FEWEST_RING_ROWS, _MOST_RING_ROWS = RING_ROWS
 
 
 def _by_size(bits: int) -> Iterator[np.ndarray]:
@@ -55,20 +53,21 @@ def _for_each_thread(make: Callable[..., Any], *arguments: Any) -> Callable[[], 
 
 
 class _Table:
+    part: Part
     _kernel: Callable[..., int]
-    rules: tuple[int, ...] = MIN_ROOM, Branching.MIN_GAP
-    rule: int = MIN_ROOM
+    rules: tuple[int, ...] = MIN_SLACK, Branching.MIN_GAP
+    rule: int = MIN_SLACK
 
     def __init__(self, times: np.ndarray, layout: Layout) -> None:
         self._times, self._layout, self._kind = times, layout, layout.lane_type
         self._jobs, self._machines = times.shape
         self._entry_work = row_bytes(self._machines) * layout.lane // 2  # a cycle for each entry
-        self._address = self._sift = 0
+        self._kernels = LookUp()
         self._rows = np.zeros((0, 0), np.uint8)
 
     def compile(self) -> None:
-        source, beyond = np.zeros(1, np.int64), np.zeros((1, 1, 1), self._kind)
-        self._address = address_of(type(self)._kernel, 0, source, 0, beyond)
+        arguments = 0, new(BlockSource), 0, np.zeros((1, 1, 1), self._kind)
+        self._kernels = LookUp(kernel=address_of(type(self)._kernel, *arguments))
 
     def serves(self, nodes: Records) -> bool:
         return True
@@ -76,25 +75,29 @@ class _Table:
     def release(self) -> None:
         self._rows = np.zeros((0, 0), np.uint8)
 
-    def _steer(self, backend: HostBackend, reader: Reader, work: int) -> None:
-        look_up = LookUp(self._address, self._sift, reader.address, reader, work)
+    def _steer(self, backend: HostBackend, reader: OwnedReader, work: int) -> None:
+        look_up = self._kernels._replace(reader=reader.address, owner=reader, work=work)
         cast(CpuBackend, backend).steer(self.rule, look_up)
 
 
 class Columns(_Table):
-    """For a tree that grows at one end alone."""
+    """T(S,k,m) for every set, for a tree that grows at one end alone: see columns.py."""
 
-    _kernel = look_up_columns
+    part = Part.COLUMNS
     _passes = 1.0  # the work of building it, over that of one plain column
 
     def __init__(
-        self, times: np.ndarray, layout: Layout, *ends: int, course: Course | None = None
+        self,
+        times: np.ndarray,
+        layout: Layout,
+        *ends: int,
+        kernels: ColumnKernels,
+        blocking: bool = False,
     ) -> None:
-        """`course` is that of a model with constraints."""
         super().__init__(times, layout)
-        self._plain, self._blocking = course is None, bool(course and course.blocking)
+        self._compile_kernels, self._blocking = kernels, blocking
         self.rules = tuple(_ONE_ENDED[end] for end in ends)
-        self.rule, self._ends, self._low = self.rules[0], ends, min(self._jobs, columns.PART_JOBS)
+        self.rule, self._ends, self._low = self.rules[0], ends, min(self._jobs, columns.CHUNK_JOBS)
         self._shape = 1 << self._jobs, columns.column_lanes(self._machines, self._kind)
         self._set_work = (self._jobs + 4) * (self._shape[1] * layout.lane + 16) // 12
         self.cost = int(self._shape[0] * self._set_work * self._passes)
@@ -105,29 +108,25 @@ class Columns(_Table):
 
     def compile(self) -> None:
         builder = columns.column_builder(self._times, self._kind, self._blocking)
-        table, parts = np.zeros((1, 1), self._kind), np.zeros(1, np.int64)
-        if self._plain:
-            super().compile()
-            self._sift = address_of(sift_by_columns, 0, parts, 0, 0, table[None], table[0])
-        else:
-            self._sift = address_of(sift_in_lanes, 0, parts, 0, 0, (0, 0), table[0])
-        address_of(columns.build_columns, builder, table, parts, table, 0)
+        table, chunks = np.zeros((1, 1), self._kind), np.zeros(1, np.int64)
+        self._kernels = self._compile_kernels(self._kind)
+        address_of(columns.build_columns, builder, table, chunks, table, 0)
 
     def serves(self, nodes: Records) -> bool:
         return any(not self._layout.headers(nodes)[:, 1 - end].any() for end in self._ends)
 
-    def parts(self, limit: int) -> Iterator[list[Part]]:
+    def chunks(self, limit: int) -> Iterator[list[Chunk]]:
         self._rows = self._new_rows()
         yield from self._pass(self._ends[0], self._rows, self._rows, 0)
 
     def _new_rows(self, *copies: int) -> np.ndarray:
-        """Whole vectors pass the last row."""
+        """With some spare rows, since the last one is read and written in whole vectors."""
         sets, lanes = self._shape
         return aligned((*copies, sets + VECTOR_BYTES // self._layout.lane, lanes), self._kind)
 
     def _pass(
         self, end: int, rows: np.ndarray, mirror: np.ndarray, limit: int
-    ) -> Iterator[list[Part]]:
+    ) -> Iterator[list[Chunk]]:
         width, times = VECTOR_BYTES // self._layout.lane, self._times[:, :: 1 - 2 * end]
         builder = _for_each_thread(columns.column_builder, times, self._kind, self._blocking)
 
@@ -140,38 +139,38 @@ class Columns(_Table):
             yield [functools.partial(build, group) for group in groups]
 
     def connect(self, backend: HostBackend, busy: bool) -> None:
-        reader = Reader(self._layout, self._machines, self._rows, end=self._ends[0])
+        reader = OwnedReader(self._layout, self._machines, self._rows, end=self._ends[0])
         self._steer(backend, reader, self._layout.size // 2)
 
 
 class PrunedColumns(Columns):
     """The columns of both ends, each pruned by the other. More rounds would gain little."""
 
-    _passes = 4.0
+    part, _passes = Part.PRUNED_COLUMNS, 4.0
 
     def memory(self, spare: int, threads: int) -> int:
         return 2 * super().memory(spare, threads)
 
-    def parts(self, limit: int) -> Iterator[list[Part]]:
+    def chunks(self, limit: int) -> Iterator[list[Chunk]]:
         self._rows = rows = self._new_rows(2)
         for end, bar in ((0, 0), (1, limit), (0, limit)):
             yield from self._pass(end, rows[end], rows[1 - end], bar)
 
     def connect(self, backend: HostBackend, busy: bool) -> None:
         end = _ONE_ENDED.index(self.rule)
-        reader = Reader(self._layout, self._machines, self._rows[end], end=end, pruned=True)
+        reader = OwnedReader(self._layout, self._machines, self._rows[end], end=end, pruned=True)
         self._steer(backend, reader, self._layout.size // 2)
 
 
 class Triangles(_Table):
     """Every T(S,k,l), for a tree that grows at both ends."""
 
-    _kernel = look_up_triangles
+    part, _kernel = Part.TRIANGLES, look_up_triangles
 
     def __init__(self, times: np.ndarray, layout: Layout) -> None:
         super().__init__(times, layout)
         self._shape = 1 << self._jobs, row_bytes(self._machines)
-        self._low = min(self._jobs, triangles.PART_JOBS)
+        self._low = min(self._jobs, triangles.CHUNK_JOBS)
         self._set_work = (self._jobs + 4) * (self._entry_work + 30) // 4
         self.cost = self._shape[0] * self._set_work
 
@@ -183,31 +182,32 @@ class Triangles(_Table):
         builder = triangles.triangle_builder(self._times, self._kind)
         address_of(triangles.build_triangles, builder, np.zeros((1, 1), np.uint8), 0)
 
-    def parts(self, limit: int) -> Iterator[list[Part]]:
+    def chunks(self, limit: int) -> Iterator[list[Chunk]]:
         self._rows = rows = aligned(self._shape, np.uint8)
         builder = _for_each_thread(triangles.triangle_builder, self._times, self._kind)
 
-        def build(part: int) -> int:
-            triangles.build_triangles(builder(), rows, part)
+        def build(chunk: int) -> int:
+            triangles.build_triangles(builder(), rows, chunk)
             return self._set_work << self._low
 
         for level in _by_size(self._jobs - self._low):
-            yield [functools.partial(build, part << self._low) for part in level.tolist()]
+            yield [functools.partial(build, chunk << self._low) for chunk in level.tolist()]
 
     def connect(self, backend: HostBackend, busy: bool) -> None:
-        reader = Reader(self._layout, self._machines, self._rows, shift=unit_shift(self._times))
+        reader = OwnedReader(
+            self._layout, self._machines, self._rows, shift=unit_shift(self._times)
+        )
         self._steer(backend, reader, self._entry_work // 2)
 
 
 class Rings(_Table):
     """Johnson's weaker triangles, which each backend makes for the sets that it meets."""
 
-    cost = 0
-    _kernel = look_up_ring
+    part, cost, _kernel = Part.RINGS, 0, look_up_ring
     _ring_rows = _FEWEST_RING_ROWS
 
     def memory(self, spare: int, threads: int) -> int:
-        """A thread's walker and the probes are busy. Estimates get small rings."""
+        """Each thread's walker and the probes get a large ring, and each estimate a small one."""
         fixed = (threads + 2) * ring_bytes(self._machines, 2 * _FEWEST_RING_ROWS)
         fixed += 24 * self._jobs * row_bytes(self._machines)
         self._ring_rows = _MOST_RING_ROWS
@@ -217,7 +217,7 @@ class Rings(_Table):
                 return size
             self._ring_rows //= 2
 
-    def parts(self, limit: int) -> Iterator[list[Part]]:
+    def chunks(self, limit: int) -> Iterator[list[Chunk]]:
         self._rows = johnson_steps(self._times, self._layout.lane)
         yield from ()
 
@@ -227,14 +227,22 @@ class Rings(_Table):
         self._steer(backend, reader, self._entry_work * 3 // 4)
 
 
-def tables_for(
-    times: np.ndarray, layout: Layout, rule: Branching, course: Course | None = None
+def subset_tables_for(
+    times: np.ndarray,
+    layout: Layout,
+    rule: Branching,
+    kernels: ColumnKernels,
+    without: Parts = frozenset(),
+    blocking: bool = False,
 ) -> list[Columns | Triangles | Rings]:
-    """In the order in which to try them. The `course` of a model with constraints gets columns."""
-    if len(times) > _MOST_JOBS or not _FEWEST_MACHINES <= times.shape[1] <= _MOST_MACHINES:
+    """The tables that suit a branching rule, in the order in which to try them."""
+    if len(times) > MOST_TABLE_JOBS or times.shape[1] not in TABLE_MACHINES:
         return []
     ends = [end for end, own in enumerate(_ONE_ENDED) if rule in (own, Branching.MIN_GAP)]
-    one_ended = [Columns(times, layout, end, course=course) for end in ends]
+    tables: list[Columns | Triangles | Rings] = [
+        Columns(times, layout, end, kernels=kernels, blocking=blocking) for end in ends
+    ]
     if ends:
-        one_ended.append(PrunedColumns(times, layout, *ends, course=course))
-    return [*one_ended] if course else [*one_ended, Triangles(times, layout), Rings(times, layout)]
+        tables.append(PrunedColumns(times, layout, *ends, kernels=kernels, blocking=blocking))
+    tables += Triangles(times, layout), Rings(times, layout)
+    return [table for table in tables if table.part not in without]

@@ -4,18 +4,16 @@ They lie in a *ring*, whose oldest rows are written over. An *index* names the r
 with each hash.
 """
 
-from typing import Any
-
 import numpy as np
 from numba import int64, uint64
 
 from gpu_pfsp.jit.decorators import inline
 from gpu_pfsp.jit.pointers import Pointer, at, pointer_to
 from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, aligned, lane_count, tiled
-from gpu_pfsp.nodes.block import BELOW, NODES
+from gpu_pfsp.nodes.block import BlockSource
 from gpu_pfsp.nodes.record import Layout
 from gpu_pfsp.spaces.bounds.subsets.johnson import write_new_rows
-from gpu_pfsp.spaces.bounds.subsets.reader import Reader, set_of
+from gpu_pfsp.spaces.bounds.subsets.reader import OwnedReader, Reader, set_of
 from gpu_pfsp.spaces.bounds.subsets.table_rows import row_bytes, unit_shift
 
 _INDEX_PLACES = 2  # for each row
@@ -27,10 +25,10 @@ def ring_bytes(machines: int, rows: int) -> int:
     return rows * (row_bytes(machines) + _INDEX_PLACES * 16)
 
 
-def ring_reader(times: np.ndarray, layout: Layout, johnson: np.ndarray, rows: int) -> Reader:
+def ring_reader(times: np.ndarray, layout: Layout, johnson: np.ndarray, rows: int) -> OwnedReader:
     """With a ring of its own. `rows` is a power of two, and more than a block."""
     (jobs, machines), width = times.shape, VECTOR_BYTES // layout.lane
-    return Reader(
+    return OwnedReader(
         layout,
         machines,
         aligned((rows, row_bytes(machines)), np.uint8),
@@ -49,20 +47,20 @@ def ring_reader(times: np.ndarray, layout: Layout, johnson: np.ndarray, rows: in
 
 
 @inline
-def _index_place(reader: Any, jobs: int) -> Pointer:
+def _index_place(reader: Reader, jobs: int) -> Pointer:
     place = uint64(jobs) * uint64(_GOLDEN) >> uint64(reader.hash_shift)
     return at(pointer_to(reader.index, int64), 2 * int64(place))
 
 
 @inline
-def _row(reader: Any, written: int) -> int:
+def _row(reader: Reader, written: int) -> int:
     return reader.table + (written & reader.ring_rows - 1) * reader.row_bytes
 
 
 @inline
-def find_in_ring(reader: Any, source: Pointer, like: Pointer) -> None:
+def find_in_ring(reader: Reader, source: BlockSource, like: Pointer) -> None:
     """As `find_rows`. If some rows are new, the spare lanes make those of the nodes to come."""
-    width, nodes, below, new = lane_count(like), source[NODES], source[BELOW], 0
+    width, nodes, below, new = lane_count(like), source.nodes, source.below, 0
     rows, coming = pointer_to(reader.rows, int64), pointer_to(reader.coming, int64)
     new_sets, new_rows = pointer_to(reader.new_sets, int64), pointer_to(reader.new_rows, int64)
     oldest = reader.written - reader.ring_rows + width  # of the rows that this call cannot spoil

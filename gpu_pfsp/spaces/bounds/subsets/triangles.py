@@ -5,7 +5,7 @@ Some job j of S comes first and some job last, so T(S,k,l) is the larger of
     the least over j of  the largest over k <= i <= l of  (j's times on k..i) + T(S - j, i, l)
     the least over j of  the largest over k <= i <= l of  T(S - j, k, i) + (j's times on i..l)
 
-A set is a mask of jobs, and its row's place in the table. A *part* of the table is the sets that
+A set is a mask of jobs, and its row's place in the table. A *chunk* of the table is the sets that
 differ in the lowest jobs alone. It fits in a processor's cache, and is built smallest sets first.
 """
 
@@ -39,7 +39,7 @@ from gpu_pfsp.spaces.bounds.subsets.table_rows import (
     unit_shift,
 )
 
-PART_JOBS = 11
+CHUNK_JOBS = 11
 
 
 class TriangleBuilder(NamedTuple):
@@ -48,7 +48,7 @@ class TriangleBuilder(NamedTuple):
     machines: int
     shift: int
     times: np.ndarray  # [job, machine], padded to whole pieces
-    groups: np.ndarray  # [group, lane]: the lowest jobs of a part's sets, equally many in a group
+    groups: np.ndarray  # [group, lane]: the lowest jobs of a chunk's sets, equally many in a group
     time_rows: np.ndarray  # [member, lane]: the address of the member's times
     rows: np.ndarray  # [member, lane]: that of the row of the set without it; last, the set's own
     # The last axis of these is the lane.
@@ -63,7 +63,7 @@ def triangle_builder(times: np.ndarray, kind: np.dtype) -> TriangleBuilder:
     (jobs, machines), width = times.shape, VECTOR_BYTES // kind.itemsize
     padded = np.zeros((jobs, round_up(machines, PIECE_BYTES // kind.itemsize)), kind)
     padded[:, :machines] = times
-    low = min(jobs, PART_JOBS)
+    low = min(jobs, CHUNK_JOBS)
     sets = np.arange(1 << low, dtype=np.int64)
     sizes = (sets[:, None] >> np.arange(low) & 1).sum(axis=1)
     levels = [sets[sizes == size] for size in range(low + 1)]
@@ -85,13 +85,13 @@ def triangle_builder(times: np.ndarray, kind: np.dtype) -> TriangleBuilder:
 
 
 @inline
-def _list_members(builder: TriangleBuilder, table: np.ndarray, part: int, group: Pointer) -> int:
+def _list_members(builder: TriangleBuilder, table: np.ndarray, chunk: int, group: Pointer) -> int:
     """Fill `rows`, `own_times` and `loads`. Returns how many jobs each set has."""
     width, size = lane_count(builder.loads), table.shape[1]
     rows, time_rows = at(builder.rows, 0), at(builder.time_rows, 0)
-    members, padded = count_bits(part | group[0]), builder.times.shape[1]
+    members, padded = count_bits(chunk | group[0]), builder.times.shape[1]
     for lane in range(width):
-        jobs = part | group[lane]
+        jobs = chunk | group[lane]
         left = uint64(jobs)
         for member in range(members):
             job = lowest_bit(left)
@@ -137,15 +137,15 @@ def _try_member(builder: TriangleBuilder, member: int, size: int) -> None:
 
 
 @kernel
-def build_triangles(builder: TriangleBuilder, table: np.ndarray, part: int) -> None:
-    """Fill the rows from `part` on, which is a multiple of 2^PART_JOBS.
+def build_triangles(builder: TriangleBuilder, table: np.ndarray, chunk: int) -> None:
+    """Fill the rows from `chunk` on, which is a multiple of 2^CHUNK_JOBS.
 
-    The bounds are true in any case, and strongest if the parts with one job less are complete.
+    The bounds are true in any case, and strongest if the chunks with one job less are complete.
     """
     width, size = lane_count(builder.loads), table.shape[1]
     least, loads, packed = at(builder.least, 0), at(builder.loads, 0), at(builder.packed, 0)
-    for group in range(0 if part else 1, len(builder.groups)):
-        members = _list_members(builder, table, part, at(builder.groups, group * width))
+    for group in range(0 if chunk else 1, len(builder.groups)):
+        members = _list_members(builder, table, chunk, at(builder.groups, group * width))
         for entry in range(2 * size):
             store(least, entry * width, splat(least, -1))
         for member in range(members):

@@ -1,4 +1,4 @@
-"""Moves for a model without tails: each lane tries one position, and replays the jobs after it."""
+"""Moves without a mirror image: each lane tries one position, and replays the jobs after it."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from gpu_pfsp.jit.decorators import inline
 from gpu_pfsp.jit.pointers import at
 from gpu_pfsp.jit.random import next_of_shuffles, random_below, shuffles_of
 from gpu_pfsp.jit.simd.vectors import lane_count, least_lane, load, store
+from gpu_pfsp.parameters import MOST_REPLAY_WORK, REPLAY_REACH
 from gpu_pfsp.spaces.general.precedence import allowed_places
 from gpu_pfsp.spaces.general.sequence import (
     SCORES,
@@ -19,58 +20,58 @@ from gpu_pfsp.spaces.general.sequence import (
     scratch_for,
     vectors_for,
 )
-from gpu_pfsp.spaces.general.shop import FRONT, Shop
-
-PREFIX, INSERTED, WHOLE = range(3)
-_REACH = 32  # positions on either side that a job tries in the insertion search
-_MOST_WORK = 10**7  # for placing a job, beyond which it tries only the last positions
+from gpu_pfsp.spaces.general.shop import DEPARTURES, Shop
 
 
 class Replay(NamedTuple):
     shop: Shop
-    horizon: int
+    max_cost: int
     step_work: int
     precedence: np.ndarray
     visits: np.ndarray  # positions, for `next_of_shuffles`
     others: np.ndarray  # the order without the job
-    states: np.ndarray  # scored: before a position; with the job there; with the others after it
+    prefix: np.ndarray  # the scored state before a position
+    inserted: np.ndarray  # that with the job there
+    whole: np.ndarray  # that with the other jobs after it
     scratch: np.ndarray
 
 
 def replay_for(
-    shop: Shop, jobs: int, horizon: int, cell_work: int, precedence: np.ndarray
+    shop: Shop, jobs: int, max_cost: int, cell_work: int, precedence: np.ndarray
 ) -> Replay:
     return Replay(
         shop,
-        horizon,
+        max_cost,
         (shop.machines + 4) * cell_work,
         precedence,
         shuffles_of(jobs),
         np.zeros(jobs, np.int64),
-        vectors_for(shop, WHOLE + 1, shop.fields + SCORES),
+        vectors_for(shop, shop.fields + SCORES),
+        vectors_for(shop, shop.fields + SCORES),
+        vectors_for(shop, shop.fields + SCORES),
         scratch_for(shop),
     )
 
 
 @inline
 def best_move(
-    tables: Replay, order: np.ndarray, length: int, placing: bool, chance: np.ndarray
+    data: Replay, order: np.ndarray, length: int, placing: bool, rng: np.ndarray
 ) -> tuple[int, int, int, int, int]:
     """As `Moves.best_move`. Among equal costs the earliest end of the last job wins."""
-    shop, others, scratch = tables.shop, at(tables.others, 0), at(tables.scratch, 0)
+    shop, others, scratch = data.shop, at(data.others, 0), at(data.scratch, 0)
     width, size = lane_count(scratch), (shop.fields + SCORES) * lane_count(scratch)
-    prefix, inserted = at(tables.states, PREFIX * size), at(tables.states, INSERTED * size)
-    whole, yes, front = at(tables.states, WHOLE * size), boolean(True), int64(0)
+    prefix, inserted = at(data.prefix, 0), at(data.inserted, 0)
+    whole, yes, front = at(data.whole, 0), boolean(True), int64(0)
     length -= 1
-    source = length if placing else min(next_of_shuffles(tables.visits, chance), length)
+    source = length if placing else min(next_of_shuffles(data.visits, rng), length)
     job = at(order, 0)[source]
     for position in range(length):
         others[position] = at(order, position >= source)[position]
-    low, high = allowed_places(tables.precedence, job, others, length)
+    low, high = allowed_places(data.precedence, job, others, length)
     if placing:
-        low = max(low, high - _MOST_WORK * width // (tables.step_work * (length + 1)))
+        low = max(low, high - MOST_REPLAY_WORK * width // (data.step_work * (length + 1)))
     else:
-        low, high = max(low, source - _REACH), min(high, source + _REACH)
+        low, high = max(low, source - REPLAY_REACH), min(high, source + REPLAY_REACH)
 
     best, earliest, target, ties, steps, built = uint64(-1), uint64(0), source, 0, 0, 0
     clear(shop, prefix)
@@ -98,15 +99,15 @@ def best_move(
             elif not position & 7 and uint64(least_lane(load(whole, shop.fields * width))) > best:
                 break
         scores = at(whole, shop.fields * width)
-        store(scratch, 0, score_of(load(scores, 0), load(scores, width), tables.horizon))
+        store(scratch, 0, score_of(load(scores, 0), load(scores, width), data.max_cost))
         for position in range(first, stop):
             score = uint64(scratch[position - first])
-            end = uint64(whole[(FRONT + shop.machines - 1) * width + position - first])
+            end = uint64(whole[(DEPARTURES + shop.machines - 1) * width + position - first])
             if (placing or position != source) and (
                 score < best or (score == best and end <= earliest)
             ):
                 ties = ties + 1 if score == best and end == earliest else 1
-                if not random_below(chance, ties):
+                if not random_below(rng, ties):
                     best, earliest, target = score, end, position
     best = best if best == uint64(-1) else min(best, uint64(2**63 - 2))
-    return source, target, int64(best), 1, (steps + built + high - low + 2) * tables.step_work
+    return source, target, int64(best), 1, (steps + built + high - low + 2) * data.step_work

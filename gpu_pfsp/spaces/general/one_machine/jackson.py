@@ -21,44 +21,48 @@ from gpu_pfsp.jit.simd.vectors import (
     store,
 )
 from gpu_pfsp.nodes.block import Block
-from gpu_pfsp.spaces.general.children import AHEAD, CHILD_ROWS, FREE, OWN, Children, child_of
+from gpu_pfsp.spaces.general.children import AHEAD, CHILD_ENDS_AT, FREE, OWN, Children, child_of
 from gpu_pfsp.spaces.general.one_machine.relaxations import (
+    DEADLINES,
     DUE,
     END,
     HOLD,
+    JOB_FIELDS,
     KIND,
     LAST_DUE,
     LEAD,
-    LIMIT,
     MACHINE,
     ORDER,
-    TERMS,
 )
-from gpu_pfsp.spaces.general.shop import FRONT
+from gpu_pfsp.spaces.general.shop import DEPARTURES
 
 
 @inline
 def bound_max(
-    children: Children, block: Block, fields: int, row: Pointer, jobs: Pointer, count: int
+    children: Children, block: Block, fields: int, relaxation: Pointer, jobs: Pointer, count: int
 ) -> None:
     """The largest lateness before the child's job, and that after it."""
-    width, zero, terms = lane_count(row), splat(row, 0), at(row, ORDER + block.layout.jobs)
-    end, last_due = int64(row[END]), splat(row, row[LAST_DUE])
-    leave = (CHILD_ROWS + end * fields + FRONT + int64(row[MACHINE])) * width
+    width, zero, terms = (
+        lane_count(relaxation),
+        splat(relaxation, 0),
+        at(relaxation, ORDER + block.layout.jobs),
+    )
+    end, last_due = int64(relaxation[END]), splat(relaxation, relaxation[LAST_DUE])
+    leave = (CHILD_ENDS_AT + end * fields + DEPARTURES + int64(relaxation[MACHINE])) * width
     clock = ahead = behind = zero
     for index in range(count):
-        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * TERMS)
+        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * JOB_FIELDS)
         free = load(child, FREE * width)
         clock = add(clock, both(free, splat(terms, own[HOLD])))
-        reach = both(free, add(clock, splat(terms, row[LAST_DUE] - own[DUE])))
+        reach = both(free, add(clock, splat(terms, relaxation[LAST_DUE] - own[DUE])))
         store(child, OWN * width, reach)
         store(child, AHEAD * width, ahead)
         ahead = maximum(ahead, reach)
     for index in range(count - 1, -1, -1):
-        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * TERMS)
+        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * JOB_FIELDS)
         reach = maximum(load(child, AHEAD * width), excess(behind, splat(terms, own[HOLD])))
         late = excess(add(add(load(child, leave), splat(terms, own[LEAD])), reach), last_due)
-        bound = less(zero, late) if row[KIND] == LIMIT else late
+        bound = less(zero, late) if relaxation[KIND] == DEADLINES else late
         bounds = at(block.bounds, (2 * jobs[index] + end) * width)
         store(bounds, 0, maximum(load(bounds, 0), bound))
         behind = maximum(behind, load(child, OWN * width))
@@ -70,7 +74,7 @@ def bound_heads(children: Children, terms: Pointer, jobs: Pointer, count: int) -
     work = due = bound = splat(terms, 0)
     for index in range(count):
         free = load(child_of(children, jobs[index]), FREE * lane_count(terms))
-        own = at(terms, jobs[index] * TERMS)
+        own = at(terms, jobs[index] * JOB_FIELDS)
         work = add(work, both(free, splat(terms, own[HOLD])))
         due = maximum(due, both(free, splat(terms, own[DUE])))
         bound = maximum(bound, both(free, excess(add(work, splat(terms, own[LEAD])), due)))

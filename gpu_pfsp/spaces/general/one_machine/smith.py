@@ -25,32 +25,44 @@ from gpu_pfsp.jit.simd.vectors import (
     unless,
 )
 from gpu_pfsp.nodes.block import Block, state_of
-from gpu_pfsp.spaces.general.children import AHEAD, CHILD_ROWS, FREE, OWN, Children, child_of
+from gpu_pfsp.spaces.general.children import AHEAD, CHILD_ENDS_AT, FREE, OWN, Children, child_of
 from gpu_pfsp.spaces.general.one_machine.relaxations import (
     DUE,
     FIRST_START,
     HOLD,
+    JOB_FIELDS,
     LEAD,
     LEAST_LEAD,
     MACHINE,
     ORDER,
-    TERMS,
 )
-from gpu_pfsp.spaces.general.shop import COST, FRONT, LAST, ROWS
+from gpu_pfsp.spaces.general.shop import COST, DEPARTURES, ENDS_AT, LAST_JOB
 
 
 @inline
 def bound_sum(
-    children: Children, block: Block, weights: Pointer, row: Pointer, jobs: Pointer, count: int
+    children: Children,
+    block: Block,
+    weights: Pointer,
+    relaxation: Pointer,
+    jobs: Pointer,
+    count: int,
 ) -> None:
-    width, zero, terms = lane_count(row), splat(row, 0), at(row, ORDER + block.layout.jobs)
-    front, leave = at(state_of(block), ROWS * width), (FRONT + int64(row[MACHINE])) * width
-    after_last = add(load(front, leave), splat(terms, row[LEAST_LEAD]))
-    after_last = unless(after_last, equal(load(front, LAST * width), zero))
-    origin = maximum(after_last, splat(terms, row[FIRST_START]))  # no child starts before it
+    width, zero, terms = (
+        lane_count(relaxation),
+        splat(relaxation, 0),
+        at(relaxation, ORDER + block.layout.jobs),
+    )
+    front, leave = (
+        at(state_of(block), ENDS_AT * width),
+        (DEPARTURES + int64(relaxation[MACHINE])) * width,
+    )
+    after_last = add(load(front, leave), splat(terms, relaxation[LEAST_LEAD]))
+    after_last = unless(after_last, equal(load(front, LAST_JOB * width), zero))
+    origin = maximum(after_last, splat(terms, relaxation[FIRST_START]))  # no child starts before it
     clock, total, weight = origin, zero, zero
     for index in range(count):
-        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * TERMS)
+        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * JOB_FIELDS)
         hold = splat(terms, own[HOLD])
         late = both(excess(add(clock, hold), splat(terms, own[DUE])), load(child, FREE * width))
         taken = less(zero, late)
@@ -60,12 +72,12 @@ def bound_sum(
         clock, weight = add(clock, both(taken, hold)), add(weight, own_weight)
         total = add(total, multiply(own_weight, late))
     for index in range(count):
-        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * TERMS)
+        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * JOB_FIELDS)
         late, hold = load(child, OWN * width), splat(terms, own[HOLD])
         taken = less(zero, late)
         own_weight = both(taken, splat(terms, weights[jobs[index]]))
         # Every other job moves by `shift`, and those that came before this one by its hold too.
-        free_from = add(load(child, CHILD_ROWS * width + leave), splat(terms, own[LEAD]))
+        free_from = add(load(child, CHILD_ENDS_AT * width + leave), splat(terms, own[LEAD]))
         shift = subtract(free_from, add(hold, origin))
         passed = multiply(select(taken, load(child, AHEAD * width), weight), hold)
         moved = subtract(multiply(shift, weight), multiply(own_weight, add(shift, late)))

@@ -1,46 +1,50 @@
-"""The weights of a beam's guide for a longest path.
-
-They were fitted on random instances of 50 to 500 jobs and 5 to 60 machines.
-"""
+"""The weights of a beam's guide for a longest path, as functions of the instance's size."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_pfsp.spaces.network.arcs import Course
+from gpu_pfsp.spaces.network.arcs import Arcs
+from gpu_pfsp.spaces.network.neighbours import waiting_delays
 from gpu_pfsp.spaces.protocol import IDLE, QUEUE, SAFE_DISTANCE, SHARE, WORK, Weights
 
 _MOST_PAIRED_CELLS = 2 * 10**7
+_NOISE = 0.15  # on each weight, so that passes of one width differ
 
 
 class PathGuide(NamedTuple):
-    """Factors on the weights for plain makespan. A pair is for the start and the end of a pass."""
+    """Fitted constants. `early` is for the start of a pass, and `late` for its end.
 
-    bound: tuple[float, float] = (1, 1)
-    idle: tuple[float, float] = (0.9, 0.4)
-    idle_slope: tuple[float, float] = (1.4, 0.8)
-    work_slope: float = 1
-    share: float = 1
-    queue: float = 1
-    price: float = 0  # of the delay that a job has even beside its best neighbours
+    A `power` is that of the line's length: the machines over 20, but at least 1.
+    """
+
+    bound: float  # at 7 jobs for each machine
+    bound_jobs_power: float  # of the jobs for each machine
+    late_bound: float
+    late_bound_power: float
+    early_idle: float
+    late_idle: float
+    early_idle_slope: (
+        float  # how much dearer the first machine's idle time is than the middle one's
+    )
+    late_idle_slope: float
+    work_slope: float
+    work_power: float
+    share: float
+    share_power: float
+    queue: float
+    late_queue: float
+    price: float  # of the idle time that a job causes even beside its best neighbours
 
 
-DATED = PathGuide(idle=(1.5, 1), share=0.4)  # dates force idle time that no order could avoid
-# Where neighbours delay each other, idle time is most of the cost and the bound says little.
-BLOCKING = PathGuide((0.14, 0.15), (4, 2.5), (1.7, -0.4), 0.95, 1.6, -1.2, 2.7)
-SETUPS = PathGuide((1.2, 0.6), (2.9, 2.5), (3, -0.2), 1.6, 0.4, 0.7, 2.2)
-
-
-def least_delays(course: Course) -> np.ndarray:
+def least_delays(arcs: Arcs) -> np.ndarray:
     """[job]: the idle time on all machines between it and its best few neighbours, either way."""
-    times, jobs = course.times, len(course.times)
+    times, jobs = arcs.times, len(arcs.times)
     if jobs < 2 or jobs * times.size > _MOST_PAIRED_CELLS:
         return np.zeros(jobs)
-    delays = (
-        np.zeros((jobs, jobs)) if course.setups is None else course.setups.sum(axis=0, dtype=float)
-    )
-    for k in range(times.shape[1] - 1 if course.blocking else 0):
-        delays += np.maximum(times[:, [k + 1]] - times[:, k], 0)
+    delays = np.zeros((jobs, jobs))
+    for k in range(times.shape[1]):
+        delays += waiting_delays(arcs, k) - arcs.stays[:, k]
     np.fill_diagonal(delays, np.inf)
     few = 1 + jobs // 20
     return np.sort([delays, delays.T])[:, :, :few].mean(axis=2).sum(axis=0)
@@ -49,20 +53,21 @@ def least_delays(course: Course) -> np.ndarray:
 def path_weights(
     times: np.ndarray, guide: PathGuide, rng: np.random.Generator, delays: np.ndarray | None = None
 ) -> Weights:
-    """The bound says more when jobs far outnumber machines."""
+    """Draw the weights for one pass. `delays` are the jobs' `least_delays`."""
     jobs, machines = times.shape
     late = np.arange(1, jobs + 1) / jobs
-    early, slopes, noise = 1 - late, np.linspace(1, -1, machines), rng.lognormal(0, 0.15, 6)
-    long = max(1, machines / 20)  # on a long line, the bound says less and idle time more
-    trust = (jobs / machines / 7) ** 1.3 / long * 2 ** rng.uniform(-2, 1)
+    early, slopes, noise = 1 - late, np.linspace(1, -1, machines), rng.lognormal(0, _NOISE, 6)
+    long = max(1, machines / 20)  # On a long line, the bound says less and idle time more.
+    trust = (jobs / machines / 7) ** guide.bound_jobs_power / long * 2 ** rng.uniform(-2, 1)
     drawn = Weights.zeros(jobs, machines)
-    drawn.bound[:] = guide.bound[0] * trust + guide.bound[1] * 1.8 / long**2 * late
+    drawn.bound[:] = guide.bound * trust + guide.late_bound * long**guide.late_bound_power * late
     drawn.bound[:] *= machines * noise[0]
     terms = drawn.terms.transpose(3, 1, 2, 0)  # [term, side, machine, depth]
-    terms[WORK] = guide.work_slope * 1.8 * long**0.35 * np.outer(slopes, early) * noise[1]
-    terms[SHARE] = guide.share * 24 * long**2.1 * early * noise[2]
-    terms[QUEUE] = guide.queue * early * (long + 2.2 * late) / SAFE_DISTANCE * noise[3]
-    level, slope = np.array([guide.idle, guide.idle_slope]) @ [early, late] * noise[4:, None]
+    terms[WORK] = guide.work_slope * long**guide.work_power * np.outer(slopes, early) * noise[1]
+    terms[SHARE] = guide.share * long**guide.share_power * early * noise[2]
+    terms[QUEUE] = guide.queue * early * (long + guide.late_queue * late) / SAFE_DISTANCE * noise[3]
+    level = (guide.early_idle * early + guide.late_idle * late) * noise[4]
+    slope = (guide.early_idle_slope * early + guide.late_idle_slope * late) * noise[5]
     terms[IDLE] = level + np.outer(slopes, slope)
     if delays is None:
         return drawn

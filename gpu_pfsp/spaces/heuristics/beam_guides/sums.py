@@ -4,15 +4,14 @@ That schedule says how much weight is still late after each position, and so wha
 costs. Idle time has that price. A free job has the price of its cheapest later position: its own
 term there, and the delay that its work brings to the jobs behind it, less the delay
 that it would bring now.
-
-The constants were fitted on random instances of 50 to 500 jobs and 5 to 50 machines.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_pfsp.spaces.network.arcs import Model
+from gpu_pfsp.spaces.network.network import Network
+from gpu_pfsp.spaces.network.paths import next_completions
 from gpu_pfsp.spaces.protocol import IDLE, QUEUE, SHARE, Weights
 
 _MOST_STAGES = 128
@@ -20,68 +19,70 @@ _MOST_EXACT_CELLS = 5000
 
 
 class SumGuide(NamedTuple):
-    """A pair is for the start and the end of a pass. Powers are of machines / 10 and jobs / 100."""
+    """Fitted constants. `early` is for the start of a pass, and `late` for its end.
 
-    idle: tuple[float, float]
-    idle_powers: tuple[float, float]
-    slope: tuple[float, float]  # how much dearer the first machine is than the middle
+    A `power` is of machines / 10, and a `jobs_power` of jobs / 100.
+    """
+
+    early_idle: float
+    late_idle: float
+    idle_power: float
+    idle_jobs_power: float
+    early_idle_slope: (
+        float  # how much dearer the first machine's idle time is than the middle one's
+    )
+    late_idle_slope: float
     work: float
     work_power: float
     work_slope: float
-    load_power: float  # a busy machine is dearer
+    load_power: float  # of a machine's load over the largest: a busy one is dearer
     share: float
     queue: float
     blur: float  # of the schedule's length: how sharply a job turns late
-    own: float
+    own: float  # the factor on a job's own blurred tardiness
     base: float  # jobs that always count as late
 
 
-FLOW_TIME = SumGuide(
-    (1.08, 1.1), (-0.33, 0.25), (0.75, -0.36), 0.87, -0.07, 0.42, 8, 0.8, 0.06, 0.05, 1, 3.5
-)
-TARDINESS = SumGuide((0.9, 0.7), (0.2, 0.4), (1.1, -0.7), 1.1, -0.25, 0.5, 9, 2, 0.4, 0.03, 1.15, 3)
-
-
-def rough_ends(model: Model, order: np.ndarray) -> np.ndarray:
+def rough_ends(network: Network, order: np.ndarray) -> np.ndarray:
     """Each job's end. A large instance is taken as plain, which needs no loop over its cells."""
-    times, ends = model.forward.times, np.zeros(len(order))
+    times, ends = network.forward.times, np.zeros(len(order))
     if times.size <= _MOST_EXACT_CELLS:
-        ends[order] = [row.end for row in model.problem.recursion.rows(order.tolist())]
+        ends[order] = [row.end for row in network.problem.recursion.rows(order.tolist())]
         return ends
-    done = model.forward.opens[order, 0]
+    done = network.forward.releases[order, 0]
     for column in times[order].T:
-        through = column.cumsum()
-        done = through + np.maximum.accumulate(done - through + column)
+        done = next_completions(done, column)
     ends[order] = done
     return ends
 
 
 def sum_weights(
-    model: Model, ends: np.ndarray, guide: SumGuide, rng: np.random.Generator
+    network: Network, ends: np.ndarray, guide: SumGuide, rng: np.random.Generator
 ) -> Weights:
     """`ends` has the end of each job in the best schedule."""
-    times, (jobs, machines) = model.forward.times, model.forward.times.shape
+    times, (jobs, machines) = network.forward.times, network.forward.times.shape
     unit, noise = max(float(times.mean()), 1e-9), rng.lognormal(0, 0.05, 3)
-    mean_weight, order = max(float(model.weights.mean()), 1e-9), ends.argsort()
+    mean_weight, order = max(float(network.weights.mean()), 1e-9), ends.argsort()
     times, weights, ends, due = (
         times / unit,
-        model.weights / mean_weight,
+        network.weights / mean_weight,
         ends / unit,
-        model.dates / unit,
+        network.dates / unit,
     )
-    always_late = model.dates <= model.forward.earliest[:, -1]
-    blur = guide.blur * ends.max() + 1e-9
-    chance = np.where(always_late, 1, (1 + np.tanh((ends - due) / blur / 2)) / 2)
-    behind = (weights * chance)[order][::-1].cumsum()[::-1]
+    always_late = network.dates <= network.forward.earliest[:, -1]
+    blur = abs(guide.blur) * ends.max() + 1e-9
+    likelihood = np.where(always_late, 1, (1 + np.tanh((ends - due) / blur / 2)) / 2)
+    behind = (weights * likelihood)[order][::-1].cumsum()[::-1]
     behind = np.append(behind[1:], 0) + guide.base  # the weight that a delay meets
 
     late, slopes = np.arange(1, jobs + 1)[:, None] / jobs, np.linspace(1, -1, machines)
     phases = np.hstack([1 - late, late])
     shares = (times.mean(axis=0) / max(times.mean(axis=0).max(), 1e-9)) ** guide.load_power + 1e-9
     shares /= shares.sum()
-    size = (machines / 10) ** guide.idle_powers[0] * (jobs / 100) ** guide.idle_powers[1]
-    level = phases @ guide.idle * size * behind * noise[0]
-    idle = level[:, None] * shares * (1 + np.outer(phases @ guide.slope, slopes) * noise[1])
+    size = (machines / 10) ** guide.idle_power * (jobs / 100) ** guide.idle_jobs_power
+    level = phases @ [guide.early_idle, guide.late_idle] * size * behind * noise[0]
+    slope = phases @ [guide.early_idle_slope, guide.late_idle_slope] * noise[1]
+    idle = level[:, None] * shares * (1 + np.outer(slope, slopes))
     drawn = Weights.zeros(jobs, machines)
     drawn.bound[:], drawn.terms[..., IDLE] = 1 / mean_weight, idle[:, None]
     drawn.terms[..., [SHARE, QUEUE]] = (

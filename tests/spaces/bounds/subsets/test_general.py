@@ -19,8 +19,8 @@ TABLED = [name for name in CONSTRAINTS if name not in UNTABLED]
 
 def built(table, limit):
     table.compile()
-    for part in itertools.chain.from_iterable(table.parts(limit)):
-        part()
+    for chunk in itertools.chain.from_iterable(table.chunks(limit)):
+        chunk()
     return table
 
 
@@ -50,7 +50,7 @@ def test_every_order_below_the_limit_is_reached_under_any_constraints():
         limit = draw.choice(sorted(costs.values())[:9]) + 1
         wanted = [order for order, cost in costs.items() if cost < limit]
         backend = space.backend(in_tree=False)
-        for table in space.bound_tables():
+        for table in space.subset_tables():
             for rule in built(table, limit).rules:
                 table.rule = rule
                 backend.steer(rule)
@@ -65,7 +65,7 @@ def test_every_order_below_the_limit_is_reached_under_any_constraints():
 @pytest.mark.parametrize("constraint", UNTABLED)
 def test_skips_calendars_and_setups_get_no_table(constraint):
     problem = random_shop(1, 6, 5, 30, objective="makespan", constraints=[constraint, "blocking"])
-    assert not space_for(problem, "auto").bound_tables()
+    assert not space_for(problem, "auto").subset_tables()
 
 
 @pytest.mark.parametrize("end", [0, 1])
@@ -86,5 +86,5 @@ def test_a_blocking_column_is_the_recursion_of_departures(end):
         trials = [departures(job, least(jobs ^ 1 << job)) for job in members]
         return np.min(trials or [[0] * 5], axis=0).tolist()
 
-    table = built(space.bound_tables()[end], space.horizon + 1)
+    table = built(space.subset_tables()[end], space.max_cost + 1)
     assert table._rows[:1024, 4::-1].tolist() == [least(jobs) for jobs in range(1024)]

@@ -7,34 +7,38 @@ import numpy as np
 import pytest
 
 import gpu_pfsp
-from gpu_pfsp.nodes.branching import MIN_ROOM
+from gpu_pfsp.nodes.branching import MIN_SLACK
 from gpu_pfsp.nodes.record import BACK_FLAG
 from gpu_pfsp.spaces.bounds.subsets import kinds
-from gpu_pfsp.spaces.plain.backend import MakespanBackend
+from gpu_pfsp.spaces.plain.backend import PlainBackend
+from gpu_pfsp.spaces.plain.column_filter import compile_column_kernels
 from tests import nodes as plain
 
 TABLES = {
-    "forward": lambda *shop: kinds.Columns(*shop, 0),
-    "backward": lambda *shop: kinds.Columns(*shop, 1),
+    "forward": lambda *shop: kinds.Columns(*shop, 0, kernels=compile_column_kernels),
+    "backward": lambda *shop: kinds.Columns(*shop, 1, kernels=compile_column_kernels),
     "triangles": kinds.Triangles,
     "rings": kinds.Rings,
 }
-PRUNED = {end: lambda *shop, end=end: kinds.PrunedColumns(*shop, end) for end in (0, 1)}
+PRUNED = {
+    end: lambda *shop, end=end: kinds.PrunedColumns(*shop, end, kernels=compile_column_kernels)
+    for end in (0, 1)
+}
 
 
 def reading(name, times, limit=None):
-    backend = MakespanBackend(times, most_room=20_000)
+    backend = PlainBackend(times, most_room=20_000)
     table = (TABLES | PRUNED)[name](times, backend.layout)
     table.compile()
-    for part in itertools.chain.from_iterable(table.parts(limit or backend.horizon + 1)):
-        part()
+    for chunk in itertools.chain.from_iterable(table.chunks(limit or backend.max_cost + 1)):
+        chunk()
     table.connect(backend, busy=False)
     return backend
 
 
 def bounded_children(backend, nodes, end, limit=None):
     """Every child at this end, as (prefix, suffix, bound). Folding holds a node to the end."""
-    layout, limit = backend.layout, limit or backend.horizon + 1
+    layout, limit = backend.layout, limit or backend.max_cost + 1
     folded = [node._replace(bound=0, first=0, stop=layout.jobs | BACK_FLAG * end) for node in nodes]
     stack = np.zeros((len(nodes) + backend.most_room, layout.size), np.uint8)
     stack[: len(nodes)] = plain.to_records(backend, folded)
@@ -171,9 +175,11 @@ def plain_pruned(times, limit):
 def test_pruned_columns_are_those_of_plain_code(shape):
     times = np.random.default_rng(shape).integers(0, 99, shape)
     limit = gpu_pfsp.solve(times, backend="cpu", bound="machine").objective + 3
-    table = kinds.PrunedColumns(times, MakespanBackend(times).layout, 0, 1)
-    for part in itertools.chain.from_iterable(table.parts(limit)):
-        part()
+    table = kinds.PrunedColumns(
+        times, PlainBackend(times).layout, 0, 1, kernels=compile_column_kernels
+    )
+    for chunk in itertools.chain.from_iterable(table.chunks(limit)):
+        chunk()
     for rows, expected in zip(table._rows, plain_pruned(times, limit), strict=True):
         found = {jobs: row[: shape[1]].tolist() for jobs, row in enumerate(rows[: 1 << shape[0]])}
         assert {jobs: row for jobs, row in found.items() if row[0] != 0xFFFF} == {
@@ -220,8 +226,8 @@ def test_a_ring_gives_the_same_bounds_when_its_rows_are_written_over():
 def test_the_end_with_less_room_is_chosen():
     rng = np.random.default_rng(1)
     times = rng.integers(1, 99, (9, 7))
-    backend, rows = MakespanBackend(times), times.tolist()
-    backend.steer(MIN_ROOM)
+    backend, rows = PlainBackend(times), times.tolist()
+    backend.steer(MIN_SLACK)
     limit = plain.completions(rows, range(9))[-1]
 
     def room(times, prefix, suffix, free):

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from gpu_pfsp import Instance, taillard
-from gpu_pfsp.model.problem import OBJECTIVES, Problem
+from gpu_pfsp.model.objective import OBJECTIVES
+from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.incumbent import Incumbent
 from gpu_pfsp.spaces.heuristics.no_wait_tours.search import tour_search_for
+from gpu_pfsp.spaces.network.network import network_of
 from tests.oracles import brute_force
 from tests.shops import CONSTRAINTS, random_shop
 
@@ -32,7 +34,7 @@ class Checked(Incumbent):
 
 def searched(problem, steps, work=SLICE // 16):
     incumbent = Checked(problem)
-    if (search := tour_search_for(problem, incumbent, 0)) is None:
+    if (search := tour_search_for(network_of(problem), incumbent, 0)) is None:
         return None
     assert search.step(0) == 0
     for _ in range(steps):
@@ -63,7 +65,7 @@ def test_values_stay_true_on_long_orders_with_lags_and_huge_times(objective):
 
 def test_it_stands_aside_for_waiting_jobs_and_for_sums_near_63_bits():
     assert searched(Problem(taillard(1)), 1) is None
-    assert searched(Problem(Instance([[2**59, 1]] * 3), no_wait=True), 1) is None
+    assert searched(Problem(Instance([[2**56, 1]] * 3), no_wait=True), 1) is None
 
 
 def test_it_reaches_a_known_optimum_and_repeats():
@@ -79,7 +81,7 @@ def test_it_goes_on_from_a_better_schedule():
     incumbent = Checked(problem)
     incumbent.offer(*good)
     incumbent.offer = lambda value, _order: offered.append(value)
-    search = tour_search_for(problem, incumbent, 1)
+    search = tour_search_for(network_of(problem), incumbent, 1)
     while len(offered) < 2:
         search.step(1)
     assert offered[0] > good[0] >= offered[1]
@@ -88,6 +90,6 @@ def test_it_goes_on_from_a_better_schedule():
 def test_steps_stay_short_at_the_largest_size():
     problem = Problem(Instance(np.ones((1000, 2), int)), no_wait=True)
     incumbent = Checked(problem)
-    search = tour_search_for(problem, incumbent, 0)
+    search = tour_search_for(network_of(problem), incumbent, 0)
     assert max(search.step(SLICE) for _ in range(25)) < 2 * SLICE
     assert incumbent.best[0] == 1001

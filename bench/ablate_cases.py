@@ -1,0 +1,107 @@
+"""The groups of problems on which `bench.ablate` runs, each with the parts that can act there."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bench.generated import SHOP_KINDS, SHOP_SIZES, times_of
+from gpu_pfsp import Instance, taillard, vrf
+from gpu_pfsp.model.objective import OBJECTIVES
+from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.parameters import MOST_TABLE_JOBS, Part
+
+
+class Group(NamedTuple):
+    problems: Callable[[], list[Problem]]
+    parts: tuple[Part, ...]
+    seconds: float  # for each run
+
+
+_COLUMNS = Part.COLUMNS, Part.PRUNED_COLUMNS
+_TABLES = *_COLUMNS, Part.TRIANGLES, Part.RINGS, Part.TABLE_CHOICE, Part.RESTARTS
+_HEURISTICS = Part.GREEDY, Part.PLAIN_INSERTION, Part.BEAMS, Part.AIMED_BEAMS, Part.PROBES
+
+
+def _taillard(numbers: Iterable[int], objective: str = "makespan", **flags: Any) -> list[Problem]:
+    return [Problem(taillard(number), OBJECTIVES[objective], **flags) for number in numbers]
+
+
+def _vrf(*names: tuple[int, int, int], kept: int | None = None) -> list[Problem]:
+    return [Problem(Instance(vrf(*name).ticks.times[:kept])) for name in names]
+
+
+def _shops(small: bool) -> list[Problem]:
+    sizes = [size for size in SHOP_SIZES if (size[0] <= MOST_TABLE_JOBS) == small]
+    return [Problem(Instance(times_of(kind, *size))) for kind in SHOP_KINDS for size in sizes]
+
+
+def _with_due_dates(numbers: Iterable[int]) -> list[Problem]:
+    problems = []
+    for number in numbers:
+        times = taillard(number).ticks.times
+        load = int(times.sum(axis=0).max() + times.mean() * times.shape[1])
+        due = np.random.default_rng(number).integers(load * 3 // 10, load * 9 // 10, len(times))
+        problems.append(Problem(Instance(times, due=due), OBJECTIVES["lateness"]))
+    return problems
+
+
+def _with_shifts(numbers: Iterable[int]) -> list[Problem]:
+    nights = [[1440 * day + 960, 1440 * (day + 1)] for day in range(10)]
+    shops = (taillard(number).ticks.times for number in numbers)
+    return [Problem(Instance(times, closed=[nights] * times.shape[1])) for times in shops]
+
+
+GROUPS = {
+    "20 to 22 jobs": Group(
+        lambda: (
+            _taillard([17, 21, 23, 25, 27, 28])
+            + _vrf((20, 20, 1), (20, 20, 6), (20, 20, 9))
+            + _vrf((30, 15, 5), (30, 15, 7), (30, 20, 3), kept=21)
+        ),
+        (*_TABLES, Part.BYTE_BOUNDS, Part.TIME_SHARING),
+        6,
+    ),
+    "30 to 100 jobs": Group(
+        lambda: (
+            _taillard([42, 43, 50, 84])
+            + _vrf((30, 10, 1), (30, 10, 4), (30, 10, 7), (30, 10, 9), (40, 10, 2), (40, 10, 6))
+            + _vrf((30, 15, 4), (30, 15, 9), kept=26)
+        ),
+        (Part.RINGS, Part.BYTE_BOUNDS, Part.SLACK_RULE, Part.PLAIN_SPACE, Part.TIME_SHARING),
+        4,
+    ),
+    "open": Group(
+        lambda: _taillard([51, 57, 81, 87, 102]) + _vrf((40, 20, 1), (60, 15, 2)),
+        (*_HEURISTICS, Part.TIME_SHARING),
+        2,
+    ),
+    "long lines": Group(
+        lambda: _vrf((100, 40, 1), (100, 60, 2), (200, 60, 3), (400, 40, 4)),
+        (Part.GREEDY, Part.PLAIN_INSERTION, Part.BEAMS, Part.STAGED_BEAMS),
+        2,
+    ),
+    "small shops": Group(lambda: _shops(small=True), (*_TABLES[:4], Part.BYTE_BOUNDS), 2),
+    "large shops": Group(lambda: _shops(small=False), _HEURISTICS, 1),
+    "blocking, 20 jobs": Group(
+        lambda: _taillard([1, 5, 9, 12, 14, 16], blocking=True),
+        (*_COLUMNS, Part.DOMINANCE, Part.NEIGHBOUR_PRICES),
+        4,
+    ),
+    "flow time, 20 jobs": Group(
+        lambda: _taillard([1, 4, 7, 13], "flowtime"), (Part.DOMINANCE, Part.RELAXATIONS), 3
+    ),
+    "flow time": Group(
+        lambda: _taillard([32, 54, 76], "flowtime"), (Part.FLOW_BOUND, Part.BEAMS), 2
+    ),
+    "blocking": Group(
+        lambda: _taillard([32, 54, 76], blocking=True), (Part.DELAY_BOUND, Part.BEAMS), 2
+    ),
+    "no-wait": Group(
+        lambda: _taillard([3, 22, 54, 76, 98], no_wait=True), (Part.TOURS, Part.NEIGHBOUR_PRICES), 2
+    ),
+    "due dates": Group(
+        lambda: _with_due_dates([41, 44, 47, 71, 74]), (Part.SUBPROBLEM_PROBES, Part.RELAXATIONS), 2
+    ),
+    "shifts": Group(lambda: _with_shifts([1, 12, 31, 41]), (Part.OPEN_CLOCK,), 2),
+}
