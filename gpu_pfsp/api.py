@@ -61,16 +61,75 @@ def solve(
 ) -> Result:
     """Find the best order of the jobs, and prove it unless a limit comes first.
 
-    `instance` is an `Instance`, or its times with a row for each job: lists, an array or a frame.
-    The keywords are the options of `gpu-pfsp solve`, with jobs counted from 0.
+    >>> solve([[3, 2], [1, 4], [2, 2]]).objective
+    9
 
-    `callback` gets each better schedule, in the thread that found it, and stops the search by
-    returning true. `progress` is called about ten times a second. Ctrl-C returns the best result
-    so far, with the stop reason "interrupted". SIGTERM, SIGHUP and SIGBREAK end the process, but
-    only once the checkpoint is saved. Bad input raises a ValueError.
+    Ctrl-C returns the best result so far, with the stop reason "interrupted". SIGTERM, SIGHUP and
+    SIGBREAK end the process, but only once the checkpoint is saved.
 
-    `cluster` is "local:N", a Dask scheduler's address, or a `distributed.Client`. If the cluster
-    or a GPU fails during the search, the ResourceError has the best result so far as `result`.
+    Parameters
+    ----------
+    instance : Instance, dict, array_like or pandas.DataFrame
+        The shop, its JSON form, or just its times with a row for each job.
+    objective : {"makespan", "flowtime", "tardiness", "lateness"}
+        What to minimise.
+    no_wait : bool
+        Whether a job may never wait between machines.
+    blocking : bool
+        Whether a job holds its machine until it starts on the next.
+    rule : Rule, optional
+        Your own function for when an operation ends.
+    batch : int, optional
+        The most nodes that are expanded in one step, or dealt to a GPU at once. 4096 on the CPU.
+    backend : {"auto", "cpu", "gpu"}
+        "auto" starts on the CPU, and working GPUs join after a second. "gpu" never falls back.
+    threads : int, optional
+        By default, one for each core that the process may use.
+    devices : sequence of int, optional
+        The GPUs to use. By default, all that are visible.
+    time_limit : float, optional
+        Stop after this many seconds, not counting compilation.
+    node_limit : int, optional
+        Stop after this many nodes.
+    gap : float, optional
+        Stop when the lower bound is within this fraction of the best value.
+    memory : int or str
+        The cap on all stacks and tables together: bytes, or a text such as "512M".
+    cutoff : float or str, optional
+        Look only for an objective below this.
+    heuristic : {"auto", "none"}
+        Whether heuristics and probes run beside the tree.
+    seed : int
+        Of the heuristics.
+    start : iterable of int or of str, optional
+        A first order to improve on, as jobs from 0 or as their names.
+    bound : {"auto", "machine", "paper"}
+        Every bound that pays; the one-machine bound alone; or the paper's equation 8.
+    branching : {"auto", "forward", "backward", "min-branch", "min-min"}
+        How a node chooses the end of the order that it extends.
+    all_optimal : bool
+        Whether to list every optimal order.
+    max_solutions : int, optional
+        The most orders to list. By default 10,000.
+    checkpoint : str or path, optional
+        A file in which the search is saved, for `resume`.
+    checkpoint_every : float, optional
+        The seconds between saves. By default 60.
+    cluster : str or distributed.Client, optional
+        Dask workers to search on: "local:N", a scheduler's address, or a client.
+    callback : callable, optional
+        Gets a `Progress` for each better schedule, in the thread that found it. It stops the search
+        by returning true.
+    progress : callable, optional
+        Gets a `Progress` about ten times a second.
+
+    Raises
+    ------
+    InputError
+        For bad input or options. It is a ValueError.
+    ResourceError
+        If the environment fails. When a GPU or the cluster fails during the search, the error's
+        `result` is the best so far.
     """
     problem = Problem(as_instance(instance), objective_named(objective), no_wait, blocking, rule)
     options = Options(
@@ -127,8 +186,28 @@ def resume(
 ) -> Result:
     """Go on with a saved search, and go on saving it to the same file.
 
-    The keywords are those of `solve`. Limits count from now, while the result's nodes and seconds
-    cover every run. A file cannot hold a `rule`, so a search that had one needs it again.
+    The result's nodes and seconds cover every run.
+
+    Parameters
+    ----------
+    checkpoint : str or path
+        The file that `solve` or `resume` saved.
+    rule : Rule, optional
+        A file cannot hold a rule, so a search that had one needs it again.
+    time_limit, gap, checkpoint_every : float, optional
+        As in `solve`. Time counts from now.
+    batch, threads, node_limit : int, optional
+        As in `solve`. Nodes count from now.
+    backend : {"auto", "cpu", "gpu"}
+        As in `solve`, like all that follow. None of them need be as in the run before.
+    devices : sequence of int, optional
+        The GPUs to use.
+    memory : int or str
+        The cap on all stacks and tables together.
+    cluster : str or distributed.Client, optional
+        Dask workers to search on.
+    callback, progress : callable, optional
+        Get a `Progress` for each better schedule, and about ten times a second.
     """
     from gpu_pfsp.checkpoint.file import opened
     from gpu_pfsp.checkpoint.writer import CheckpointWriter
@@ -209,9 +288,27 @@ def evaluate(
     blocking: bool = False,
     rule: Rule | None = None,
 ) -> Evaluation:
-    """The earliest schedule of `order` (names, or jobs from 0), with each operation's latest end.
+    """The earliest schedule of one order, with each operation's latest end and slack.
 
-    The latest ends are those of schedules that finish by `horizon`, by default the makespan.
+    >>> evaluate([[3, 2], [1, 4], [2, 2]], [0, 1, 2]).objective
+    11
+
+    Parameters
+    ----------
+    instance : Instance, dict, array_like or pandas.DataFrame
+        The shop, its JSON form, or just its times with a row for each job.
+    order : iterable of int or of str
+        Every job once, as numbers from 0 or as names.
+    horizon : float, str or datetime, optional
+        The latest ends are those of schedules that finish by then. By default, the makespan.
+    objective : {"makespan", "flowtime", "tardiness", "lateness"}
+        What to minimise.
+    no_wait : bool
+        Whether a job may never wait between machines.
+    blocking : bool
+        Whether a job holds its machine until it starts on the next.
+    rule : Rule, optional
+        Your own function for when an operation ends.
     """
     problem = Problem(as_instance(instance), objective_named(objective), no_wait, blocking, rule)
     return evaluate_order(problem, order, horizon)

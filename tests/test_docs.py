@@ -20,6 +20,7 @@ from matplotlib import pyplot
 
 import gpu_pfsp
 from gpu_pfsp.cli import main
+import doctest
 
 ROOT = Path(__file__).parent.parent
 BLOCK = re.compile(r"^( *)```(python|console)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
@@ -76,6 +77,16 @@ def test_links_lead_to_files(page):
     prose = re.sub(r"(?s)```.*?```|`[^`]*`", "", page.read_text("utf-8"))
     targets = re.findall(r"\]\((?!\w+:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, anchor in re.findall(r"\]\((?!\w+:)([^)#]*)#([^)]+)\)", prose):
+        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / (target or page.name)).read_text("utf-8"))
+        assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_that_a_page_names_exist(page):
+    sources = [path for top in ("gpu_pfsp", "kernels", "tests", "bench") for path in (ROOT / top).rglob("*")]
+    for name in re.findall(r"`([\w/]+(?:\.py|\.cuh?|/))`", page.read_text("utf-8")):
+        assert any(path.as_posix().endswith("/" + name.rstrip("/")) for path in sources), name
 
 
 def test_the_manual_names_all_that_is_public():
@@ -86,3 +97,14 @@ def test_the_manual_names_all_that_is_public():
         is_error = isinstance(public, type) and issubclass(public, Exception)
         parameters = () if is_error else inspect.signature(public).parameters
         assert {name, *parameters} - {"_problem"} - named == set(), name
+
+
+@pytest.mark.parametrize(
+    "name", ["solve", "resume", "evaluate", "read", "load_result", "taillard", "vrf", "Instance", "Rule"]
+)
+def test_each_parameter_has_a_type_and_a_description_and_the_examples_run(name):
+    public = getattr(gpu_pfsp, name)
+    described = re.findall(r"(?m)^(\w[\w, ]*) : .+\n    \S", inspect.getdoc(public))
+    assert sorted(", ".join(described).split(", ")) == sorted(inspect.signature(public).parameters)
+    examples = doctest.DocTestParser().get_doctest(public.__doc__, {name: public}, name, None, 0)
+    assert doctest.DocTestRunner().run(examples).failed == 0

@@ -74,13 +74,43 @@ def read(
     date_order: str | None = None,
     settings: str | os.PathLike[str] | None = None,
 ) -> Instance:
-    """Read a file, a pandas frame, "-" for standard input, or a built-in name such as ta001.
+    """Read an instance from a file or a frame.
 
-    The keywords are the reading options of the commands. `machines` and `skip_row` may be lists,
-    and `column` and `where` lists of "key=value" or mappings, such as {"due": "Ship by"} and
-    {"Status": ["open", "held"]}. Whatever was guessed or left out is reported as a UserWarning,
-    and the instance's `reading` says what was understood. An InputError has a line for each of
-    the file's problems.
+    Whatever was guessed or left out is reported as a UserWarning, and the instance's `reading` says
+    what was understood. An InputError has a line for each of the file's problems.
+
+    Parameters
+    ----------
+    source : str, path or pandas.DataFrame
+        A file, a frame, "-" for standard input, or a built-in name such as "ta001".
+    jobs_in : {"rows", "columns"}, optional
+        The axis along which the file lists jobs.
+    pick : str or int, optional
+        One instance or sheet of several, by name or by number from 1.
+    machines : str or iterable of str, optional
+        The headings of the machines' columns, in the order of the route.
+    column : mapping, str or iterable of str, optional
+        The roles of columns, such as {"due": "Ship by"} or "due=Ship by".
+    skip_row : str or iterable of str, optional
+        The labels of rows, and the titles of blocks or sheets, to leave out.
+    where : mapping, str or iterable of str, optional
+        The rows to keep, such as {"Status": ["open", "held"]}.
+    skip_hidden : bool, optional
+        Whether to leave out what a workbook hides or filters away.
+    times : {"per-piece", "per-order", "rate"}, optional
+        What the machines' numbers are. It is required when there is a quantity.
+    unit : {"s", "min", "h", "d"}, optional
+        Of bare numbers, where no heading gives one.
+    round : {"s", "min", "h"}, optional
+        Round times, set-ups and waits to whole units.
+    start_date : str or date, optional
+        Time zero on the wall clock. It is required when there are dates or shifts.
+    shifts : str, optional
+        When the machines are open, such as "Mon-Fri 06:00-14:00".
+    date_order : {"dmy", "mdy"}, optional
+        For dates such as 01/05/2027, when no other date in the file settles it.
+    settings : str or path, optional
+        A TOML file that holds these options.
     """
     reading = load(
         source,

@@ -29,16 +29,42 @@ _KEYS = (
 class Instance:
     """A permutation flow shop. It cannot be changed, and compares by value.
 
-    `times[job][machine]` holds numbers or "h:mm" texts; a float means the decimal it prints as.
-    `release`, `deadline`, `due` and `weights` have one entry for each job, `windows[job][machine]`
-    is the earliest and the latest end, and `setups[machine][before][after]` a time. None stands
-    for no limit, and for a weight of 1. Names default to J1, J2, ... and M1, M2, ...
+    >>> Instance([[3, 2], [1, 4], [2, 2]], due=[5, 9, None]).jobs
+    3
 
-    A time of None skips that machine. `lags[job][machine]` and `max_waits[job][machine]` are the
-    least and the longest wait after an operation, `closed[machine]` lists periods [from, to), and
-    `precedence` pairs of jobs, from 0. `start_date` is time zero on the wall clock, and
-    `time_unit` is "s", "min", "h" or "d". `notes` maps a heading to a text for each job.
-    `reading` is what a file's reader understood and warned of; equality and JSON leave it out.
+    Jobs and machines count from 0. A time is a number or an "h:mm" text, and a float means the
+    decimal that it prints as. In any field, None stands for no limit, and for a weight of 1.
+
+    Parameters
+    ----------
+    times : array_like [job, machine]
+        The processing times. None skips that machine.
+    name : str, optional
+        Of the instance.
+    job_names, machine_names : sequence of str, optional
+        By default J1, J2, ... and M1, M2, ...
+    release, deadline : array_like [job], optional
+        The job's earliest start, and its latest end.
+    due, weights : array_like [job], optional
+        For the objectives. A due date may be missed, and may be negative.
+    windows : array_like [job, machine, 2], optional
+        The earliest and the latest end of an operation.
+    setups : array_like [machine, job before, job after], optional
+        The time between two jobs on a machine.
+    lags, max_waits : array_like [job, machine], optional
+        The least and the longest wait after an operation.
+    closed : sequence [machine] of sequences of pairs, optional
+        The periods [from, to) in which the machine does not work.
+    precedence : sequence of pairs of int, optional
+        The first job of each pair comes somewhere before the second.
+    start_date : datetime or str, optional
+        Time zero on the wall clock.
+    time_unit : {"s", "min", "h", "d"}, optional
+        What the numbers count.
+    notes : mapping of str to sequence of str, optional
+        For each heading a text for each job, which is carried into the output.
+    reading : iterable of str
+        What a file's reader understood and warned of. Equality and the JSON form leave it out.
     """
 
     name: str | None

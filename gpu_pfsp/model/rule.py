@@ -19,9 +19,13 @@ _CHECKED_STARTS = 96
 class Rule:
     """Says when an operation ends, in place of `start + duration`.
 
-    `finish(job, machine, start, duration)` takes and returns integers, and counts jobs and machines
-    from 0. It must return at least `start + duration`, and never an earlier end for a later start.
-    `cuda` is the same function as CUDA source; without it the search runs on the CPU.
+    Parameters
+    ----------
+    finish : callable (job, machine, start, duration) -> end
+        It takes and returns integers, and counts jobs and machines from 0. It must return at least
+        `start + duration`, and never an earlier end for a later start.
+    cuda : str, optional
+        The same function as CUDA source. Without it, the search runs on the CPU.
     """
 
     finish: Callable[[int, int, int, int], int]

@@ -234,7 +234,17 @@ def _read_object(path: Path) -> dict[str, Any]:
 
 
 def load_result(path: str | os.PathLike[str], instance: Any, *, rule: Rule | None = None) -> Result:
-    """Open a result saved as JSON. Raises InputError unless its schedule holds for `instance`."""
+    """Open a result saved as JSON. Raises InputError unless its schedule holds for the instance.
+
+    Parameters
+    ----------
+    path : str or path
+        The file that `Result.save` or `--output` wrote.
+    instance : Instance, dict, array_like or pandas.DataFrame
+        The shop, its JSON form, or just its times with a row for each job.
+    rule : Rule, optional
+        The rule that the result was solved under.
+    """
     saved, instance = SavedResult(Path(path)), as_instance(instance)
     if faults := saved.faults(instance, rule):
         raise InputError(f"{path} does not hold for this instance: {faults[0]}")

@@ -41,7 +41,13 @@ _INSTANCES = [(*size, seed) for size, seeds in _SEEDS.items() for seed in seeds]
 
 
 def taillard(number: int) -> Instance:
-    """Taillard's instance of that number, from 1 to 120."""
+    """One of Taillard's benchmark instances.
+
+    Parameters
+    ----------
+    number : int
+        From 1 to 120.
+    """
     whole = isinstance(number, numbers.Integral) and not isinstance(number, bool)
     if not whole or not 1 <= number <= len(_INSTANCES):
         raise InputError(f"Taillard's instances are numbered 1 to 120, not {quote(number)}")

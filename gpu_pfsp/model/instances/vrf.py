@@ -112,7 +112,15 @@ _SEEDS = {
 
 
 def vrf(jobs: int, machines: int, number: int) -> Instance:
-    """The VRF instance of that size and that number, from 1 to 10."""
+    """One of the benchmark instances of Vallada, Ruiz and Framinan.
+
+    Parameters
+    ----------
+    jobs, machines : int
+        10, 20, ... 60 jobs on 5, 10, 15 or 20 machines, or 100, 200, ... 800 on 20, 40 or 60.
+    number : int
+        From 1 to 10, among those of that size.
+    """
     if not (_is_whole(jobs) and _is_whole(machines) and (jobs, machines) in _SEEDS):
         raise InputError(
             "the VRF instances have 10, 20, ... 60 jobs on 5, 10, 15 or 20 machines, or 100, 200, "
