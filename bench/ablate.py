@@ -49,7 +49,9 @@ def measure(group: Group, parts: list[Part], threads: int, factor: float) -> dic
     """The runs of each setting. They take turns, so that a slow minute costs them all alike."""
     settings: dict[str, dict[str, Any]] = {"whole": {}, "nothing": {"seed": 1}}
     settings |= {part: {"without": frozenset([part])} for part in parts}
-    shared = Options(backend="cpu", threads=threads, time_limit=group.seconds * factor)
+    shared = Options(
+        backend="cpu", threads=threads, time_limit=group.seconds * factor, memory=group.memory
+    )
     runs: dict[str, list[Run]] = {name: [] for name in settings}
     for problem in group.problems():
         for name, own in settings.items():

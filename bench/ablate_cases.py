@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from bench.dates import dated_instance
 from bench.generated import SHOP_KINDS, SHOP_SIZES, times_of
 from gpu_pfsp import Instance, taillard, vrf
 from gpu_pfsp.model.objective import OBJECTIVES
@@ -16,10 +15,10 @@ class Group(NamedTuple):
     problems: Callable[[], list[Problem]]
     parts: tuple[Part, ...]
     seconds: float  # for each run
+    memory: int = 1 << 30
 
 
-_COLUMNS = Part.COLUMNS, Part.PRUNED_COLUMNS
-_TABLES = *_COLUMNS, Part.TRIANGLES, Part.RINGS, Part.TABLE_CHOICE, Part.RESTARTS
+_TABLES = Part.PRUNED_COLUMNS, Part.RINGS, Part.TABLE_CHOICE, Part.RESTARTS
 _HEURISTICS = Part.GREEDY, Part.PLAIN_INSERTION, Part.BEAMS, Part.AIMED_BEAMS, Part.PROBES
 
 
@@ -36,14 +35,9 @@ def _shops(small: bool) -> list[Problem]:
     return [Problem(Instance(times_of(kind, *size))) for kind in SHOP_KINDS for size in sizes]
 
 
-def _with_due_dates(numbers: Iterable[int]) -> list[Problem]:
-    problems = []
-    for number in numbers:
-        times = taillard(number).ticks.times
-        load = int(times.sum(axis=0).max() + times.mean() * times.shape[1])
-        due = np.random.default_rng(number).integers(load * 3 // 10, load * 9 // 10, len(times))
-        problems.append(Problem(Instance(times, due=due), OBJECTIVES["lateness"]))
-    return problems
+def _dated(kind: str, numbers: Iterable[int]) -> list[Problem]:
+    objective = OBJECTIVES["lateness" if "due" in kind else "makespan"]
+    return [Problem(dated_instance(number, kind, 0), objective) for number in numbers]
 
 
 def _with_shifts(numbers: Iterable[int]) -> list[Problem]:
@@ -71,6 +65,12 @@ GROUPS = {
         (Part.RINGS, Part.BYTE_BOUNDS, Part.SLACK_RULE, Part.PLAIN_SPACE, Part.TIME_SHARING),
         4,
     ),
+    "20 jobs in 80 MB": Group(lambda: _taillard([21, 22, 25]), (Part.COLUMNS,), 4, 80 << 20),
+    "200 to 500 jobs": Group(
+        lambda: _taillard([103, 104, 106, 108, 109, 112, 115, 118]),
+        (Part.AIMED_BEAMS, Part.PLAIN_INSERTION),
+        3,
+    ),
     "open": Group(
         lambda: _taillard([51, 57, 81, 87, 102]) + _vrf((40, 20, 1), (60, 15, 2)),
         (*_HEURISTICS, Part.TIME_SHARING),
@@ -81,11 +81,11 @@ GROUPS = {
         (Part.GREEDY, Part.PLAIN_INSERTION, Part.BEAMS, Part.STAGED_BEAMS),
         2,
     ),
-    "small shops": Group(lambda: _shops(small=True), (*_TABLES[:4], Part.BYTE_BOUNDS), 2),
+    "small shops": Group(lambda: _shops(small=True), (*_TABLES[:2], Part.BYTE_BOUNDS), 2),
     "large shops": Group(lambda: _shops(small=False), _HEURISTICS, 1),
     "blocking, 20 jobs": Group(
-        lambda: _taillard([1, 5, 9, 12, 14, 16], blocking=True),
-        (*_COLUMNS, Part.DOMINANCE, Part.NEIGHBOUR_PRICES),
+        lambda: _taillard([2, 6, 13, 17, 22, 28], blocking=True),
+        (Part.PRUNED_COLUMNS, Part.NEIGHBOUR_PRICES),
         4,
     ),
     "flow time, 20 jobs": Group(
@@ -100,8 +100,10 @@ GROUPS = {
     "no-wait": Group(
         lambda: _taillard([3, 22, 54, 76, 98], no_wait=True), (Part.TOURS, Part.NEIGHBOUR_PRICES), 2
     ),
-    "due dates": Group(
-        lambda: _with_due_dates([41, 44, 47, 71, 74]), (Part.SUBPROBLEM_PROBES, Part.RELAXATIONS), 2
+    "dates": Group(
+        lambda: _dated("wide-due", [41, 47, 71]) + _dated("releases-due", [41, 44]),
+        (Part.SUBPROBLEM_PROBES,),
+        2,
     ),
     "shifts": Group(lambda: _with_shifts([1, 12, 31, 41]), (Part.OPEN_CLOCK,), 2),
 }

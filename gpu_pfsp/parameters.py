@@ -1,6 +1,6 @@
 """The settings that steer the search, and a switch for each of its parts. None is public.
 
-No value here can make a result wrong: each changes only how soon it comes. `python -m bench.ablate`
+Within the ranges noted beside them, these values change only speed. `python -m bench.ablate`
 shows what each part earns. The fitted weights of the beams are in spaces/heuristics/beam_guides.
 
 *Work* is an estimate of processor cycles, made from sizes and counts. The factors of such estimates
@@ -28,9 +28,8 @@ class Part(StrEnum):
     RELAXATIONS = "relaxations"  # Jackson's and Smith's rules in the nodes
     NEIGHBOUR_PRICES = "neighbour-prices"  # the relaxations that count delays between neighbours
     DOMINANCE = "dominance"
-    COLUMNS = "columns"  # this and the next three are the subset tables
+    COLUMNS = "columns"  # this and the next two are the subset tables
     PRUNED_COLUMNS = "pruned-columns"
-    TRIANGLES = "triangles"
     RINGS = "rings"
     TABLE_CHOICE = "table-choice"  # without it, the first subset table that is built stays
     RESTARTS = "restarts"  # of the tree, once it has a subset table
@@ -105,19 +104,19 @@ MOST_SHARED_NODES = 4096  # that a walker gives to an idle one at once
 SLACK_RULE_JOBS = range(25, 150)  # elsewhere the rule saves fewer nodes than it costs
 MOST_BYTE_TIME = 127  # the longest operation for which bounds are computed in bytes
 MOST_BYTE_GAP = 128  # for a node further below the limit, idle times beyond a byte decide
-FEW_DATES = 2  # with two ends and no more jobs that have a date, Jackson's rule adds too little
+FEW_DATES = 2  # with two ends, Jackson's rule runs only if more jobs than this have a date
 MOST_PRICED_JOBS = 40  # for neighbour prices. Beyond, the root's bounds do better
 
 # ---- Dominance: spaces/general/dominance.py
 
-MOST_TWO_ENDED_DOMINANCE_JOBS = 30  # with more, it costs more than it saves
+MOST_TWO_ENDED_DOMINANCE_JOBS = 30  # under `--bound machine`. Otherwise two ends have none
 DOMINANCE_ENTRIES_READ = 64  # the most in one look-up
 DOMINANCE_ENTRIES_PER_SET = 64  # of free jobs. This bounds the table of a small problem
 MOST_DOMINANCE_BYTES = 1 << 32
 
 # ---- Subset tables: search/run/table_choice.py and spaces/bounds/subsets
 
-MOST_TABLE_JOBS = 40  # with more, few sets recur
+MOST_TABLE_JOBS = 40  # at most 63. With more than 40, few sets recur
 TABLE_MACHINES = range(4, 65)
 RING_ROWS = 1 << 10, 1 << 18  # the fewest and the most, both powers of two
 WORK_BEFORE_TABLE = 6 * SLICE  # in the tree, before any table is considered
@@ -159,7 +158,7 @@ MOST_REPLAY_WORK = 10**7  # for placing one job, beyond which it tries only the 
 
 FEWEST_BEAM_JOBS = 25  # with fewer, iterated greedy finds the optimum at once
 FIRST_BEAM_WIDTH = 2
-USUAL_FAMILY = 100  # A level whose nodes have fewer children keeps as many times more nodes.
+USUAL_FAMILY = 100  # A level with only c survivors for each node keeps this / c times the width.
 
 
 def staged_share(jobs: int, machines: int) -> float:

@@ -30,7 +30,7 @@ struct Space {
 #pragma unroll 1
         for (int direction = end; direction < (end == FRONT ? 1 : DIRECTIONS); ++direction) {
             EndState& own = states(node)[direction];
-            const Value term = data.shop.append_job<1>(direction, own, job, own.leaves).term;
+            const Value term = data.shop.append_job<1>(direction, own, job, own.departures).term;
             node.state[COST] = combine(node.state[COST], term);
             own.last = job + 1;
 #if LAST_BY_MACHINE
@@ -73,7 +73,7 @@ struct Space {
                 const u32 last = data.shop.events[direction][k].visits[job] ? job + 1 : own.last_on(k);
                 between = data.shop.setup(direction != FRONT, last, k, opposite.last_on(mirrored) - 1);
             }
-            longest = max(longest, children.leaves[k][job] + between + opposite.leaves[mirrored]);
+            longest = max(longest, children.departures[k][job] + between + opposite.departures[mirrored]);
         }
         return longest;
     }
@@ -88,7 +88,7 @@ struct Space {
 #pragma unroll 1
         for (u32 job = team_index(); job < JOBS; job += TEAM) {
             if (!node.is_free(job)) continue;
-            const Shop::Outcome own = shop.append_job<JOBS>(direction, states(node)[direction], job, &children.leaves[0][job]);
+            const Shop::Outcome own = shop.append_job<JOBS>(direction, states(node)[direction], job, &children.departures[0][job]);
             alone = combine(alone, own.term), doomed = own.late ? limit : doomed;
             Value bound = SUMMED ? node.state[COST] + own.term : own.term;
             if (own.late || must_wait(data, node, job, end)) bound = limit;

@@ -10,7 +10,7 @@ enum Kind { SUM, MAX, DEADLINES, HEADS };
 struct Children {
     Value bounds[JOBS];
     Lane first_bounds[JOBS];  // before the relaxations. Under a sum, the cost of the child's prefix
-    Lane leaves[MACHINES][JOBS];
+    Lane departures[MACHINES][JOBS];
 };
 
 struct Relaxation { Lane kind, end, machine, last_due, least_lead, first_start; };
@@ -27,7 +27,7 @@ struct Relaxations {
     __device__ void bound_sum(u32 number, const Shop& shop, const Node& node, const EndState& front,
                               Children& children) const {
         const Relaxation own = all[number];
-        const Value after_last = front.last ? front.leaves[own.machine] + own.least_lead : 0;
+        const Value after_last = front.last ? front.departures[own.machine] + own.least_lead : 0;
         const Value origin = max(after_last, Value(own.first_start));  // no child starts before it
         Value clock = origin, total = 0, weight = 0;
 #pragma unroll 1
@@ -46,7 +46,7 @@ struct Relaxations {
             const Value late = excess(clock + term.hold, term.due);
             const Value own_weight = late ? shop.weights[term.job] : 0;
             // Every other job moves by `shift`, and those that came before this one by its hold too.
-            const Value shift = children.leaves[own.machine][term.job] + term.lead - term.hold - origin;
+            const Value shift = children.departures[own.machine][term.job] + term.lead - term.hold - origin;
             const Value moved = shift * weight - own_weight * (shift + late);
             const Value passed = (late ? ahead : weight) * term.hold;
             team_raise(children.bounds[term.job], children.first_bounds[term.job] + total + moved + passed);
@@ -58,7 +58,8 @@ struct Relaxations {
     __device__ void bound_max(u32 number, const Node& node, Children& children, Value limit) const {
         const Relaxation own = all[number];
         const auto raise = [&](const Term& term, Value reach) {
-            const Value late = excess(children.leaves[own.machine][term.job] + term.lead + reach, own.last_due);
+            if (!reach) return;  // Without a job to follow, a departure says nothing.
+            const Value late = excess(children.departures[own.machine][term.job] + term.lead + reach, own.last_due);
             team_raise(children.bounds[term.job], own.kind == DEADLINES && late ? limit : late);
         };
         Value clock = 0, ahead = 0, behind = 0;

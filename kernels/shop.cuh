@@ -11,7 +11,7 @@ __device__ inline Value excess(Value a, Value b) { return max(a, b) - b; }
 // The state of one end. Its jobs count from 1, and 0 is none.
 struct EndState {
     Lane last;
-    Lane leaves[MACHINES];
+    Lane departures[MACHINES];
 #if LAST_BY_MACHINE
     Lane lasts[MACHINES];
 
@@ -77,9 +77,9 @@ struct Shop {
         bool late;   // the job passes an upper limit
     };
 
-    // Writes when each machine is left to `leaves[k * STRIDE]`, which may be those of `before`.
+    // Writes when each machine is left to `departures[k * STRIDE]`, which may be those of `before`.
     template <int STRIDE>
-    __device__ Outcome append_job(int direction, const EndState& before, u32 job, Lane* leaves) const {
+    __device__ Outcome append_job(int direction, const EndState& before, u32 job, Lane* departures) const {
         const Event* const event = events[direction];
         Value clock = event[0].release[job], reach = 0;
 #pragma unroll 4
@@ -88,7 +88,7 @@ struct Shop {
             const bool visits = !DETAILED || event[k].visits[job];
             if (DETAILED) start = max(start, Value(event[k].release[job]));
             if (visits) {
-                Value ready = before.leaves[k];
+                Value ready = before.departures[k];
                 if (SETUPS) ready = past_closed(k, ready, setup(direction != FRONT, before.last_on(k), k, job)).end;
                 start = max(start, ready);
             }
@@ -100,14 +100,14 @@ struct Shop {
                 start = BLOCKING ? done.start : unbroken;
             }
             clock = unbroken + event[k].span[job];
-            if (DETAILED) leaves[k * STRIDE] = visits ? start : before.leaves[k];
-            else if (!BLOCKING) leaves[k * STRIDE] = clock;
-            else if (k) leaves[(k - 1) * STRIDE] = start;  // to start is to leave the last machine
+            if (DETAILED) departures[k * STRIDE] = visits ? start : before.departures[k];
+            else if (!BLOCKING) departures[k * STRIDE] = clock;
+            else if (k) departures[(k - 1) * STRIDE] = start;  // to start is to leave the last machine
         }
         clock = max(clock, Value(event[MACHINES].release[job]));
         reach = max(reach, clock + event[MACHINES].sink[job]);
-        if (DETAILED) reach = max(reach, meet_waits<STRIDE>(event, job, clock, leaves));
-        else leaves[(MACHINES - 1) * STRIDE] = clock;
+        if (DETAILED) reach = max(reach, meet_waits<STRIDE>(event, job, clock, departures));
+        else departures[(MACHINES - 1) * STRIDE] = clock;
 
         if (direction == BACK) return {reach, false};
         if (SUMMED) return {weights[job] * excess(clock, dates[job]), reach > latest_end};

@@ -6,6 +6,7 @@ with N if its line ends in `# exit N`, and prints the lines shown under it. Othe
 `sh` and `py`, are not run.
 """
 
+import doctest
 import inspect
 import re
 import shlex
@@ -20,7 +21,6 @@ from matplotlib import pyplot
 
 import gpu_pfsp
 from gpu_pfsp.cli import main
-import doctest
 
 ROOT = Path(__file__).parent.parent
 BLOCK = re.compile(r"^( *)```(python|console)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
@@ -78,13 +78,19 @@ def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!\w+:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
     for target, anchor in re.findall(r"\]\((?!\w+:)([^)#]*)#([^)]+)\)", prose):
-        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / (target or page.name)).read_text("utf-8"))
+        headings = re.findall(
+            r"(?m)^#+ (.*)", (page.parent / (target or page.name)).read_text("utf-8")
+        )
         assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_source_files_that_a_page_names_exist(page):
-    sources = [path for top in ("gpu_pfsp", "kernels", "tests", "bench") for path in (ROOT / top).rglob("*")]
+    sources = [
+        path
+        for top in ("gpu_pfsp", "kernels", "tests", "bench")
+        for path in (ROOT / top).rglob("*")
+    ]
     for name in re.findall(r"`([\w/]+(?:\.py|\.cuh?|/))`", page.read_text("utf-8")):
         assert any(path.as_posix().endswith("/" + name.rstrip("/")) for path in sources), name
 
@@ -100,7 +106,8 @@ def test_the_manual_names_all_that_is_public():
 
 
 @pytest.mark.parametrize(
-    "name", ["solve", "resume", "evaluate", "read", "load_result", "taillard", "vrf", "Instance", "Rule"]
+    "name",
+    ["solve", "resume", "evaluate", "read", "load_result", "taillard", "vrf", "Instance", "Rule"],
 )
 def test_each_parameter_has_a_type_and_a_description_and_the_examples_run(name):
     public = getattr(gpu_pfsp, name)

@@ -19,7 +19,6 @@ from gpu_pfsp.files import check_writable
 from gpu_pfsp.jit.random import shuffles_of
 from gpu_pfsp.jit.simd.vectors import aligned
 from gpu_pfsp.search.run.search import Search
-from gpu_pfsp.spaces.bounds.subsets.triangles import triangle_builder
 from gpu_pfsp.spaces.general.precedence import allowed_order
 from tests.long_runs import command, contents
 
@@ -190,6 +189,5 @@ def test_a_default_integer_of_32_bits_reaches_no_size_and_no_kernel(monkeypatch)
     for name in "prod", "arange", "array":
         monkeypatch.setattr(np, name, narrowed(getattr(np, name)))
     assert aligned((1 << 21, 1 << 10), np.uint8).nbytes == 1 << 31
-    builder = triangle_builder(np.ones((5, 4), np.int64), np.dtype("u2"))
     order = allowed_order(np.zeros((0, 2), np.int64), np.arange(3))
-    assert builder.groups.dtype == order.dtype == shuffles_of(3).dtype == np.int64
+    assert order.dtype == shuffles_of(3).dtype == np.int64

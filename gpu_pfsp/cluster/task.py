@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.nodes.record import HEAD, deepest_last
+from gpu_pfsp.nodes.record import PREFIX_LENGTH, deepest_last
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.search import Search
 from gpu_pfsp.search.run.snapshot import Snapshot
@@ -46,5 +46,5 @@ def search_nodes(task: Task) -> Answer:
 def rehearsal(problem: Problem, options: Options) -> Task:
     """A task that expands nothing, but makes a worker compile all that the real ones need."""
     nodes = np.zeros(1, saved_type(problem.instance.jobs))
-    nodes["header"][:, HEAD] = problem.instance.jobs > 1
+    nodes["header"][:, PREFIX_LENGTH] = problem.instance.jobs > 1
     return Task(problem, dataclasses.replace(options, node_limit=0, time_limit=0), nodes)

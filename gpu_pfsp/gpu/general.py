@@ -6,7 +6,7 @@ from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.program import Twin, whole_source
 from gpu_pfsp.nodes.record import round_up
 from gpu_pfsp.spaces.general.one_machine.relaxations import ORDER, Relaxation
-from gpu_pfsp.spaces.general.shop import DATE, DEPARTURES, WEIGHT
+from gpu_pfsp.spaces.general.shop import DATE, WEIGHT
 from gpu_pfsp.spaces.general.tree import GeneralTree
 
 # What kernels/shop.cuh and general.cu implement. A problem with any other stays on the CPU.
@@ -70,7 +70,7 @@ def general_twin(tree: GeneralTree) -> Twin:
             "BLOCKING": shop.blocking,
             "DETAILED": shop.detailed,
             "SETUPS": bool(len(shop.setups)),
-            "LAST_BY_MACHINE": shop.fields > DEPARTURES + machines,
+            "LAST_BY_MACHINE": shop.last_by_machine,
             "PERIODS": periods,
             "RULE": bool(shop.rule),
             "PRECEDENCE": bool(len(tree.precedence)),

@@ -24,7 +24,7 @@ class Constraint:
     """Whether this value of the field can change any schedule."""
 
     only_delays: bool = False
-    """It makes operations later or forbids orders, and does nothing else. A bound may ignore it."""
+    """No operation is earlier with it than without, so a bound that leaves it out stays true."""
 
     is_reversible: bool = False
     """It has a mirror image, in which time runs backwards. Branching at both ends needs that."""
@@ -33,9 +33,9 @@ class Constraint:
     """A prefix affects later jobs only through each machine's last job and the time at which that
     leaves it, and sooner is never worse. Dominance needs that."""
 
-    keeps_delays: bool = False
+    has_fixed_durations: bool = False
     """A prefix that is later by d makes no later job later by more than d. Dominance needs that to
-    trade time for cost."""
+    trade time for cost, and the choice of a narrow lane to know that no time overflows."""
 
     has_no_shortcuts: bool = False
     """No job ends sooner because another is put before it. So the jobs of a subset cost no more
@@ -52,7 +52,13 @@ def _any_window(windows: np.ndarray) -> Any:
 
 def _regular(name: str, binds: Callable[[Any], Any] = bool, **exceptions: bool) -> Constraint:
     """A constraint with every property but those named."""
-    every = "only_delays", "is_reversible", "is_memoryless", "keeps_delays", "has_no_shortcuts"
+    every = (
+        "only_delays",
+        "is_reversible",
+        "is_memoryless",
+        "has_fixed_durations",
+        "has_no_shortcuts",
+    )
     return Constraint(name, binds, **dict.fromkeys(every, True) | exceptions)
 
 
@@ -73,9 +79,12 @@ CONSTRAINTS = {
         _regular("skips", np.any, only_delays=False),
         # Under these two, how long an operation takes depends on when it starts.
         _regular(
-            "closed", lambda each: any(map(len, each)), is_reversible=False, keeps_delays=False
+            "closed",
+            lambda each: any(map(len, each)),
+            is_reversible=False,
+            has_fixed_durations=False,
         ),
-        _regular("rule", is_reversible=False, keeps_delays=False),
+        _regular("rule", is_reversible=False, has_fixed_durations=False),
     )
 }
 

@@ -29,9 +29,9 @@ class Objective(ABC):
     is_sum: ClassVar[bool] = False
     """The value is the sum of the terms, and jobs have weights. Else it is the largest term."""
 
-    is_linear_in_lateness: ClassVar[bool] = False
-    """It is the sum of `weight * max(0, end - date)`, so a delay costs at most itself times the
-    weights. Smith's rule, the flow bound and dominance's trade of time for cost need that."""
+    is_weighted_tardiness: ClassVar[bool] = False
+    """It is the sum of `weight * max(0, end - date)`. Flow time is, with the releases as dates.
+    Smith's rule, the flow bound and dominance's trade of time for cost need that."""
 
     is_longest_path: ClassVar[bool] = False
     """It is the largest `end - date`: a longest path, which can be measured from either end.
@@ -82,7 +82,7 @@ class FlowTime(Objective):
     """The weighted sum of the times from each job's release to its end."""
 
     name, label = "flowtime", "Flow time"
-    is_sum = is_linear_in_lateness = has_every_job_late = True
+    is_sum = is_weighted_tardiness = has_every_job_late = True
 
     def term(self, end: int, date: int, weight: int) -> int:
         return weight * (end - date)
@@ -95,7 +95,7 @@ class Tardiness(Objective):
     """The weighted sum of the times by which jobs end after their due dates."""
 
     name, label = "tardiness", "Tardiness"
-    is_sum = is_linear_in_lateness = needs_due_dates = True
+    is_sum = is_weighted_tardiness = needs_due_dates = True
 
     def term(self, end: int, date: int, weight: int) -> int:
         return weight * max(0, end - date)

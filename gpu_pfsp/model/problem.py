@@ -32,7 +32,7 @@ class Problem:
     rule: Rule | None = None
 
     def __post_init__(self) -> None:
-        for flag in ("no_wait", "blocking"):
+        for flag in (each.name for each in fields(self) if each.type is bool):
             value = getattr(self, flag)
             if not isinstance(value, bool | np.bool_):
                 raise InputError(f"{flag} must be true or false, not {value!r}")
@@ -41,7 +41,7 @@ class Problem:
         self._check_due_dates()
         self._check_size()
         if self.instance.ticks.closed is not None:
-            self._refuse_delays("closed times")
+            self._refuse_postponed_starts("closed times")
         if self.rule is not None:
             self._check_rule(self.rule)
 
@@ -54,11 +54,15 @@ class Problem:
         vars(self).update(state, objective=objective_named(state["objective"]))
 
     @property
+    def flags(self) -> dict[str, Any]:
+        """All but the instance and the objective, by the keywords of `solve`."""
+        names = (each.name for each in fields(self) if each.name not in ("instance", "objective"))
+        return {name: getattr(self, name) for name in names}
+
+    @property
     def constraints(self) -> Constraints:
         """Every field of the instance and every flag that can change a schedule."""
-        flags = {field.name: getattr(self, field.name) for field in fields(self)}
-        del flags["instance"], flags["objective"]
-        return Constraints.among(self.instance.ticks.present() | flags)
+        return Constraints.among(self.instance.ticks.present() | self.flags)
 
     @property
     def plain(self) -> bool:
@@ -114,7 +118,7 @@ class Problem:
                 f"the times and weights are too large: the {self.objective.name} could pass 63 bits"
             )
 
-    def _refuse_delays(self, what: str) -> None:
+    def _refuse_postponed_starts(self, what: str) -> None:
         """Refuse what is met by starting later, which needs operations of a fixed length."""
         ticks, jobs = self.instance.ticks, range(self.instance.jobs)
         if self.no_wait:
@@ -136,7 +140,7 @@ class Problem:
             raise InputError("rule must be a gpu_pfsp.Rule, such as Rule(finish)")
         if ticks.closed is not None:
             raise InputError("rule cannot combine with closed times: put the pauses in the rule")
-        self._refuse_delays("rule")
+        self._refuse_postponed_starts("rule")
         if self.instance.unit.scale != 1:
             raise InputError("rule needs whole-number times: give them in a smaller unit")
         # A rule stretches the schedule, so look as far as one real schedule reaches, if further.

@@ -91,9 +91,8 @@ class Recursion:
                 ends[k] = max(ends[k], starts[following] - waits[k])
                 starts[k] = ends[k] - times[k]
 
-        leaves = ends
+        leaves = ends[:]
         if self.blocking:
-            leaves = ends[:]
             for k, following in itertools.pairwise(route):
                 leaves[k] = starts[following]
         return Row(job, ready, allowed, starts, ends, leaves, clock, route, setups, last_jobs)

@@ -8,8 +8,8 @@ import numpy as np
 
 from gpu_pfsp.jit.simd.vectors import aligned
 from gpu_pfsp.nodes.block import block_for
-from gpu_pfsp.nodes.expansion import Engine, Steps, expansion_with
-from gpu_pfsp.nodes.protocol import Branching, Step
+from gpu_pfsp.nodes.expansion import Engine, SpaceKernels, expansion_with
+from gpu_pfsp.nodes.protocol import Branching, Expansion
 from gpu_pfsp.nodes.record import Layout, Records
 from gpu_pfsp.parameters import PLAIN_STEP_BYTES
 
@@ -42,7 +42,7 @@ class CpuBackend(ABC):
 
     def __init__(
         self,
-        steps: Steps,
+        steps: SpaceKernels,
         data: Any,
         layout: Layout,
         branching: Branching,
@@ -72,8 +72,8 @@ class CpuBackend(ABC):
     def compiled(self) -> tuple[Callable[..., Any], Any]:
         return self._kernel, self._engine
 
-    def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Step:
-        return Step(*self._kernel(self._engine, stack, top, count, room, limit, count))
+    def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Expansion:
+        return Expansion(*self._kernel(self._engine, stack, top, count, room, limit, count))
 
     def root(self) -> Records:
         return self.restore(*self.layout.root_fields())

@@ -29,8 +29,8 @@ from gpu_pfsp.nodes.branching import keep_chosen_end
 from gpu_pfsp.nodes.fields import enter_job, header, next_entry
 from gpu_pfsp.nodes.record import BACK_FLAG, BOUND_AT, FIRST, STOP, Records
 
-# A *family* is the survivors of one parent, among 64 jobs. These are the places in its row, which
-# is walked by a pointer: a record would add a branch to the hottest loop.
+# A family has a row of `Block.families` for each 64 jobs. These are the places of a row's fields,
+# which the hottest loop walks with a pointer.
 SURVIVORS = 0  # as bits
 FIRST_JOB = 1  # that of the lowest bit
 PARENT = 2  # its lane in the block
@@ -40,22 +40,22 @@ ORDER_OFFSET = 4  # of the entry of the order that a child fills
 Place = tuple[int, int, int]  # the parent's lane in the block, the job, and the end
 
 
-class Steps(NamedTuple):
+class SpaceKernels(NamedTuple):
     """What a space compiles into the search: `inline` functions that take its `data` first."""
 
-    # (tables, block, limit): fill `jobs`, `bounds`, `alive` and `ends`. Returns the count of jobs.
+    # (data, block, limit): fill `jobs`, `bounds`, `alive` and `ends`. Returns the count of jobs.
     bound_children: Callable[..., int]
-    # (tables, layout, child, parent, place, bound): the child, but for its bound and order.
+    # (data, layout, child, parent, place, bound): the child, but for its bound and order.
     write_child: Callable[..., None]
     grow_child: Callable[..., None]  # the same, when the parent's block is gone
-    # (tables, at_back, job, machine, (earlier, free_from, time, unit)): for a beam's guide, when
+    # (data, at_back, job, machine, (earlier, free_from, time, unit)): for a beam's guide, when
     # the job leaves the machine at the chosen end, in reals. It left the last at `earlier`.
     leaving_time: Callable[..., Any]
-    # (tables, layout, target, children, count, limit, unfolded, single) copies the children that
+    # (data, layout, target, children, count, limit, unfolded, single) copies the children that
     # must stay, and returns how many they are. Every leaf must.
     cut_children: Callable[..., int]
-    # Dominance, where a space has it. (tables, layout, records, count, limit) raises the bound of
-    # parents that can be dropped to the limit.
+    # Dominance, where a space has it. (data, layout, records, count, limit) sets a dominated
+    # parent's bound to the limit, so that it is dropped.
     cut_parents: Any = None
 
 
@@ -117,7 +117,7 @@ def list_families(block: Block, records: Pointer, parents: int) -> int:
 
 
 @functools.cache
-def expansion_with(steps: Steps) -> Callable[..., Any]:
+def expansion_with(steps: SpaceKernels) -> Callable[..., Any]:
     """`HostBackend.expand` as a kernel whose first argument is an `Engine`.
 
     With a last argument, `stride`, below `count`, it takes that many nodes at a time from the top,
@@ -194,9 +194,9 @@ def expansion_with(steps: Steps) -> Callable[..., Any]:
     ) -> tuple[int, int, int, int]:
         ceiling, total = top + room, 0
         while True:
-            part, spare = min(stride, count, top), min(room, ceiling - top)
-            bottom, count = top - part, count - part
-            base, top, nodes, leaves = expand_level(engine, stack, top, part, spare, limit)
+            taken, spare = min(stride, count, top), min(room, ceiling - top)
+            bottom, count = top - taken, count - taken
+            base, top, nodes, leaves = expand_level(engine, stack, top, taken, spare, limit)
             total += nodes
             full = base > bottom or ceiling - top < engine.block.layout.jobs
             if full or leaves or not count or not top:

@@ -5,7 +5,7 @@ from numba import int64, uint16, uint32, uint64
 from gpu_pfsp.jit.decorators import inline
 from gpu_pfsp.jit.pointers import Pointer, at, recast
 from gpu_pfsp.jit.simd.vectors import load, store
-from gpu_pfsp.nodes.record import BOUND_AT, HEAD, RECORD_ALIGN, TAIL, Layout
+from gpu_pfsp.nodes.record import BOUND_AT, PREFIX_LENGTH, RECORD_ALIGN, SUFFIX_LENGTH, Layout
 
 
 @inline
@@ -15,7 +15,7 @@ def header(record: Pointer) -> Pointer:
 
 @inline
 def depth_of(record: Pointer) -> int:
-    return int64(header(record)[HEAD] + header(record)[TAIL])
+    return int64(header(record)[PREFIX_LENGTH] + header(record)[SUFFIX_LENGTH])
 
 
 @inline

@@ -23,7 +23,7 @@ class Branching(IntEnum):
     BACKWARD = 4  # always the back
 
 
-class Step(NamedTuple):
+class Expansion(NamedTuple):
     """What one call of `expand` did to the stack."""
 
     base: int  # the records from here to `top` are new
@@ -51,7 +51,7 @@ class HostBackend(Protocol):
     def compiled(self) -> tuple[Callable[..., Any], Any]:
         """`expand` as a compiled function and its first argument."""
 
-    def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Step:
+    def expand(self, stack: Records, top: int, count: int, room: int, limit: int) -> Expansion:
         """Replace nodes among `stack[top - count : top]` by their children bounded below `limit`.
 
         Parents are served from the top down for as long as their children fit in `room` records,

@@ -2,7 +2,7 @@
 
 A node fixes a prefix and a suffix of the order. Its record is little-endian:
 
-    head, tail    2 x uint16   the lengths of the prefix and the suffix
+    lengths       2 x uint16   of the prefix and of the suffix
     first, stop   2 x uint16   zero, unless the node is folded
     bound         1 lane       nothing below this node costs less
     free          lanes        bit j is set while job j has no position
@@ -25,7 +25,7 @@ from numpy.typing import NDArray
 
 Records: TypeAlias = NDArray[np.uint8]  # one record in each row
 
-HEAD, TAIL, FIRST, STOP = range(4)
+PREFIX_LENGTH, SUFFIX_LENGTH, FIRST, STOP = range(4)
 BACK_FLAG = 0x8000
 BOUND_AT = 8
 RECORD_ALIGN = 32
@@ -41,11 +41,11 @@ def lane_bytes(max_cost: int) -> int:
 
 
 class Layout(NamedTuple):
-    """Sizes and offsets, all in bytes. The methods give writable views of a block of records."""
+    """Sizes and offsets, all in bytes. The methods give writable views of an array of records."""
 
     jobs: int
-    lane: int
-    entry: int
+    lane: int  # the size of a lane
+    entry: int  # the size of a job in the order
     free_at: int
     state_at: int
     order_at: int
@@ -81,7 +81,7 @@ class Layout(NamedTuple):
     def depths(self, records: Records) -> NDArray[np.uint16]:
         """How many jobs have a position. A record of depth n is a leaf: a complete schedule."""
         headers = self.headers(records)
-        return headers[:, HEAD] + headers[:, TAIL]
+        return headers[:, PREFIX_LENGTH] + headers[:, SUFFIX_LENGTH]
 
     def free_jobs(self, records: Records) -> NDArray[np.bool_]:
         bits = records[:, self.free_at : self.state_at]
@@ -99,7 +99,9 @@ class Layout(NamedTuple):
         self.headers(records)[:] = headers
         self.bounds(records)[:] = bounds
         position = np.arange(self.jobs)
-        fixed = (position < headers[:, [HEAD]]) | (position[::-1] < headers[:, [TAIL]])
+        fixed = (position < headers[:, [PREFIX_LENGTH]]) | (
+            position[::-1] < headers[:, [SUFFIX_LENGTH]]
+        )
         self.orders(records)[:] = orders * fixed
         free = np.ones(fixed.shape, np.bool_)
         free[np.nonzero(fixed)[0], orders[fixed]] = False
@@ -110,4 +112,6 @@ class Layout(NamedTuple):
 
 def deepest_last(nodes: np.ndarray, headers: np.ndarray) -> np.ndarray:
     """Records or saved nodes, sorted for a stack: with the deepest on top, it grows least."""
-    return nodes.take((headers[:, HEAD] + headers[:, TAIL]).argsort(kind="stable"), axis=0)
+    return nodes.take(
+        (headers[:, PREFIX_LENGTH] + headers[:, SUFFIX_LENGTH]).argsort(kind="stable"), axis=0
+    )

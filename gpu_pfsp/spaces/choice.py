@@ -28,7 +28,7 @@ def _rule_for(network: Network | None, bound: str, branching: str) -> Branching:
     if not network.has_mirror and branching not in ("auto", "forward"):
         raise InputError(
             f"branching {branching} needs two ends, and this model branches forward: "
-            "flow time, tardiness, closed times and rules have no mirror image"
+            "it has no mirror image, as under flow time, tardiness, closed times or a rule"
         )
     # Where no job waits, a prefix is little more than its last job, and dominance does most.
     no_wait = network.problem.instance.machines > 1 and never_waits(network.forward)
@@ -54,7 +54,7 @@ def space_for(
         from gpu_pfsp.spaces.general.space import GeneralSpace  # A plain run starts without it.
         from gpu_pfsp.spaces.general.tree import GeneralTree
 
-        return GeneralSpace(GeneralTree(network, rule, scale, without), bound)
+        return GeneralSpace(GeneralTree(network, rule, scale, without, bound == "auto"))
 
     if network is not None:
         return general(network)

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from gpu_pfsp.nodes.expansion import Steps
+from gpu_pfsp.nodes.expansion import SpaceKernels
 from gpu_pfsp.nodes.incumbent import Incumbent
 from gpu_pfsp.nodes.protocol import Branching, HostBackend
 from gpu_pfsp.nodes.record import Layout, Records
 from gpu_pfsp.nodes.scale import Scale
-from gpu_pfsp.parameters import DEFAULT_BATCH, Effort, Rounds
+from gpu_pfsp.parameters import DEFAULT_BATCH, Effort, Part, Rounds
 
-# The terms of a beam's guide for one machine, as search/heuristics/guide.py defines them.
-IDLE, WORK, SHARE, QUEUE = range(4)
-GUIDE_TERMS = 4
+# The features of a beam's guide for one machine, as search/heuristics/guide.py defines them.
+IDLE, LOAD, SHARE, QUEUE = range(4)
+GUIDE_FEATURES = 4
 GROWING, RESTING = range(2)  # the end that takes the job, and the other
 SAFE_DISTANCE = 2.2  # between the completions on neighbouring machines, in mean times
 
@@ -25,7 +25,7 @@ SAFE_DISTANCE = 2.2  # between the completions on neighbouring machines, in mean
 class Moves(NamedTuple):
     """One thread's means of moving a job to its best position."""
 
-    # An `inline` function of (tables, order, length, placing, chance). It tries a few jobs of
+    # An `inline` function of (data, order, length, placing, chance). It tries a few jobs of
     # `order[:length]` elsewhere, or if `placing` the last one anywhere. It returns the best move as
     # (source, target, cost), how many jobs it tried, and its work. With no move to make, the cost
     # is negative or above any order's.
@@ -48,7 +48,7 @@ class Weights(NamedTuple):
     def zeros(cls, jobs: int, machines: int) -> "Weights":
         return cls(
             np.zeros(jobs, "f4"),
-            np.zeros((jobs, 2, machines, GUIDE_TERMS), "f4"),
+            np.zeros((jobs, 2, machines, GUIDE_FEATURES), "f4"),
             np.full(jobs, SAFE_DISTANCE, "f4"),
             np.zeros((0, jobs), "f4"),
             np.zeros(0, np.int64),
@@ -61,10 +61,10 @@ class Weights(NamedTuple):
 class BeamView(NamedTuple):
     """What a beam needs to grow the space's nodes. Offsets count lanes of the state."""
 
-    steps: Steps
+    steps: SpaceKernels
     data: Any
     branching: Branching
-    times: np.ndarray  # [job, machine]: the job's work, as `rest` counts it
+    times: np.ndarray  # [job, machine]: the job's time, as `rest` counts it
     front_at: int
     back_at: int  # 0 if there is one end
     rest_at: int
@@ -85,7 +85,9 @@ class WeightedActivity(Protocol):
 class SubsetTable(Protocol):
     """Bounds by the set of free jobs, which backends look up. No checkpoint carries them."""
 
-    cost: int  # the work of building it
+    part: Part
+    yields_to: Part | None  # a stronger table. Where that fits in memory, this one is not tried
+    build_work: int  # the work of building it
     rules: tuple[int, ...]  # the branching rules that it can serve. An estimate picks one
     rule: int  # the one that `connect` sets
 
@@ -93,7 +95,7 @@ class SubsetTable(Protocol):
         """The bytes that it needs, given those that the memory cap leaves spare."""
 
     def compile(self) -> None:
-        """Call this before `parts` and `connect`. Any thread may."""
+        """Call this before `chunks` and `connect`. Any thread may."""
 
     def serves(self, nodes: Records) -> bool:
         """Whether it can raise any bound below these nodes. Its bounds are true below all nodes."""
@@ -121,7 +123,7 @@ class Space(Protocol):
     effort: Effort
     guides: Any  # the fitted constants behind `guide_weights`
 
-    def root_bound(self) -> int:
+    def first_floor(self) -> int:
         """No schedule costs less."""
 
     def reserve(self, spare: int, keep_ties: bool) -> int:

@@ -67,7 +67,7 @@ def test_a_resumed_plan_keeps_its_dates_and_notes(path):
 @pytest.mark.parametrize("seed", range(24))
 def test_every_model_keeps_its_optimum_and_its_list(path, seed):
     problem = random_shop(seed, 6, high=9, constraints=None if seed % 4 else ())
-    model = {key: getattr(problem, key) for key in ("objective", "no_wait", "blocking")}
+    model = {"objective": problem.objective.name, **problem.flags}
     listing = seed % 3 == 0
     result, _ = in_pieces(
         path, seed, problem.instance, 60, heuristic="none", all_optimal=listing, **model

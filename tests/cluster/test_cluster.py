@@ -88,7 +88,7 @@ def test_lists_under_constraints_equal_enumeration(client, tasks, monkeypatch):
     shops = [random_shop(seed, 6, 3, 5, constraints=mixes[seed % 2]) for seed in range(3)]
     for problem in [random_shop(seed, 6, 3, 5) for seed in range(4)] + shops:
         sent = len(tasks.to)
-        model = {key: getattr(problem, key) for key in ("objective", "no_wait", "blocking")}
+        model = {"objective": problem.objective.name, **problem.flags}
         options = {"cluster": client, "heuristic": "none", "backend": "cpu", "all_optimal": True}
         result = gpu_pfsp.solve(problem.instance, **model, **options)
         assert (result.objective, list(result.orders)) == brute_force(problem)

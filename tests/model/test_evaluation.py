@@ -16,7 +16,7 @@ TIMES = [[3, 2], [1, 4], [2, 2]]
 
 
 def evaluated(problem, order, horizon=None):
-    flags = {name: getattr(problem, name) for name in ("objective", "no_wait", "blocking", "rule")}
+    flags = {"objective": problem.objective.name, **problem.flags}
     return evaluate(problem.instance, order, horizon=horizon, **flags)
 
 

@@ -20,7 +20,7 @@ def test_the_properties_hold(objective):
             problem.value(order),
         )
         linear = sum(weight * max(0, by) for weight, by in zip(weights, late, strict=True))
-        assert value == linear or not objective.is_linear_in_lateness
+        assert value == linear or not objective.is_weighted_tardiness
         assert value == max(late) or not objective.is_longest_path
         assert value == max(ends) or not objective.is_last_end
         assert min(late) >= 0 or not objective.has_every_job_late

@@ -1,7 +1,7 @@
 """One pass of a beam: a space's tree level by level, keeping only the best guided nodes.
 
 Children are bounded by the space's own steps. A beam's records have more state than the space's:
-the work that the prefix has done on each machine.
+the prefix's *load*, which is its processing time on each machine.
 """
 
 import functools
@@ -31,7 +31,7 @@ from gpu_pfsp.jit.simd.vectors import (
 from gpu_pfsp.jit.structs import new
 from gpu_pfsp.nodes.block import Block, block_for, full_block, load_block
 from gpu_pfsp.nodes.branching import keep_chosen_end, word_of
-from gpu_pfsp.nodes.expansion import Steps
+from gpu_pfsp.nodes.expansion import SpaceKernels
 from gpu_pfsp.nodes.fields import enter_job, next_entry
 from gpu_pfsp.nodes.record import BOUND_AT, Layout, Records
 from gpu_pfsp.parameters import USUAL_FAMILY
@@ -74,7 +74,7 @@ def level_width(beam: Pass) -> int:
 
 
 @functools.cache
-def _sweep_with(steps: Steps) -> Callable[..., int]:
+def _sweep_with(steps: SpaceKernels) -> Callable[..., int]:
     bound_children, write_child = steps.bound_children, steps.grow_child
     child_terms = child_terms_with(steps.leaving_time)
 
@@ -141,7 +141,7 @@ def _sweep_with(steps: Steps) -> Callable[..., int]:
                 write_child(data, layout, child, parent, (index, job, end), bound)
                 enter_job(layout, at(child, next_entry(layout, parent, end)), job)
                 put(at(child, BOUND_AT), bound)
-                done = at(recast(at(child, layout.state_at), beam.times), guide.work_at)
+                done = at(recast(at(child, layout.state_at), beam.times), guide.load_at)
                 times, k = at(beam.times, job * beam.times.shape[1]), end * machines
                 while k < machines:
                     store(done, k, add(load(done, k), load(times, k)))

@@ -4,7 +4,7 @@ Like the guides of Libralesso, Focke, Secardin and Jost (2022) it mixes the boun
 and shifts from one to the other with depth. Beside the bound, each machine adds at each end:
 
     idle time        dearer on the machines that come first, seen from that end
-    work done        so that an end takes jobs that are short at first and long later
+    load             its jobs' time, so that an end takes those that are short first and long later
     idle share       idle time over completion time, which counts most for a short end
     lack of a queue  the square of how far a machine is from a safe distance behind the last one
 
@@ -33,12 +33,12 @@ from gpu_pfsp.nodes.block import Block, state_of
 from gpu_pfsp.nodes.branching import children_of
 from gpu_pfsp.spaces.protocol import (
     GROWING,
-    GUIDE_TERMS,
+    GUIDE_FEATURES,
     IDLE,
+    LOAD,
     QUEUE,
     RESTING,
     SHARE,
-    WORK,
     BeamView,
     Weights,
 )
@@ -51,14 +51,14 @@ class Guide(NamedTuple):
     front_at: int
     back_at: int
     rest_at: int
-    work_at: int  # the beam's own row of the state: the work that the prefix has done
+    load_at: int  # the beam's own state: the prefix's load
     times: np.ndarray  # [end, job, machine]
     totals: np.ndarray  # [machine]
     growing: np.ndarray  # [machine, completion | work, node]: the chosen end of a block
     weights: Weights
 
 
-def guide_for(view: BeamView, lane: int, work_at: int) -> Guide:
+def guide_for(view: BeamView, lane: int, load_at: int) -> Guide:
     times, machines = view.times, view.times.shape[1]
     scale = 1 / max(float(times.mean()), 1e-9)
     scaled = (times * scale).astype("f4", order="C")
@@ -67,7 +67,7 @@ def guide_for(view: BeamView, lane: int, work_at: int) -> Guide:
         front_at=view.front_at,
         back_at=view.back_at,
         rest_at=view.rest_at,
-        work_at=work_at,
+        load_at=load_at,
         times=np.stack([scaled, scaled[:, ::-1]]),
         totals=(times.sum(axis=0) * scale).astype("f4"),
         growing=aligned((machines, 2, VECTOR_BYTES // lane), "f4"),
@@ -77,7 +77,7 @@ def guide_for(view: BeamView, lane: int, work_at: int) -> Guide:
 
 @inline
 def terms_at(guide: Guide, depth: int, side: int) -> Pointer:
-    return at(guide.weights.terms, (2 * depth + side) * len(guide.totals) * GUIDE_TERMS)
+    return at(guide.weights.terms, (2 * depth + side) * len(guide.totals) * GUIDE_FEATURES)
 
 
 @inline
@@ -86,7 +86,7 @@ def machine_terms(terms: Pointer, safe: Reals, done: Reals, work: Reals) -> Real
     lack = larger(safe - done, spread(done, 0))
     dearness = spread(done, terms[IDLE]) + spread(done, terms[SHARE]) / done
     queue = lack * lack * spread(done, terms[QUEUE])
-    return (done - work) * dearness + work * spread(done, terms[WORK]) + queue
+    return (done - work) * dearness + work * spread(done, terms[LOAD]) + queue
 
 
 @inline
@@ -102,7 +102,7 @@ def open_block(guide: Guide, block: Block, depth: int, count: int) -> Reals:
     width, terms, state = lane_count(at_back), terms_at(guide, depth, RESTING), state_of(block)
     scale, tiny = spread(at_back, guide.scale), spread(at_back, _TINY)
     front, back = at(state, guide.front_at * width), at(state, guide.back_at * width)
-    rest, work = at(state, guide.rest_at * width), at(state, guide.work_at * width)
+    rest, work = at(state, guide.rest_at * width), at(state, guide.load_at * width)
     shared = safe = zero = spread(at_back, 0)
     distance = spread(at_back, at(guide.weights.distance, depth)[0])
     for k in range(machines):
@@ -118,7 +118,7 @@ def open_block(guide: Guide, block: Block, depth: int, count: int) -> Reals:
         store_reals(growing, 0, select(at_back, back_done, front_done))
         store_reals(growing, width, select(at_back, back_work, front_work))
         done, own = select(at_back, front_done, back_done), select(at_back, front_work, back_work)
-        shared = shared + machine_terms(at(terms, k * GUIDE_TERMS), safe, done, own)
+        shared = shared + machine_terms(at(terms, k * GUIDE_FEATURES), safe, done, own)
         safe = done + distance
     for index in range(count if len(guide.weights.prices) else 0):
         price = spread(zero, prices_at(guide, depth)[at(block.jobs, 0)[index]])
@@ -151,7 +151,7 @@ def child_terms_with(leaving_time: Callable[..., Reals]) -> Callable[..., Reals]
             )
             work = load_reals(total, growing, width) + time
             total = total + machine_terms(
-                at(terms, k * GUIDE_TERMS), earlier + distance, done, work
+                at(terms, k * GUIDE_FEATURES), earlier + distance, done, work
             )
             earlier = done
         return total

@@ -14,8 +14,8 @@ class Probes:
     def __init__(self, tree: Tree, walker: Walker) -> None:
         self._tree, self._walker, self._root = tree, walker, tree.backend.root()
         self._stride = max(1, int(self._floor * FIRST_PROBE_RISE))
-        self._cutoff = self._nodes = self._cost = 0
-        self._last_cost = _START_WORK
+        self._cutoff = self._nodes = self._work = 0
+        self._last_work = _START_WORK
 
     @property
     def _floor(self) -> int:
@@ -31,12 +31,12 @@ class Probes:
             if self._cutoff <= self._floor:
                 self._begin()
                 spent += _START_WORK
-            nodes, cost = walker.advance(self._limit(), self._report, max(1, work - spent))
-            self._nodes, self._cost, spent = self._nodes + nodes, self._cost + cost, spent + cost
+            nodes, taken = walker.advance(self._limit(), self._report, max(1, work - spent))
+            self._nodes, self._work, spent = self._nodes + nodes, self._work + taken, spent + taken
             if not walker.top:
                 tree.exhausted(self._cutoff, self._nodes)
                 self._adapt()
-            elif self._cutoff > self._floor + 1 and self._cost > PROBE_PATIENCE * self._last_cost:
+            elif self._cutoff > self._floor + 1 and self._work > PROBE_PATIENCE * self._last_work:
                 self._stride, self._cutoff = max(1, (self._cutoff - self._floor) // 4), 0
         return spent
 
@@ -49,12 +49,12 @@ class Probes:
 
     def _begin(self) -> None:
         self._cutoff = min(self._floor + self._stride, self._tree.side_limit)
-        self._walker.top, self._nodes, self._cost = 0, 0, _START_WORK
+        self._walker.top, self._nodes, self._work = 0, 0, _START_WORK
         self._walker.push(self._root)
 
     def _adapt(self) -> None:
-        if self._cost < 2 * self._last_cost:
+        if self._work < 2 * self._last_work:
             self._stride += 1 + self._stride // 2
-        elif self._cost > 5 * self._last_cost:
+        elif self._work > 5 * self._last_work:
             self._stride = max(1, self._stride // 2)
-        self._last_cost = self._cost
+        self._last_work = self._work

@@ -16,7 +16,8 @@ class CurrentTable:
         """Claim memory for the largest table that leaves some for the stacks."""
         sizes = [(table, table.memory(spare, threads)) for table in self._space.subset_tables()]
         fitting = {table: size for table, size in sizes if size <= spare * SUBSET_TABLE_SHARE}
-        self.affordable = list(fitting)
+        parts = {table.part for table in fitting}
+        self.affordable = [table for table in fitting if table.yields_to not in parts]
         return max(fitting.values(), default=0)
 
     def attach(self, backend: HostBackend, busy: bool = False) -> HostBackend:

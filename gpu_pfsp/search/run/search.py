@@ -1,4 +1,4 @@
-"""One search from start to stop: its parts, its threads, and when it stops."""
+"""One search from start to stop: what it is made of, its threads, and when it stops."""
 
 import contextlib
 import functools
@@ -54,7 +54,7 @@ class Search:
     ) -> None:
         check_compiler()
         self.problem, self.options, self.group = problem, options, ThreadGroup()
-        self._parts: list[object] = [self.group]  # what `close` takes apart
+        self._to_close: list[object] = [self.group]  # what `close` takes apart
         try:
             self._build(callback, earlier)
         except BaseException:
@@ -69,11 +69,11 @@ class Search:
         limit = backend.scale.objective(backend.max_cost + 1)
         limit = limit if options.cutoff is None else min(options.cutoff, limit)
         keep = (options.max_solutions or DEFAULT_SOLUTIONS) if options.all_optimal else 0
-        self.incumbent = Incumbent(self.strategy.root_bound(), limit, keep, self._changed)
+        self.incumbent = Incumbent(self.strategy.first_floor(), limit, keep, self._changed)
         self._earlier = earlier = earlier or Snapshot(self.incumbent.floor, None, (), 0, 0, 0, [])
         self.tree = Tree(backend, self.incumbent, earlier.nodes, options.node_limit)
         self.devices = Devices(options, self.strategy)
-        self._parts += self.strategy, self.tree
+        self._to_close += self.strategy, self.tree
         self.refute: Callable[[], bool] | None = None
         """Tries another way to prove that there is no schedule. It is asked once, if at all."""
         self.failure: Exception | None = None  # one that stopped the search and left its tree whole
@@ -92,7 +92,7 @@ class Search:
         self.backlog = Backlog(self.tree, plan.backlog)
         self._table_choice = self._new_table_choice()
         self._sharings = [self._sharing(*numbered) for numbered in enumerate(self.walks)]
-        self._parts += *self._sharings, *(walk.walker for walk in self.walks)
+        self._to_close += *self._sharings, *(walk.walker for walk in self.walks)
 
     def _sharing(self, thread: int, walk: TreeWalk) -> TimeSharing:
         shares = self.strategy.shares(thread, walk)
@@ -104,7 +104,7 @@ class Search:
         if not self.strategy.tables.affordable:
             return None
         table_choice = TableChoice(self.strategy, self.tree, self.backlog, self.group)
-        self._parts += table_choice, self.strategy.tables
+        self._to_close += table_choice, self.strategy.tables
         return table_choice
 
     def plant(self) -> None:
@@ -116,13 +116,13 @@ class Search:
     def close(self) -> None:
         """Free every buffer now. Nothing of the search may be used afterwards.
 
-        The parts refer to each other, and a traceback may refer to any of them. Left alone, they
+        Its objects refer to each other, and a traceback may refer to any of them. Left alone, they
         would wait for the garbage collector, which counts objects and not bytes.
         """
         if "backlog" in vars(self):
             self.backlog.close()
-        for part in [*vars(self).get("_parts", ()), self]:
-            vars(part).clear()
+        for each in [*vars(self).get("_to_close", ()), self]:
+            vars(each).clear()
 
     @property
     def seconds(self) -> float:

@@ -30,12 +30,12 @@ class Strategy:
         self._side_memory = 0  # for each thread's beam, and as much again for the probes
 
     def backend(self, in_tree: bool = True) -> HostBackend:
-        """A new CPU backend, for one thread. It has a GPU's tree until `tables` attaches it."""
+        """A new CPU backend. Until `tables` attaches it, it bounds and branches as a GPU does."""
         return self.space.backend(self.options.batch or DEFAULT_BATCH, in_tree)
 
-    def root_bound(self) -> int:
+    def first_floor(self) -> int:
         """No schedule's objective is lower."""
-        return self.space.scale.objective(self.space.root_bound())
+        return self.space.scale.objective(self.space.first_floor())
 
     def reserve(self, spare: int, threads: int) -> int:
         """Claim memory for other things than the stacks, out of what the cap leaves spare."""

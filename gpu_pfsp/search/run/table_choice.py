@@ -56,8 +56,12 @@ class _Hurdle(NamedTuple):
 
 
 def _first_hurdle(table: SubsetTable) -> _Hurdle:
-    spent = max(WORK_BEFORE_TABLE, table.cost // 10) if table.cost else 10 * WORK_BEFORE_TABLE
-    return _Hurdle(spent, TABLE_PAYS * table.cost + LEAST_WORK_LEFT)
+    spent = (
+        max(WORK_BEFORE_TABLE, table.build_work // 10)
+        if table.build_work
+        else 10 * WORK_BEFORE_TABLE
+    )
+    return _Hurdle(spent, TABLE_PAYS * table.build_work + LEAST_WORK_LEFT)
 
 
 class TableChoice:
@@ -149,22 +153,22 @@ class TableChoice:
         current = self._tables.current
         if current and Part.TABLE_CHOICE in self._without:
             return False
-        in_time = table.cost < TABLE_TIME_SHARE * self._seconds_left * WORK_PER_SECOND * (
+        in_time = table.build_work < TABLE_TIME_SHARE * self._seconds_left * WORK_PER_SECOND * (
             self._members - 1
         )
-        return in_time and table is not current and (table.cost > 0 or current is None)
+        return in_time and table is not current and (table.build_work > 0 or current is None)
 
     def _is_due(self, table: SubsetTable, hurdle: _Hurdle, left: float, serves: bool) -> bool:
         allowed = (self._tree.last_node - self._tree.nodes) * self._backend.node_work
         cleared = self._spent >= hurdle.spent and min(left, allowed) >= hurdle.left
         current = self._tables.current
-        if not serves or (current and table.cost > 6 * current.cost):
+        if not serves or (current and table.build_work > 6 * current.build_work):
             cleared &= left >= 2 * hurdle.left  # it has less to gain
         return cleared and self._may_try(table) and (serves or self._restarts(table))
 
     def _try(self, table: SubsetTable, left: float, serves: bool) -> Script[tuple[float, _Hurdle]]:
         """Build it, and keep it if it pays. Returns the work that was left, and its next hurdle."""
-        stake, hurdle = 8 * max(self._spent, table.cost), _first_hurdle(table)
+        stake, hurdle = 8 * max(self._spent, table.build_work), _first_hurdle(table)
         left = 0.25 * left + 0.75 * (yield from self._work_below(self._sample(stake), stake))
         if left < hurdle.left:
             return left, hurdle
@@ -190,7 +194,9 @@ class TableChoice:
                     self._space.forget()
                     self._tree.restart()
         self._building = False
-        return left, _Hurdle(4 * self._spent, hurdle.left + least * bool(table.cost) / TABLE_GAIN)
+        return left, _Hurdle(
+            4 * self._spent, hurdle.left + least * bool(table.build_work) / TABLE_GAIN
+        )
 
     def _choose_rule(
         self, table: SubsetTable, stake: int, serves: bool
@@ -221,14 +227,14 @@ class TableChoice:
                     self._unfinished = len(level)
                     self._changed.notify_all()
                 yield lambda: not self._unfinished
-            self._built += table.cost
+            self._built += table.build_work
             with self._group.alone():
                 self._tables.use(table)
 
     def _restarts(self, table: SubsetTable) -> bool:
         """Whether the tree may start again. A GPU's nodes cannot be recalled."""
         allowed = self.may_restart and Part.RESTARTS not in self._without
-        return allowed and table.cost > 0 and len(self._tree.members) == self._members
+        return allowed and table.build_work > 0 and len(self._tree.members) == self._members
 
     def _sample_size(self, stake: int) -> int:
         """The nodes for each level of an estimate that costs little beside the work at `stake`."""

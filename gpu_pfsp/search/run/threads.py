@@ -34,7 +34,7 @@ class ThreadGroup:
         return self.reason is not None or self._pauses > 0
 
     def start(self, step: Callable[[], None], setup: Callable[[], bool] = lambda: True) -> None:
-        """Repeat `step` in a new thread, if `setup` there returns True. A pause skips the setup."""
+        """Repeat `step` in a new thread, if `setup` there returns True. No pause awaits a setup."""
         thread = threading.Thread(target=self._work, args=(setup, step), daemon=True)
         try:
             thread.start()

@@ -9,9 +9,9 @@ from gpu_pfsp.nodes.record import (
     BACK_FLAG,
     BOUND_AT,
     FIRST,
-    HEAD,
+    PREFIX_LENGTH,
     STOP,
-    TAIL,
+    SUFFIX_LENGTH,
     Layout,
     Records,
 )
@@ -62,8 +62,10 @@ def _fold(layout: Layout, stack: Records, base: int, top: int) -> int:
     kept = top - 1 if parent[STOP] else _best(layout, stack, base, top)
     _copy(stack, SWAP_ROW, kept)
     child = _row(stack, SWAP_ROW)
-    flag = BACK_FLAG if header(child)[HEAD] == parent[HEAD] else 0
-    position = layout.jobs - 1 - int64(parent[TAIL]) if flag else int64(parent[HEAD])
+    flag = BACK_FLAG if header(child)[PREFIX_LENGTH] == parent[PREFIX_LENGTH] else 0
+    position = (
+        layout.jobs - 1 - int64(parent[SUFFIX_LENGTH]) if flag else int64(parent[PREFIX_LENGTH])
+    )
     entry = at(child, layout.order_at + position * layout.entry)
     job = int64(entry[0] if layout.entry == 1 else recast(entry, uint16)[0])
     written = base

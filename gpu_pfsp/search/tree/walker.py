@@ -62,8 +62,8 @@ def walk(
         count, room = plan_step(layout, stack, top, capacity - top, batch, most_room)
         if count == 1:
             keep_parent(stack, top - 1)
-        total, part = (batch, stride) if 0 < stride <= count else (count, count)
-        arguments = engine, stack, top, total, max(room, layout.jobs), limit, part
+        total, taken = (batch, stride) if 0 < stride <= count else (count, count)
+        arguments = engine, stack, top, total, max(room, layout.jobs), limit, taken
         base, top, nodes, leaves = call_kernel(address, state, arguments)
         since_better, quota = since_better + nodes, quota - nodes
         work -= (nodes + _STEP_NODES) * node_work + max(nodes, top - base) * layout.size // 2

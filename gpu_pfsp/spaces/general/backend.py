@@ -10,9 +10,9 @@ from gpu_pfsp.jit.decorators import kernel
 from gpu_pfsp.jit.pointers import at
 from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, lane_count
 from gpu_pfsp.nodes.backend import CpuBackend
-from gpu_pfsp.nodes.record import HEAD, TAIL, Records
+from gpu_pfsp.nodes.record import PREFIX_LENGTH, SUFFIX_LENGTH, Records
 from gpu_pfsp.parameters import DEFAULT_BATCH, GENERAL_STEP_BYTES
-from gpu_pfsp.spaces.general.bound import STEPS
+from gpu_pfsp.spaces.general.bound import KERNELS
 from gpu_pfsp.spaces.general.sequence import SCORES, clear, extend, scratch_for, vectors_for
 from gpu_pfsp.spaces.general.shop import COST, ENDS_AT, FREE_WEIGHT, Shop
 from gpu_pfsp.spaces.general.tree import GeneralTree
@@ -36,7 +36,7 @@ class GeneralBackend(CpuBackend):
         for_each_job = (cells + 12 * len(tree.relaxations)) * layout.lane // VECTOR_BYTES
         self._bounding_work = 300 + layout.size + layout.jobs * for_each_job // 2
         room = most_room or max(GENERAL_STEP_BYTES // layout.size, 256)
-        super().__init__(STEPS, tree.data(), layout, tree.branching, batch, room)
+        super().__init__(KERNELS, tree.data(), layout, tree.branching, batch, room)
 
     @property
     def node_work(self) -> int:
@@ -55,7 +55,7 @@ class GeneralBackend(CpuBackend):
         records = layout.records(headers, bounds, orders)
         free, states = layout.free_jobs(records), layout.states(records)
         scored = np.zeros((len(records), tree.directions, shop.fields + SCORES), layout.lane_type)
-        if headers[:, [HEAD, TAIL]].any():
+        if headers[:, [PREFIX_LENGTH, SUFFIX_LENGTH]].any():
             lengths, jobs = (np.array(x, np.int64, order="C") for x in (headers[:, :2], orders))
             state = vectors_for(shop, shop.fields + SCORES)
             replay(shop, lengths, jobs, scored, state, scratch_for(shop))

@@ -7,8 +7,8 @@ A child's bound is the largest of these:
     one machine       with two ends: its departure from k + `rest(k)` + the other end's time from k
     the relaxations   Jackson's and Smith's rules, in one_machine/
 
-A node with two ends chooses one before the relaxations are applied. Each of those looks at one end
-only, and would pull the tree there. A bound of all ones means that nothing below is feasible.
+A node with two ends picks one before the relaxations are applied, since each of those would favour
+its own end. A bound of all ones means that nothing below is feasible.
 """
 
 from numba import int64
@@ -38,7 +38,7 @@ from gpu_pfsp.jit.simd.vectors import (
 )
 from gpu_pfsp.nodes.block import Block, list_free_jobs, state_of, with_one_job
 from gpu_pfsp.nodes.branching import children_of, choose_end
-from gpu_pfsp.nodes.expansion import Steps
+from gpu_pfsp.nodes.expansion import SpaceKernels
 from gpu_pfsp.nodes.record import Layout
 from gpu_pfsp.spaces.general.children import (
     CHILD_ENDS_AT,
@@ -192,7 +192,7 @@ def filter_children(data: GeneralData, block: Block, limit: Vector) -> None:
 
 @inline
 def bound_children(data: GeneralData, block: Block, limit: Vector) -> int:
-    """As `Steps.bound_children`."""
+    """As `SpaceKernels.bound_children`."""
     count, directions, ends = list_free_jobs(block), data.children.directions, at(block.ends, 0)
     last_ones = with_one_job(block)
     mark_free_jobs(data, block, count)
@@ -239,4 +239,6 @@ def cut_children(
     return copy_undominated(data.dominance, layout, target, children, count, unfolded, single)
 
 
-STEPS = Steps(bound_children, write_child, grow_child, leaving_time, cut_children, cut_parents)
+KERNELS = SpaceKernels(
+    bound_children, write_child, grow_child, leaving_time, cut_children, cut_parents
+)

@@ -91,8 +91,8 @@ def dominance_table(
         count = 0  # A worse prefix can still reach the same maximum.
     problem = network.problem
     count *= problem.constraints.all(lambda each: each.is_memoryless)
-    trades = problem.objective.is_linear_in_lateness and not network.has_deadlines
-    trades &= problem.constraints.all(lambda each: each.keeps_delays)
+    trades = problem.objective.is_weighted_tardiness and not network.has_deadlines
+    trades &= problem.constraints.all(lambda each: each.has_fixed_durations)
     most_delay = (256**layout.lane - 1) // 2 // max(1, int(network.weights.sum())) if trades else 0
     return DominanceTable(
         words=words,
@@ -219,7 +219,7 @@ def node_at(table: DominanceTable, layout: Layout, records: Pointer, index: int)
 def drop_dominated(
     table: DominanceTable, layout: Layout, records: Pointer, count: int, limit: int
 ) -> None:
-    """Raise the bound of each record that a strictly better entry covers to the limit."""
+    """Set the bound of each record that a strictly better entry covers to the limit, to drop it."""
     size = buckets_in_use(table)
     yes, no = boolean(True), boolean(False)  # Numba compiles a callee anew for each literal
     for index in range(count if size else 0):

@@ -80,7 +80,7 @@ def _step_for(fetch: Callable[[Pointer, int], Vector]) -> Callable[..., tuple[Ve
         machines, width, stride = shop.machines, lane_count(before), shop.facts.shape[1]
         cells = at(shop.cells, direction * (machines + 1) * EVENT_FIELDS * stride + number)
         facts, zero = at(shop.facts, number), splat(before, 0)
-        ready, leaves = at(before, DEPARTURES * width), at(after, DEPARTURES * width)
+        ready, departures = at(before, DEPARTURES * width), at(after, DEPARTURES * width)
         own = fetch(facts, NUMBER * stride)
 
         if shop.held:  # Stage 1
@@ -116,8 +116,10 @@ def _step_for(fetch: Callable[[Pointer, int], Vector]) -> Callable[..., tuple[Ve
                 reach = maximum(reach, capped_add(unbroken, fetch(cell, SINK * stride)))
                 store(events, k * width, start if shop.blocking else unbroken)
                 clock = add(unbroken, fetch(cell, SPAN * stride))
-        elif shop.detailed or shop.blocking:  # Without a buffer, to start is to leave the last.
-            starts = events if shop.detailed else at(leaves, -width)
+        elif shop.detailed or shop.blocking:
+            # Under blocking alone, the start on k is the departure from k-1, and is stored as that.
+            # The first start lands on LAST_JOB, which is written again below.
+            starts = events if shop.detailed else at(departures, -width)
             for k in range(machines):
                 start = maximum(clock, load(ready, k * width))
                 store(starts, k * width, start)
@@ -126,7 +128,7 @@ def _step_for(fetch: Callable[[Pointer, int], Vector]) -> Callable[..., tuple[Ve
             for k in range(machines):
                 start = maximum(clock, load(ready, k * width))
                 clock = add(start, fetch(cells, (k * EVENT_FIELDS + SPAN) * stride))
-                store(leaves, k * width, clock)
+                store(departures, k * width, clock)
 
         cell = at(cells, machines * EVENT_FIELDS * stride)
         later = clock = maximum(clock, fetch(cell, RELEASE * stride))
@@ -141,11 +143,11 @@ def _step_for(fetch: Callable[[Pointer, int], Vector]) -> Callable[..., tuple[Ve
                 left = later if shop.blocking else add(start, fetch(cell, TIME * stride))
                 visits, later = fetch(cell, VISITS * stride), start
                 store(after, place, select(visits, left, load(before, place)))
-                if shop.fields > DEPARTURES + machines:
+                if shop.last_by_machine:
                     place += machines * width
                     store(after, place, select(visits, own, load(before, place)))
         else:
-            store(leaves, (machines - 1) * width, clock)
+            store(departures, (machines - 1) * width, clock)
         store(after, LAST_JOB * width, own)
 
         if direction == SUFFIX:  # Stage 4. In the mirror image, a path ends at a release.
@@ -168,7 +170,7 @@ append_run_of_jobs = _step_for(load)
 def last_on(shop: Shop, state: Pointer, k: int) -> Pointer:
     """The number of the last job on a machine of this end, in each lane."""
     own = DEPARTURES + shop.machines + k
-    return at(state, (own if own < shop.fields else LAST_JOB) * lane_count(state))
+    return at(state, (own if shop.last_by_machine else LAST_JOB) * lane_count(state))
 
 
 @inline

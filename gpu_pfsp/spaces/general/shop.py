@@ -20,11 +20,11 @@ from gpu_pfsp.spaces.network.network import Network
 
 # The state of a node. With two ends, the free jobs' time on each machine comes last, as `rest`.
 FREE_WEIGHT = 0  # the sum of the free jobs' weights
-COST = 1  # of the placed jobs. For a longest path it is the node's bound: no less can matter
+COST = 1  # under a sum, of the placed jobs. For a longest path, the node's bound
 ENDS_AT = 2  # from here on, the state of an end for each direction
 # The state of an end. Where jobs skip machines that have set-ups, each machine's last job follows.
 LAST_JOB = 0  # its number
-DEPARTURES = 1  # from here on, the time at which each machine is left: C(j,k), without blocking
+DEPARTURES = 1  # from here on, when that job leaves each machine: C(j,k), unless it is blocked
 # The fields of an event in `Shop.cells`, as in `Arcs`, and those of a job in `Shop.facts`.
 SPAN, TIME, MAX_SPAN, VISITS, RELEASE, SINK = range(6)
 EVENT_FIELDS = 6
@@ -36,8 +36,9 @@ class Shop(NamedTuple):
     fields: int  # in the state of one end
     summed: bool  # the cost is a sum of terms, and not the largest
     blocking: bool
-    held: bool  # a start may wait for more than the last departure: set-ups, skips or windows
-    detailed: bool  # departures need a pass backwards: skips, windows, lags, waits or closed times
+    last_by_machine: bool  # the last job on each machine follows the departures
+    held: bool  # `append_job` needs its stage 1, for set-ups, skips or windows
+    detailed: bool  # it needs its stage 3, for skips, windows, lags, waits, closed times or a rule
     time_dependent: bool  # by a rule or by closed times
     rule: int  # the address of the compiled rule, or 0
     latest_end: int
@@ -83,6 +84,7 @@ def shop_of(network: Network, directions: list[Arcs], lane: int, rule: int) -> S
         fields=DEPARTURES + machines * (2 if skips and ends else 1),
         summed=network.summed,
         blocking=arcs.blocking,
+        last_by_machine=skips and bool(ends),
         held=bool(ends) or skips or windows,
         detailed=skips or windows or timed or network.time_dependent,
         time_dependent=network.time_dependent,

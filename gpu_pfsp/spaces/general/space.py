@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 
 from gpu_pfsp.nodes.incumbent import Incumbent
-from gpu_pfsp.nodes.protocol import HostBackend
+from gpu_pfsp.nodes.protocol import Branching, HostBackend
 from gpu_pfsp.nodes.record import Records
 from gpu_pfsp.parameters import (
     DEFAULT_BATCH,
@@ -22,7 +22,7 @@ from gpu_pfsp.parameters import (
 from gpu_pfsp.spaces.bounds.subsets.kinds import subset_tables_for
 from gpu_pfsp.spaces.general.activities import activities_for
 from gpu_pfsp.spaces.general.backend import GeneralBackend
-from gpu_pfsp.spaces.general.bound import STEPS
+from gpu_pfsp.spaces.general.bound import KERNELS
 from gpu_pfsp.spaces.general.column_filter import compile_column_kernels
 from gpu_pfsp.spaces.general.insertion import by_replay, by_tails
 from gpu_pfsp.spaces.general.precedence import allowed_order
@@ -42,8 +42,7 @@ from gpu_pfsp.spaces.protocol import BeamView, Moves, SubsetTable, WeightedActiv
 
 
 class GeneralSpace:
-    def __init__(self, tree: GeneralTree, bound: str = "machine") -> None:
-        self._auto = bound == "auto"
+    def __init__(self, tree: GeneralTree) -> None:
         self.tree, self.layout, self.scale = tree, tree.layout, tree.scale
         self.machines, self.max_cost = tree.shop.machines, tree.network.max_cost
         arcs = tree.network.forward
@@ -62,10 +61,13 @@ class GeneralSpace:
         dated = np.count_nonzero(network.dates + network.forward.releases[:, 0])
         return "dated" if dated > self.layout.jobs / 2 else "plain"
 
-    def root_bound(self) -> int:
-        return self.tree.root_bound
+    def first_floor(self) -> int:
+        return self.tree.first_floor
 
     def reserve(self, spare: int, keep_ties: bool) -> int:
+        """With two ends, few nodes share their free jobs, and dominance does not pay."""
+        if self.tree.auto and self.tree.branching not in (Branching.FORWARD, Branching.BACKWARD):
+            return 0
         return self.tree.remember(int(spare * DOMINANCE_SHARE), keep_ties)
 
     def backend(self, batch: int = DEFAULT_BATCH, in_tree: bool = True) -> GeneralBackend:
@@ -81,9 +83,9 @@ class GeneralSpace:
         """Only columns. Under set-ups they are true, but say too little to pay."""
         tree, network, arcs = self.tree, self.tree.network, self.tree.network.forward
         hold = network.has_mirror and network.problem.constraints.all(lambda each: each.only_delays)
-        if not self._auto or not hold or arcs.setups is not None:
+        if not self.tree.auto or not hold or arcs.setups is not None:
             return ()
-        without = tree.without | {Part.TRIANGLES, Part.RINGS}
+        without = tree.without | {Part.RINGS}
         return subset_tables_for(
             arcs.times, self.layout, tree.branching, compile_column_kernels, without, arcs.blocking
         )
@@ -115,7 +117,7 @@ class GeneralSpace:
         tree, shop = self.tree, self.tree.shop
         data = tree.data(for_beam=True)
         return BeamView(
-            steps=STEPS,
+            steps=KERNELS,
             data=data,
             branching=tree.branching,
             times=tree.holds if tree.directions > 1 else tree.network.forward.times,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_pfsp.nodes.record import TAIL, Records
+from gpu_pfsp.nodes.record import SUFFIX_LENGTH, Records
 from gpu_pfsp.parameters import MOST_SUBPROBLEMS
 from gpu_pfsp.spaces.general.backend import GeneralBackend
 from gpu_pfsp.spaces.general.shop import ENDS_AT
@@ -25,7 +25,7 @@ def subproblem_chains(backend: GeneralBackend) -> list[Records]:
             free, roots = dates >= steps[:, None], backend.root().repeat(len(steps), axis=0)
             bits = np.packbits(free, axis=1, bitorder="little")
             roots[:, layout.free_at : layout.free_at + bits.shape[1]] = bits
-            layout.headers(roots)[:, TAIL] = layout.jobs - free.sum(axis=1)
+            layout.headers(roots)[:, SUFFIX_LENGTH] = layout.jobs - free.sum(axis=1)
             layout.states(roots)[:, ENDS_AT + tree.directions * tree.shop.fields :] = (
                 free @ tree.holds
             )

@@ -17,9 +17,9 @@ from gpu_pfsp.spaces.general.one_machine.relaxations import (
     ORDER,
     SUM,
     Relaxation,
+    first_floor,
     least_setups,
     relaxations_of,
-    root_bound,
 )
 from gpu_pfsp.spaces.general.precedence import precedence_table
 from gpu_pfsp.spaces.general.sequence import SCORES, scratch_for, vectors_for
@@ -37,13 +37,15 @@ class GeneralTree:
         branching: Branching,
         scale: Scale | None = None,
         without: Parts = frozenset(),
+        auto: bool = False,
     ) -> None:
-        self.network, self.branching, self.without = network, branching, without
+        """`auto` stands for `--bound auto`, which leaves out the relaxations that do not pay."""
+        self.network, self.branching, self.without, self.auto = network, branching, without, auto
         self.scale, every_direction = scale or Scale(network.offset), network.directions()
         arcs = every_direction[: 1 if branching == Branching.FORWARD else None]
         self.directions, (jobs, machines) = len(arcs), network.forward.times.shape
         relaxations = relaxations_of(network, arcs)
-        self.root_bound = root_bound(network, relaxations)
+        self.first_floor = first_floor(network, relaxations)
         self.relaxations = [each for each in relaxations if self._adds_something(each)]
 
         latest = network.latest_end if network.summed else network.max_cost
@@ -69,14 +71,15 @@ class GeneralTree:
         self.cell_work += 40 * bool(len(shop.closed)) + 20 * VECTOR_BYTES // lane * bool(rule)
 
     def _adds_something(self, relaxation: Relaxation) -> bool:
-        """With two ends and few dates, Jackson's rule is hardly more than `rest` and each job."""
+        """Whether it is worth its time. With two ends, the other bounds give nearly as much."""
         if (Part.NEIGHBOUR_PRICES if relaxation.priced else Part.RELAXATIONS) in self.without:
             return False
         network, arcs = self.network, self.network.forward
         dates = arcs.releases if relaxation.end else network.dates[:, None]
         dates = arcs.sinks if relaxation.kind == DEADLINES else dates
         varied = np.count_nonzero(dates.any(axis=1)) > FEW_DATES
-        return self.directions == 1 or relaxation.priced or bool(varied)
+        wanted = relaxation.kind == DEADLINES or not self.auto
+        return self.directions == 1 or relaxation.priced or bool(varied and wanted)
 
     def remember(self, memory: int, keep_ties: bool) -> int:
         """Give the walkers made from now on a dominance table. Returns the bytes that it takes."""

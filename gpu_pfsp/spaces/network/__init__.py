@@ -1,1 +1,1 @@
-"""A problem as a network of events and arcs, from which every bound is derived."""
+"""A problem as events and arcs, from which the general space derives its recursion and bounds."""

@@ -58,9 +58,9 @@ class Arcs(NamedTuple):
             starts, stops = sinks[:, ::-1], self.releases[:, ::-1]
         else:  # An operation starts, in the mirror, where it completes.
             spans = times + _from_visit_before(self.spans - self.times, self.visits, 0)[:, ::-1]
-            slack = np.where(self.max_spans == NEVER, NEVER, self.max_spans - self.times)
-            slack = _from_visit_before(slack, self.visits, NEVER)[:, ::-1]
-            max_spans = np.where(slack == NEVER, NEVER, slack + times * (slack != NEVER))
+            wait = np.where(self.max_spans == NEVER, NEVER, self.max_spans - self.times)
+            wait = _from_visit_before(wait, self.visits, NEVER)[:, ::-1]
+            max_spans = np.where(wait == NEVER, NEVER, wait + times * (wait != NEVER))
             inner_sinks, inner_releases = sinks[:, -2::-1], self.releases[:, -2::-1]
             starts = np.pad(np.maximum(inner_sinks - times, 0), [(0, 0), (0, 1)])
             starts[:, 0] = np.maximum(starts[:, 0], sinks[:, -1])
@@ -81,11 +81,11 @@ def forward_arcs(problem: Problem) -> tuple[Arcs, np.ndarray]:
     visits = zeros == 0 if ticks.skips is None else ~ticks.skips
     last = visits & (visits[:, ::-1].cumsum(axis=1)[:, ::-1] == 1)
     lags = zeros if ticks.lags is None else ticks.lags * visits
-    slack = (
+    wait = (
         lags if problem.no_wait else zeros + NEVER if ticks.max_waits is None else ticks.max_waits
     )
-    endless = last | (slack >= problem.latest_end) & (slack > lags)
-    max_spans = np.where(endless, NEVER, times + slack * ~endless) * visits
+    endless = last | (wait >= problem.latest_end) & (wait > lags)
+    max_spans = np.where(endless, NEVER, times + wait * ~endless) * visits
     releases = np.zeros((len(times), times.shape[1] + 1), np.int64)
     if ticks.windows is not None:
         releases[:, :-1] = np.maximum(ticks.windows[:, :, 0] - times, 0) * visits

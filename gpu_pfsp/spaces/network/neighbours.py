@@ -50,8 +50,8 @@ def delays_on(arcs: Arcs, machine: int) -> np.ndarray:
     setups = [] if arcs.setups is None else list(arcs.setups)
     for _ in raise_to_no_wait(delays, starts, arcs.stays, setups):
         pass
-    leaves = starts[:, machine] + arcs.stays[:, machine]
-    return delays + leaves - leaves[:, None]
+    departures = starts[:, machine] + arcs.stays[:, machine]
+    return delays + departures - departures[:, None]
 
 
 def neighbour_prices(arcs: Arcs, machine: int, latest_end: int) -> tuple[np.ndarray, np.ndarray]:

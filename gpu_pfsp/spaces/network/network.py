@@ -2,8 +2,8 @@
 
 Each job has a *term*, and the cost is the sum of the terms or the largest of them:
 
-    a sum, linear in lateness   weight * max(0, end - date)
-    a longest path              end + date, where the date is a tail: long for an early due date
+    weighted tardiness   weight * max(0, end - date)
+    a longest path       end + date, where `date` is a tail: the latest due date less the job's own
 
 The objective is the cost plus a constant. A longest path can also be measured from the last job, so
 a node then has up to three states, one for each *direction* in which arcs are followed.
@@ -27,6 +27,12 @@ PREFIX, SUFFIX, SUFFIX_DEADLINES = range(3)
 KNOWN_CONSTRAINTS = (
     *("release", "deadline", "windows", "setups", "skips", "lags", "max_waits"),
     *("no_wait", "blocking", "precedence", "closed", "rule"),
+)
+# Under any other, a critical path may turn back within a job in ways that `latest_ends` does not
+# know.
+_KEEP_PATHS_SHORT = (
+    *("release", "deadline", "windows", "setups", "skips", "lags", "max_waits"),
+    *("no_wait", "blocking", "precedence"),
 )
 _HEADROOM = 16  # the bounds add up several times, which must stay within 63 bits
 
@@ -119,7 +125,7 @@ def _sinks(problem: Problem, arcs: Arcs, last_lags: np.ndarray, latest_end: int)
 
 def _refuse_the_unknown(problem: Problem) -> None:
     objective = problem.objective
-    if not (objective.is_linear_in_lateness or objective.is_longest_path):
+    if not (objective.is_weighted_tardiness or objective.is_longest_path):
         raise InputError(f"the search has no recursion for the objective {objective.name}")
     if unknown := problem.constraints.other_than(KNOWN_CONSTRAINTS):
         raise InputError(f"the search has no recursion for the constraint {unknown[0]}")
@@ -127,10 +133,14 @@ def _refuse_the_unknown(problem: Problem) -> None:
 
 def _latest_ends(problem: Problem, arcs: Arcs) -> list[int]:
     """For each position, a time by which its job has ended in every order."""
-    if not problem.constraints.all(lambda each: each.keeps_delays):
+    if not problem.constraints.all(lambda each: each.has_fixed_durations):
         return [problem.latest_end] * len(arcs.times)
     setups = 0 if arcs.setups is None else arcs.setups.max(axis=(0, 1))
     may_wait = bool((arcs.max_spans[arcs.visits] == NEVER).all())
-    buffered, blocked = may_wait and not arcs.blocking, may_wait and bool(arcs.visits.all())
+    may_wait &= not problem.constraints.other_than(_KEEP_PATHS_SHORT)
+    buffered, blocked = (
+        may_wait and not arcs.blocking,
+        may_wait and arcs.blocking and arcs.visits.all(),
+    )
     last_release = int(arcs.releases.max())  # From then on, nothing is held back.
-    return [last_release + end for end in latest_ends(arcs.spans, setups, buffered, blocked)]
+    return [last_release + end for end in latest_ends(arcs.spans, setups, buffered, bool(blocked))]

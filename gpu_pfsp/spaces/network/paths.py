@@ -17,10 +17,9 @@ def latest_ends(
 ) -> list[int]:
     """For each position, a time by which its job has ended in every order, if all start at 0.
 
-    `setups` is each job's longest. A job adds at most that and its own spans. A critical path that
-    never turns back within a job has fewer spans. With unlimited buffers and waits it enters each
-    job and each machine once. If all jobs visit and block all machines, it has one for each of
-    them.
+    `setups` is each job's longest. A job adds at most that and all its own spans. If `buffered`,
+    with unlimited buffers and waits, a path to position j has one span for each job and one for
+    each further machine. If `blocked` on every machine, it has j + m - 1 spans, of any jobs.
     """
 
     def largest(values: np.ndarray) -> np.ndarray:

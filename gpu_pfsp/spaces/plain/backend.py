@@ -5,11 +5,11 @@ import numpy as np
 from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES
 from gpu_pfsp.nodes.backend import CpuBackend
 from gpu_pfsp.nodes.protocol import Branching
-from gpu_pfsp.nodes.record import HEAD, TAIL, Records, lane_bytes
+from gpu_pfsp.nodes.record import PREFIX_LENGTH, SUFFIX_LENGTH, Records, lane_bytes
 from gpu_pfsp.nodes.scale import Scale
 from gpu_pfsp.parameters import DEFAULT_BATCH, PLAIN_STRIDE_BLOCKS
 from gpu_pfsp.spaces.network.paths import latest_ends, next_completions
-from gpu_pfsp.spaces.plain.bound import STEPS
+from gpu_pfsp.spaces.plain.bound import KERNELS
 from gpu_pfsp.spaces.plain.data import (
     plain_data,
     plain_layout,
@@ -41,7 +41,7 @@ class PlainBackend(CpuBackend):
         branching = Branching.FORWARD if paper else branching
         data = plain_data(times, layout.lane, paper)
         self.stride = PLAIN_STRIDE_BLOCKS * VECTOR_BYTES // layout.lane
-        super().__init__(STEPS, data, layout, branching, batch, most_room)
+        super().__init__(KERNELS, data, layout, branching, batch, most_room)
         self.steer(branching)
 
     @property
@@ -50,8 +50,8 @@ class PlainBackend(CpuBackend):
 
     def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
         records = self.layout.records(headers, bounds, orders)
-        front = _completions(self.times, orders, headers[:, HEAD])
-        back = _completions(self.times[:, ::-1], orders[:, ::-1], headers[:, TAIL])
+        front = _completions(self.times, orders, headers[:, PREFIX_LENGTH])
+        back = _completions(self.times[:, ::-1], orders[:, ::-1], headers[:, SUFFIX_LENGTH])
         rest = self.layout.free_jobs(records) @ self.times
         self.layout.states(records)[:] = np.hstack([front, back, rest])
         return records

@@ -5,9 +5,10 @@ free jobs must pass that machine from then on, and the suffix follows, so
 
     LB(j,k) = s(j,k) + rest(k) + back(k)
 
-and the child's bound is the largest over k. `beyond(k)` is the part after s(j,k), which all of a
-node's children share and a subset table may raise. The paper's equation 8 is the case of the last
-machine alone. A job that is put next in the suffix is bounded in the mirror image.
+and the child's bound is the largest over k. Here j is a job, and not a position as in the paper.
+`beyond(k)` is the part after s(j,k), which all of a node's children share and a subset table may
+raise. The paper's equation 8 is largest at k = m, where it equals this, so `--bound paper` keeps
+that machine alone. A job that is put next in the suffix is bounded in the mirror image.
 """
 
 from numba import boolean, int64
@@ -31,7 +32,7 @@ from gpu_pfsp.jit.simd.vectors import (
 )
 from gpu_pfsp.nodes.block import JOBS_AT_ONCE, Block, list_free_jobs, state_of
 from gpu_pfsp.nodes.branching import BACKWARD, FORWARD, MIN_SLACK, mark_survivors, pick_ends
-from gpu_pfsp.nodes.expansion import Steps
+from gpu_pfsp.nodes.expansion import SpaceKernels
 from gpu_pfsp.spaces.plain.bound_in_bytes import FULL, open_in_bytes, score_in_bytes
 from gpu_pfsp.spaces.plain.data import PlainData
 from gpu_pfsp.spaces.plain.recursion import cut_children, leaving_time, next_operation, write_child
@@ -130,7 +131,7 @@ def bound_in_lanes(data: PlainData, block: Block, count: int, limit: Vector) -> 
 
 @inline
 def bound_children(data: PlainData, block: Block, limit: Vector) -> int:
-    """As `Steps.bound_children`."""
+    """As `SpaceKernels.bound_children`."""
     count, steering, rule = list_free_jobs(block), data.steering, at(block.rule, 0)[0]
     in_bytes, own, cap = False, (limit, limit), splat(limit, FULL)
     if lane_count(limit) == VECTOR_BYTES // 2 and steering.in_bytes:
@@ -150,4 +151,4 @@ def bound_children(data: PlainData, block: Block, limit: Vector) -> int:
     return count
 
 
-STEPS = Steps(bound_children, write_child, write_child, leaving_time, cut_children)
+KERNELS = SpaceKernels(bound_children, write_child, write_child, leaving_time, cut_children)

@@ -14,7 +14,7 @@ import numpy as np
 from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, aligned, tiled
 from gpu_pfsp.jit.structs import new
 from gpu_pfsp.nodes.backend import Steering
-from gpu_pfsp.nodes.record import HEAD, TAIL, Layout, round_up
+from gpu_pfsp.nodes.record import PREFIX_LENGTH, SUFFIX_LENGTH, Layout, round_up
 
 BEFORE, THROUGH = range(2)  # the two vectors of sums in `changes`
 
@@ -64,7 +64,7 @@ def _record_changes(times: np.ndarray, lane: int) -> np.ndarray:
     taken[job, layout.free_at + job // 8] = 1 << job % 8
     layout.states(taken)[:, 2 * machines :] = times
     changes = np.stack([-taken.view(layout.lane_type)] * 2, axis=1)
-    changes.view(np.uint16)[:, [0, 1], [HEAD, TAIL]] = 1
+    changes.view(np.uint16)[:, [0, 1], [PREFIX_LENGTH, SUFFIX_LENGTH]] = 1
     return changes
 
 

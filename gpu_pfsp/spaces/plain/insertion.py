@@ -69,12 +69,12 @@ def fill_tails(data: Insertion, order: np.ndarray, others: int) -> None:
     for k in range(machines):
         store(later, k * width, zero)
     for i in range(others - 1, -1, -1):
-        before_gap = less(splat(source, i), source)
+        before_source = less(splat(source, i), source)
         here = at(data.times, at(order, i)[0] * machines)
         next_ = at(data.times, at(order, i)[1] * machines)
         row, tail = at(later, -machines * width), zero
         for k in range(machines - 1, -1, -1):
-            time = select(before_gap, tile(zero, here[k]), tile(zero, next_[k]))
+            time = select(before_source, tile(zero, here[k]), tile(zero, next_[k]))
             tail = add(maximum(tail, load(later, k * width)), time)
             store(row, k * width, tail)
         later = row
@@ -97,7 +97,7 @@ def best_positions(data: Insertion, order: np.ndarray, length: int, may_stay: bo
     best, least_idle, target = full, full, source
     for i in range(length):
         position = splat(source, i)
-        before_gap = less(position, source)
+        before_source = less(position, source)
         here = at(data.times, at(order, i)[0] * machines)
         next_ = at(data.times, at(order, i)[1] * machines)
         tails = at(data.tails, i * machines * width)
@@ -108,7 +108,7 @@ def best_positions(data: Insertion, order: np.ndarray, length: int, may_stay: bo
             idle = capped_add(idle, subtract(start, free_from))
             done = add(start, load(own, k * width))
             makespan = maximum(makespan, add(done, load(tails, k * width)))
-            time = select(before_gap, tile(zero, here[k]), tile(zero, next_[k]))
+            time = select(before_source, tile(zero, here[k]), tile(zero, next_[k]))
             head = add(maximum(head, free_from), time)
             store(heads, k * width, head)
         makespan = either(makespan, equal(position, barred))

@@ -49,7 +49,7 @@ def next_operation(ready: Vector, free_from: Vector, time: int) -> tuple[Vector,
 def leaving_time(
     data: PlainData, at_back: Vector, job: int, k: int, times: tuple[Reals, Reals, Reals, Reals]
 ) -> Reals:
-    """C(j,k) in floats, as `Steps.leaving_time`."""
+    """C(j,k) in floats, as `SpaceKernels.leaving_time`."""
     ready, free_from, time, _ = times
     return larger(ready, free_from) + time
 
@@ -65,7 +65,7 @@ def offset_after(offset: Vector, before: Vector, sums: Pointer, k: int) -> Vecto
 def write_child(
     data: PlainData, layout: Layout, child: Pointer, parent: Pointer, place: Place, bound: int
 ) -> None:
-    """As `Steps.write_child`: add the job's changes to the parent, then redo the grown end."""
+    """Add the job's changes to the parent's record, and then compute the grown end again."""
     (_, job, end), machines, width = place, data.machines, lane_count(data.changes)
     change = recast(at(data.changes, (2 * job + end) * data.changes.shape[2]), child)
     byte, changing = 0, (data.changes.shape[2] - 2 * len(data.inside)) * VECTOR_BYTES // width
@@ -106,6 +106,6 @@ def cut_children(
     unfolded: bool,
     single: bool,
 ) -> int:
-    """As `Steps.cut_children`. Plain makespan has no dominance, so all stay."""
+    """As `SpaceKernels.cut_children`. Plain makespan has no dominance, so all stay."""
     copy_bytes(target, children, count * layout.size)
     return count

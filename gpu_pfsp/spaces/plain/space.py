@@ -25,7 +25,7 @@ from gpu_pfsp.spaces.heuristics.beam_guides.fitted import FITTED
 from gpu_pfsp.spaces.heuristics.beam_guides.longest_path import path_weights
 from gpu_pfsp.spaces.heuristics.beam_guides.staged import staged_weights
 from gpu_pfsp.spaces.plain.backend import PlainBackend, longest_makespan
-from gpu_pfsp.spaces.plain.bound import STEPS
+from gpu_pfsp.spaces.plain.bound import KERNELS
 from gpu_pfsp.spaces.plain.bound_in_bytes import fits_bytes
 from gpu_pfsp.spaces.plain.column_filter import compile_column_kernels
 from gpu_pfsp.spaces.plain.data import plain_data, plain_layout
@@ -51,7 +51,7 @@ class PlainSpace:
         self.layout = plain_layout(jobs, self.machines, lane_bytes(self.max_cost))
         self.effort = PAPER_EFFORT if paper else plain_effort(jobs, self.machines)
 
-    def root_bound(self) -> int:
+    def first_floor(self) -> int:
         through = self.times.cumsum(axis=1)
         heads, tails = through - self.times, through[:, -1:] - through
         by_machine = heads.min(axis=0) + self.times.sum(axis=0) + tails.min(axis=0)
@@ -89,7 +89,7 @@ class PlainSpace:
     def beam_view(self) -> BeamView:
         data, machines = plain_data(self.times, self.layout.lane), self.machines
         places = {"front_at": 0, "back_at": machines, "rest_at": 2 * machines}
-        return BeamView(STEPS, data, Branching.MIN_GAP, self.times, cell_work=4, **places)
+        return BeamView(KERNELS, data, Branching.MIN_GAP, self.times, cell_work=4, **places)
 
     def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
         if (

@@ -6,7 +6,7 @@ import pytest
 
 from tests.formats.forms import JOBS, lines
 
-HEAD = ["Tilaus", "Saha", "Pora", "Maali"]
+PREFIX_LENGTH = ["Tilaus", "Saha", "Pora", "Maali"]
 TIMES = [[45, 70, 30], [20, 35, 50], [60, 55, 25], [30, 20, 45]]
 ROWS = [[f"A-{i}", *times] for i, times in enumerate(TIMES, 1)]
 
@@ -32,13 +32,13 @@ ROWS = [[f"A-{i}", *times] for i, times in enumerate(TIMES, 1)]
 def test_an_odd_column_is_named_and_machines_settles_it(opened, place, values, why):
     rows = [
         [*row[:place], x, *row[place:]]
-        for row, x in zip([HEAD, *ROWS], ["Muu", *values], strict=True)
+        for row, x in zip([PREFIX_LENGTH, *ROWS], ["Muu", *values], strict=True)
     ]
     text = lines(rows, ",")
     (warning,) = [warning for warning in opened(text).warnings if "'Muu'" in warning]
     assert why in warning
     assert "--machines Saha,Pora,Maali" in warning
-    without, kept = opened(text, machines=HEAD[1:]), opened(text, machines=rows[0][1:])
+    without, kept = opened(text, machines=PREFIX_LENGTH[1:]), opened(text, machines=rows[0][1:])
     assert (without.instance.times.tolist(), without.warnings) == (TIMES, ())
     assert without.instance.notes == {"Muu": tuple(map(str, values))}
     assert (kept.instance.machines, kept.warnings) == (4, ())
@@ -60,7 +60,7 @@ def test_an_odd_column_is_named_and_machines_settles_it(opened, place, values, w
     ],
 )
 def test_an_odd_row_is_named_and_skip_row_settles_it(opened, place, row, why):
-    text = lines([HEAD, *ROWS[:place], row, *ROWS[place:]], ";")
+    text = lines([PREFIX_LENGTH, *ROWS[:place], row, *ROWS[place:]], ";")
     (warning,) = opened(text).warnings
     assert why in warning
     assert "--skip-row" in warning
@@ -71,7 +71,7 @@ def test_an_odd_row_is_named_and_skip_row_settles_it(opened, place, row, why):
 
 def test_subtotals_that_say_so_need_no_warning(opened):
     rows = [*ROWS[:2], ["Total Mon", 65, 105, 80], ROWS[2], ["Subtotal", 60, 55, 25], ROWS[3]]
-    reading = opened(lines([HEAD, *rows, ["Total", 155, 180, 150]], ","))
+    reading = opened(lines([PREFIX_LENGTH, *rows, ["Total", 155, 180, 150]], ","))
     assert (reading.instance.times.tolist(), reading.warnings) == (TIMES, ())
 
 

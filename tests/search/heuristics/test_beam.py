@@ -78,7 +78,7 @@ def plain_guide(times, weights, depth, at_back, node):
     for terms, (rows, jobs) in zip(weights.terms[depth], ends[:: 1 - 2 * at_back], strict=True):
         done, work = np.array(completions(rows, jobs)), rows[list(jobs)].sum(axis=0)
         lack = np.maximum(0, weights.distance[depth] - np.diff(done))
-        total += (done - work) @ terms[:, guide.IDLE] + work @ terms[:, guide.WORK]
+        total += (done - work) @ terms[:, guide.IDLE] + work @ terms[:, guide.LOAD]
         total += (done - work) / np.maximum(done, 1e-9) @ terms[:, guide.SHARE]
         total += lack**2 @ terms[1:, guide.QUEUE]
     if len(weights.prices):

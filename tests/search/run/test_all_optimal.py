@@ -11,7 +11,7 @@ from tests.shops import CONSTRAINTS, random_shop
 def listed(problem, seed, **options):
     return gpu_pfsp.solve(
         problem.instance,
-        **{key: getattr(problem, key) for key in ("objective", "no_wait", "blocking", "rule")},
+        **{"objective": problem.objective.name, **problem.flags},
         all_optimal=True,
         backend="cpu",
         heuristic=("auto", "none")[seed % 2],

@@ -85,7 +85,7 @@ def test_the_default_memory_shrinks_to_the_address_space():
 )
 def test_no_buffer_waits_for_the_collector(model, tmp_path):
     problem = random_shop(0, 30, 10, 30, **model)
-    keys = {key: getattr(problem, key) for key in ("objective", "no_wait", "blocking")}
+    keys = {"objective": problem.objective.name, **problem.flags}
     run = {"backend": "cpu", "threads": 2, "node_limit": 2000}
     gpu_pfsp.solve(problem.instance, **keys, **run, checkpoint=tmp_path / "proof")
     gpu_pfsp.resume(tmp_path / "proof", **run)  # all is compiled now

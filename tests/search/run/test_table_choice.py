@@ -47,7 +47,7 @@ def test_all_optimal_orders_are_found_whatever_is_tried(events):
         assert (result.status, result.objective) == ("optimal", expected.objective)
         assert result.orders_complete
         assert sorted(result.orders) == sorted(expected.orders)
-    assert {kinds.Columns, kinds.PrunedColumns, kinds.Triangles, "restart"} <= set(events)
+    assert {kinds.PrunedColumns, "restart"} <= set(events)
 
 
 def test_a_tree_with_constraints_forgets_its_nodes_when_it_starts_again(events):
@@ -58,7 +58,7 @@ def test_a_tree_with_constraints_forgets_its_nodes_when_it_starts_again(events):
         expected = solve(instance, blocking=True, bound="machine")
         result = solve(instance, blocking=True, threads=1 + case // 4)
         assert (result.status, result.objective) == ("optimal", expected.objective)
-    assert {kinds.Columns, kinds.PrunedColumns, "restart"} <= set(events)
+    assert {kinds.PrunedColumns, "restart"} <= set(events)
 
 
 @pytest.mark.parametrize("memory", ["1G", "3M"])
@@ -70,7 +70,7 @@ def test_a_search_in_pieces_builds_its_own_tables(events, tmp_path, memory):
         result = gpu_pfsp.resume(path, backend="cpu", node_limit=60_000, threads=1, memory=memory)
     assert result.objective == solve(times, bound="machine").objective
     assert "restart" not in events
-    assert (kinds.Rings if memory == "3M" else kinds.Columns) in events
+    assert (kinds.Rings if memory == "3M" else kinds.PrunedColumns) in events
 
 
 def test_a_hard_proof_gets_a_table_and_repeats_exactly():
@@ -115,11 +115,7 @@ def test_ctrl_c_does_not_wait_for_the_compiler(events, monkeypatch):
 @pytest.mark.parametrize(
     ("jobs", "memory", "expected"),
     [
-        (
-            22,
-            1 << 30,
-            [kinds.Columns, kinds.Columns, kinds.PrunedColumns, kinds.Triangles, kinds.Rings],
-        ),
+        (22, 1 << 30, [kinds.PrunedColumns, kinds.Rings]),
         (24, 1 << 30, [kinds.Columns, kinds.Columns, kinds.Rings]),
         (20, 32 << 20, [kinds.Rings]),
         (20, 1 << 20, []),
@@ -132,5 +128,4 @@ def test_only_tables_within_the_memory_cap_are_tried(jobs, memory, expected):
     stacks = sum(walk.walker.stack.nbytes for walk in search.walks)
     assert stacks + (40 << jobs) * (kinds.Columns in expected) <= memory
     assert stacks + (80 << jobs) * (kinds.PrunedColumns in expected) <= memory
-    assert stacks + (192 << jobs) * (kinds.Triangles in expected) <= memory
     search.close()

@@ -6,7 +6,7 @@ import numpy as np
 
 import gpu_pfsp
 from gpu_pfsp.nodes.protocol import Branching
-from gpu_pfsp.nodes.record import HEAD
+from gpu_pfsp.nodes.record import PREFIX_LENGTH
 from gpu_pfsp.spaces.general.backend import GeneralBackend
 from gpu_pfsp.spaces.general.tree import GeneralTree
 from gpu_pfsp.spaces.network.network import network_of
@@ -27,7 +27,7 @@ MAINTENANCE_WITH_TWIN = dataclasses.replace(
 
 
 def solve(problem, **options):
-    model = {name: getattr(problem, name) for name in ("objective", "no_wait", "blocking", "rule")}
+    model = {"objective": problem.objective.name, **problem.flags}
     return gpu_pfsp.solve(problem.instance, **model, **{"backend": "cpu", "threads": 1} | options)
 
 
@@ -51,7 +51,7 @@ def branchings_of(problem):
 
 def records_of(backend, prefixes):
     headers = np.zeros((len(prefixes), 4), int)
-    headers[:, HEAD] = [len(prefix) for prefix in prefixes]
+    headers[:, PREFIX_LENGTH] = [len(prefix) for prefix in prefixes]
     orders = np.array(
         [[*prefix, *[0] * (backend.layout.jobs - len(prefix))] for prefix in prefixes]
     )

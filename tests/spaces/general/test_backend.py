@@ -31,7 +31,7 @@ def assert_whole_tree_is_true(problem):
         backend = backend_for(problem, branching)
         layout, objective, level = backend.layout, backend.scale.objective, backend.root()
         assert all(
-            objective(backend.tree.root_bound) <= v <= objective(backend.max_cost)
+            objective(backend.tree.first_floor) <= v <= objective(backend.max_cost)
             for v in values.values()
         )
         for _ in range(jobs):
@@ -117,7 +117,7 @@ def test_one_machine_is_bounded_exactly(objective):
         problem = random_shop(seed, 5, 1, 9, objective=objective, constraints=[])
         best = min(map(problem.value, itertools.permutations(range(5))))
         tree = backend_for(problem).tree
-        assert tree.scale.objective(tree.root_bound) == best
+        assert tree.scale.objective(tree.first_floor) == best
 
 
 def test_arc_prices_never_pass_a_gap():
@@ -133,4 +133,4 @@ def test_arc_prices_never_pass_a_gap():
 
 
 def test_the_assignment_bound_is_close_under_no_wait():
-    assert 0.95 * 1486 < backend_for(Problem(taillard(1), no_wait=True)).tree.root_bound <= 1486
+    assert 0.95 * 1486 < backend_for(Problem(taillard(1), no_wait=True)).tree.first_floor <= 1486

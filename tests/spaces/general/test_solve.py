@@ -1,5 +1,6 @@
 """Whole solves of the general models."""
 
+import dataclasses
 import subprocess
 import sys
 
@@ -103,3 +104,13 @@ def test_plain_makespan_does_not_import_the_general_code():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[]"
+
+
+def test_a_lag_on_every_job_under_every_other_constraint():
+    """Then no tail is 0, which would hide a bound that counts a lag twice."""
+    for seed in range(40):
+        problem = random_shop(seed, 4, 2, 9)
+        fields = problem.instance.to_dict() | {"lags": [[9 + job, 0] for job in range(4)]}
+        fields.pop("max_waits", None)
+        problem = dataclasses.replace(problem, instance=gpu_pfsp.Instance.from_dict(fields))
+        assert solve(problem, heuristic="none").objective == brute_force(problem)[0]

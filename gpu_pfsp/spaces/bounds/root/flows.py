@@ -121,7 +121,7 @@ def _learn(grid: Grid, order: np.ndarray, rate: float, recent: float) -> None:
             _move_share(grid, position, k, gain, rate, recent)
 
 
-class FlowBound:
+class LayerBound:
     """`value` is a bound on the sum of max(0, end - due). Every path must be shorter than 2^30.
 
     A job starts on machine k at least `across[job, k]` after it did on the machine before, or after
@@ -202,7 +202,7 @@ class FlowBound:
 
 def compile_flows() -> None:
     ones = np.ones((1, 1), np.int64)
-    bound = FlowBound(np.zeros(1, bool), ones[0], np.ones((1, 2), np.int64), ones, ones, ones)
+    bound = LayerBound(np.zeros(1, bool), ones[0], np.ones((1, 2), np.int64), ones, ones, ones)
     _route(bound._grid)
     _price(bound._grid, ones, 0, 0)
     _learn(bound._grid, ones[0, :0], 0.0, 0.0)

@@ -1,4 +1,4 @@
-"""The *flow bound* for a weighted sum that is linear in lateness, such as flow time or tardiness.
+"""The *flow bound* for tardiness and flow time. Its name is from the network flows of flows.py.
 
 A weighted sum is a sum of layers: for each weight, the unweighted tardiness of the jobs that weigh
 at least as much. The other jobs only delay them, so each layer is bounded as a shop of its own.
@@ -10,13 +10,13 @@ import numpy as np
 
 from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.parameters import MOST_WEIGHT_LAYERS
-from gpu_pfsp.spaces.bounds.root.flows import FlowBound, compile_flows
+from gpu_pfsp.spaces.bounds.root.flows import LayerBound, compile_flows
 from gpu_pfsp.spaces.bounds.root.rising import ROUND_WORK, RootBound, shift_below
 from gpu_pfsp.spaces.network.common_machines import CommonMachines
 from gpu_pfsp.spaces.network.network import Network
 
 
-class SumBound(RootBound):
+class FlowBound(RootBound):
     def __init__(self, network: Network, shop: CommonMachines) -> None:
         ends, due = shop.starts[:, -1], network.dates - shop.origin
         self._shop, self._longest = shop, network.problem.latest_end - shop.origin + 1
@@ -40,7 +40,7 @@ class SumBound(RootBound):
         for level in _levels(weights):
             jobs = weights >= level
             times = [x[jobs] >> shift for x in (across, shop.held, out, into)]
-            bound = FlowBound(shop.blocks, -(-self._due[jobs] >> shift), *times)
+            bound = LayerBound(shop.blocks, -(-self._due[jobs] >> shift), *times)
             layers.append(((level - below) << shift, bound))
             below = level
             yield ROUND_WORK + 100 * across.size

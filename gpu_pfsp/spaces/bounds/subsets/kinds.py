@@ -17,15 +17,14 @@ from gpu_pfsp.nodes.branching import MIN_SLACK
 from gpu_pfsp.nodes.protocol import Branching, HostBackend
 from gpu_pfsp.nodes.record import Layout, Records, round_up
 from gpu_pfsp.parameters import MOST_TABLE_JOBS, RING_ROWS, TABLE_MACHINES, Part, Parts
-from gpu_pfsp.spaces.bounds.subsets import columns, triangles
+from gpu_pfsp.spaces.bounds.subsets import columns
 from gpu_pfsp.spaces.bounds.subsets.johnson import johnson_steps
 from gpu_pfsp.spaces.bounds.subsets.look_up import (
     look_up_ring,
-    look_up_triangles,
 )
 from gpu_pfsp.spaces.bounds.subsets.reader import OwnedReader
 from gpu_pfsp.spaces.bounds.subsets.ring import ring_bytes, ring_reader
-from gpu_pfsp.spaces.bounds.subsets.table_rows import row_bytes, unit_shift
+from gpu_pfsp.spaces.bounds.subsets.table_rows import row_bytes
 
 Chunk = Callable[[], int]
 ColumnKernels = Callable[[np.dtype], LookUp]  # compiles a space's kernels for a type of lane
@@ -54,6 +53,7 @@ def _for_each_thread(make: Callable[..., Any], *arguments: Any) -> Callable[[], 
 
 class _Table:
     part: Part
+    yields_to: Part | None = None
     _kernel: Callable[..., int]
     rules: tuple[int, ...] = MIN_SLACK, Branching.MIN_GAP
     rule: int = MIN_SLACK
@@ -84,6 +84,7 @@ class Columns(_Table):
     """T(S,k,m) for every set, for a tree that grows at one end alone: see columns.py."""
 
     part = Part.COLUMNS
+    yields_to: Part | None = Part.PRUNED_COLUMNS  # which need twice the memory
     _passes = 1.0  # the work of building it, over that of one plain column
 
     def __init__(
@@ -100,7 +101,7 @@ class Columns(_Table):
         self.rule, self._ends, self._low = self.rules[0], ends, min(self._jobs, columns.CHUNK_JOBS)
         self._shape = 1 << self._jobs, columns.column_lanes(self._machines, self._kind)
         self._set_work = (self._jobs + 4) * (self._shape[1] * layout.lane + 16) // 12
-        self.cost = int(self._shape[0] * self._set_work * self._passes)
+        self.build_work = int(self._shape[0] * self._set_work * self._passes)
 
     def memory(self, spare: int, threads: int) -> int:
         scratch = (self._shape[1] * VECTOR_BYTES << self._low) * 9 // 4
@@ -146,7 +147,7 @@ class Columns(_Table):
 class PrunedColumns(Columns):
     """The columns of both ends, each pruned by the other. More rounds would gain little."""
 
-    part, _passes = Part.PRUNED_COLUMNS, 4.0
+    part, yields_to, _passes = Part.PRUNED_COLUMNS, None, 4.0
 
     def memory(self, spare: int, threads: int) -> int:
         return 2 * super().memory(spare, threads)
@@ -162,48 +163,10 @@ class PrunedColumns(Columns):
         self._steer(backend, reader, self._layout.size // 2)
 
 
-class Triangles(_Table):
-    """Every T(S,k,l), for a tree that grows at both ends."""
-
-    part, _kernel = Part.TRIANGLES, look_up_triangles
-
-    def __init__(self, times: np.ndarray, layout: Layout) -> None:
-        super().__init__(times, layout)
-        self._shape = 1 << self._jobs, row_bytes(self._machines)
-        self._low = min(self._jobs, triangles.CHUNK_JOBS)
-        self._set_work = (self._jobs + 4) * (self._entry_work + 30) // 4
-        self.cost = self._shape[0] * self._set_work
-
-    def memory(self, spare: int, threads: int) -> int:
-        return math.prod(self._shape) + threads * (self._shape[1] + 256) * 4 * VECTOR_BYTES
-
-    def compile(self) -> None:
-        super().compile()
-        builder = triangles.triangle_builder(self._times, self._kind)
-        address_of(triangles.build_triangles, builder, np.zeros((1, 1), np.uint8), 0)
-
-    def chunks(self, limit: int) -> Iterator[list[Chunk]]:
-        self._rows = rows = aligned(self._shape, np.uint8)
-        builder = _for_each_thread(triangles.triangle_builder, self._times, self._kind)
-
-        def build(chunk: int) -> int:
-            triangles.build_triangles(builder(), rows, chunk)
-            return self._set_work << self._low
-
-        for level in _by_size(self._jobs - self._low):
-            yield [functools.partial(build, chunk << self._low) for chunk in level.tolist()]
-
-    def connect(self, backend: HostBackend, busy: bool) -> None:
-        reader = OwnedReader(
-            self._layout, self._machines, self._rows, shift=unit_shift(self._times)
-        )
-        self._steer(backend, reader, self._entry_work // 2)
-
-
 class Rings(_Table):
     """Johnson's weaker triangles, which each backend makes for the sets that it meets."""
 
-    part, cost, _kernel = Part.RINGS, 0, look_up_ring
+    part, build_work, _kernel = Part.RINGS, 0, look_up_ring
     _ring_rows = _FEWEST_RING_ROWS
 
     def memory(self, spare: int, threads: int) -> int:
@@ -234,15 +197,15 @@ def subset_tables_for(
     kernels: ColumnKernels,
     without: Parts = frozenset(),
     blocking: bool = False,
-) -> list[Columns | Triangles | Rings]:
+) -> list[Columns | Rings]:
     """The tables that suit a branching rule, in the order in which to try them."""
     if len(times) > MOST_TABLE_JOBS or times.shape[1] not in TABLE_MACHINES:
         return []
     ends = [end for end, own in enumerate(_ONE_ENDED) if rule in (own, Branching.MIN_GAP)]
-    tables: list[Columns | Triangles | Rings] = [
+    tables: list[Columns | Rings] = [
         Columns(times, layout, end, kernels=kernels, blocking=blocking) for end in ends
     ]
     if ends:
         tables.append(PrunedColumns(times, layout, *ends, kernels=kernels, blocking=blocking))
-    tables += Triangles(times, layout), Rings(times, layout)
+    tables.append(Rings(times, layout))
     return [table for table in tables if table.part not in without]

@@ -22,7 +22,7 @@ from gpu_pfsp.jit.simd.vectors import (
     unless,
 )
 from gpu_pfsp.nodes.block import BlockSource
-from gpu_pfsp.spaces.bounds.subsets.reader import Reader, find_rows, is_served, reader_at, set_of
+from gpu_pfsp.spaces.bounds.subsets.reader import Reader, is_served, reader_at, set_of
 from gpu_pfsp.spaces.bounds.subsets.ring import find_in_ring
 from gpu_pfsp.spaces.bounds.subsets.table_rows import gather_rows, next_entry, request_rows
 
@@ -47,15 +47,6 @@ def _raise_beyond(reader: Reader, state: Pointer, beyond: Pointer) -> None:
             store(beyond, k * width, maximum(load(beyond, k * width), add(value, back)))
             before = maximum(before, add(value, load(state, k * width)))
         store(beyond, mirrored, before)
-
-
-@kernel
-def look_up_triangles(address: int, source: BlockSource, state: int, beyond: np.ndarray) -> int:
-    """Every look-up takes the addresses of a reader and of the block's transposed state."""
-    reader, lanes = reader_at(address), pointer_to(state, beyond)
-    find_rows(reader, source, lanes)
-    _raise_beyond(reader, lanes, at(beyond, 0))
-    return address
 
 
 @kernel

@@ -6,8 +6,8 @@ import numpy as np
 from numba import int64, uint16, uint64
 
 from gpu_pfsp.jit.decorators import inline
-from gpu_pfsp.jit.pointers import Pointer, pointer_to
-from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, aligned, lane_count
+from gpu_pfsp.jit.pointers import pointer_to
+from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, aligned
 from gpu_pfsp.jit.structs import address_of_struct, new, struct_reader
 from gpu_pfsp.nodes.block import BlockSource
 from gpu_pfsp.nodes.record import Layout
@@ -85,13 +85,3 @@ def set_of(reader: Reader, source: BlockSource, node: int) -> int:
 def is_served(reader: Reader, source: BlockSource, node: int) -> bool:
     lengths = pointer_to(source.address + node * reader.record_bytes, uint16)
     return not reader.pruned or not lengths[1 - reader.end]
-
-
-@inline
-def find_rows(reader: Reader, source: BlockSource, like: Pointer) -> None:
-    """Fill `rows` and `coming` from a table that has every set. Spare lanes repeat a row."""
-    rows, coming = pointer_to(reader.rows, int64), pointer_to(reader.coming, int64)
-    table, size, last, below = reader.table, reader.row_bytes, source.nodes - 1, source.below
-    for node in range(lane_count(like)):
-        rows[node] = table + set_of(reader, source, min(node, last)) * size
-        coming[node] = table + set_of(reader, source, -min(node + 1, below)) * size

@@ -113,7 +113,7 @@ def path_through(
 ) -> Vector:
     """The longest path from the inserted job into the tails. `setups` are those of the mirror."""
     shop, tail, width = data.shop, state_at(data, direction, position), lane_count(own)
-    if shop.fields > DEPARTURES + shop.machines:
+    if shop.last_by_machine:
         return join_ends(shop, int64(0), own, tail, at(data.scratch, 0))
     longest = splat(own, 0)
     for k in range(shop.machines):
@@ -156,7 +156,7 @@ def best_move(
         )
         setups, apart = at(shop.setups, before * machines * stride + first + 1), stride
         mirror = at(shop.setups, (shop.setups.shape[1] + after) * machines * stride + first + 1)
-        if shop.fields > DEPARTURES + machines:
+        if shop.last_by_machine:
             setups, apart = at(scratch, machines * width), width
             for k in range(machines):
                 pair = last_on(shop, head, k), numbers

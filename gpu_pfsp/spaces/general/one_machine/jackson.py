@@ -41,8 +41,11 @@ from gpu_pfsp.spaces.general.shop import DEPARTURES
 def bound_max(
     children: Children, block: Block, fields: int, relaxation: Pointer, jobs: Pointer, count: int
 ) -> None:
-    """The largest lateness before the child's job, and that after it."""
-    width, zero, terms = (
+    """Raise each child's bound to the largest lateness of the other free jobs, run by due date.
+
+    `ahead` is the value of those due before the child's job, and `behind` that of those due after.
+    """
+    width, zero, by_job = (
         lane_count(relaxation),
         splat(relaxation, 0),
         at(relaxation, ORDER + block.layout.jobs),
@@ -51,17 +54,18 @@ def bound_max(
     leave = (CHILD_ENDS_AT + end * fields + DEPARTURES + int64(relaxation[MACHINE])) * width
     clock = ahead = behind = zero
     for index in range(count):
-        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * JOB_FIELDS)
+        child, own = child_of(children, jobs[index]), at(by_job, jobs[index] * JOB_FIELDS)
         free = load(child, FREE * width)
-        clock = add(clock, both(free, splat(terms, own[HOLD])))
-        reach = both(free, add(clock, splat(terms, relaxation[LAST_DUE] - own[DUE])))
+        clock = add(clock, both(free, splat(by_job, own[HOLD])))
+        reach = both(free, add(clock, splat(by_job, relaxation[LAST_DUE] - own[DUE])))
         store(child, OWN * width, reach)
         store(child, AHEAD * width, ahead)
         ahead = maximum(ahead, reach)
     for index in range(count - 1, -1, -1):
-        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * JOB_FIELDS)
-        reach = maximum(load(child, AHEAD * width), excess(behind, splat(terms, own[HOLD])))
-        late = excess(add(add(load(child, leave), splat(terms, own[LEAD])), reach), last_due)
+        child, own = child_of(children, jobs[index]), at(by_job, jobs[index] * JOB_FIELDS)
+        reach = maximum(load(child, AHEAD * width), excess(behind, splat(by_job, own[HOLD])))
+        late = excess(add(add(load(child, leave), splat(by_job, own[LEAD])), reach), last_due)
+        late = both(late, less(zero, reach))  # Without a job to follow, a departure says nothing.
         bound = less(zero, late) if relaxation[KIND] == DEADLINES else late
         bounds = at(block.bounds, (2 * jobs[index] + end) * width)
         store(bounds, 0, maximum(load(bounds, 0), bound))
@@ -69,13 +73,13 @@ def bound_max(
 
 
 @inline
-def bound_heads(children: Children, terms: Pointer, jobs: Pointer, count: int) -> Vector:
+def bound_heads(children: Children, by_job: Pointer, jobs: Pointer, count: int) -> Vector:
     """The free jobs from each release on, against the latest of their due dates."""
-    work = due = bound = splat(terms, 0)
+    work = due = bound = splat(by_job, 0)
     for index in range(count):
-        free = load(child_of(children, jobs[index]), FREE * lane_count(terms))
-        own = at(terms, jobs[index] * JOB_FIELDS)
-        work = add(work, both(free, splat(terms, own[HOLD])))
-        due = maximum(due, both(free, splat(terms, own[DUE])))
-        bound = maximum(bound, both(free, excess(add(work, splat(terms, own[LEAD])), due)))
+        free = load(child_of(children, jobs[index]), FREE * lane_count(by_job))
+        own = at(by_job, jobs[index] * JOB_FIELDS)
+        work = add(work, both(free, splat(by_job, own[HOLD])))
+        due = maximum(due, both(free, splat(by_job, own[DUE])))
+        bound = maximum(bound, both(free, excess(add(work, splat(by_job, own[LEAD])), due)))
     return bound

@@ -1,9 +1,9 @@
 """The one-machine relaxations behind the bounds, prepared once for a problem.
 
-A relaxation serves one end and keeps one machine, on which each free job takes its `hold`, in any
-order. After child c the machine is free at `leave(c) + lead[c]`. A job that leaves it at time t
-then has a term of at least `t - due[job]`: `due` takes in the job's time on the later machines.
-Leads and dues share a bias that keeps every difference in the kernels from going negative.
+A relaxation serves one end and keeps one machine. Free job j occupies it for `hold[j]`, in any
+order. After child c the others start from `departure(c) + lead[c]`. A job that is done there at t
+is late by at least `t - due[j]`, which takes in its time on the later machines. One constant is
+added to `lead` and `due`, since lanes are unsigned.
 
 A job holds the machine for its time and its least set-up. Where neighbouring jobs delay each other,
 a second relaxation holds it for their prices: see network/neighbours.py. The jobs come sorted for
@@ -58,7 +58,7 @@ class Relaxation(NamedTuple):
 
 
 def least_setups(arcs: Arcs) -> np.ndarray:
-    """[job, machine]: before the job, wherever it is not the first. A skip can make it that."""
+    """[job, machine]: the least set-up before it, or 0 where a skip can make any job first."""
     jobs = len(arcs.times)
     if arcs.setups is None or jobs == 1:
         return np.zeros_like(arcs.times)
@@ -74,7 +74,7 @@ def relaxations_of(network: Network, directions: list[Arcs]) -> list[Relaxation]
         due = network.dates[:, None] - tails if network.summed else -tails
         due[~arcs.visits] = network.latest_end if network.summed else 0
         latest = network.latest_end - arcs.after_leaving(arcs.sinks)
-        leaves = arcs.visits * (arcs.earliest[:, :-1] + arcs.stays)
+        departures = arcs.visits * (arcs.earliest[:, :-1] + arcs.stays)
         limited, released = (
             network.has_deadlines and not end,
             arcs.releases.any() and len(directions) == 1,
@@ -83,7 +83,7 @@ def relaxations_of(network: Network, directions: list[Arcs]) -> list[Relaxation]
             hold, own_due, own_latest = out + into, due[:, machine] + out, latest[:, machine] + out
             bias = int(max(hold.max(), -own_due.min(), -own_latest.min() * limited))
             lead, own_due, own_latest = out + bias, own_due + bias, own_latest + bias
-            starts = leaves[:, machine] + lead - hold
+            starts = departures[:, machine] + lead - hold
             make = functools.partial(
                 Relaxation,
                 end=end,
@@ -92,7 +92,7 @@ def relaxations_of(network: Network, directions: list[Arcs]) -> list[Relaxation]
                 first_start=int(starts.min()),
                 hold=hold,
             )
-            if network.problem.objective.is_linear_in_lateness:
+            if network.problem.objective.is_weighted_tardiness:
                 order = _by_ratio(hold, network.weights)
                 found.append(make(kind=SUM, order=order, lead=lead, due=own_due))
             elif network.problem.objective.is_longest_path:
@@ -106,7 +106,7 @@ def relaxations_of(network: Network, directions: list[Arcs]) -> list[Relaxation]
     return found
 
 
-def root_bound(network: Network, relaxations: list[Relaxation]) -> int:
+def first_floor(network: Network, relaxations: list[Relaxation]) -> int:
     """No feasible order costs less: by each job alone, and by each relaxation of all the jobs."""
     ends, weights = network.forward.earliest[:, -1], network.weights.astype(object)
     least = (

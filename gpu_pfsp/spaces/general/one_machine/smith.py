@@ -48,7 +48,11 @@ def bound_sum(
     jobs: Pointer,
     count: int,
 ) -> None:
-    width, zero, terms = (
+    """Raise each child's bound to its cost plus the other free jobs' tardiness in Smith's order.
+
+    The first loop runs all free jobs. The second takes the child's job out, and shifts the others.
+    """
+    width, zero, by_job = (
         lane_count(relaxation),
         splat(relaxation, 0),
         at(relaxation, ORDER + block.layout.jobs),
@@ -57,27 +61,29 @@ def bound_sum(
         at(state_of(block), ENDS_AT * width),
         (DEPARTURES + int64(relaxation[MACHINE])) * width,
     )
-    after_last = add(load(front, leave), splat(terms, relaxation[LEAST_LEAD]))
+    after_last = add(load(front, leave), splat(by_job, relaxation[LEAST_LEAD]))
     after_last = unless(after_last, equal(load(front, LAST_JOB * width), zero))
-    origin = maximum(after_last, splat(terms, relaxation[FIRST_START]))  # no child starts before it
+    origin = maximum(
+        after_last, splat(by_job, relaxation[FIRST_START])
+    )  # no child starts before it
     clock, total, weight = origin, zero, zero
     for index in range(count):
-        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * JOB_FIELDS)
-        hold = splat(terms, own[HOLD])
-        late = both(excess(add(clock, hold), splat(terms, own[DUE])), load(child, FREE * width))
+        child, own = child_of(children, jobs[index]), at(by_job, jobs[index] * JOB_FIELDS)
+        hold = splat(by_job, own[HOLD])
+        late = both(excess(add(clock, hold), splat(by_job, own[DUE])), load(child, FREE * width))
         taken = less(zero, late)
-        own_weight = both(taken, splat(terms, weights[jobs[index]]))
+        own_weight = both(taken, splat(by_job, weights[jobs[index]]))
         store(child, OWN * width, late)
         store(child, AHEAD * width, weight)
         clock, weight = add(clock, both(taken, hold)), add(weight, own_weight)
         total = add(total, multiply(own_weight, late))
     for index in range(count):
-        child, own = child_of(children, jobs[index]), at(terms, jobs[index] * JOB_FIELDS)
-        late, hold = load(child, OWN * width), splat(terms, own[HOLD])
+        child, own = child_of(children, jobs[index]), at(by_job, jobs[index] * JOB_FIELDS)
+        late, hold = load(child, OWN * width), splat(by_job, own[HOLD])
         taken = less(zero, late)
-        own_weight = both(taken, splat(terms, weights[jobs[index]]))
+        own_weight = both(taken, splat(by_job, weights[jobs[index]]))
         # Every other job moves by `shift`, and those that came before this one by its hold too.
-        free_from = add(load(child, CHILD_ENDS_AT * width + leave), splat(terms, own[LEAD]))
+        free_from = add(load(child, CHILD_ENDS_AT * width + leave), splat(by_job, own[LEAD]))
         shift = subtract(free_from, add(hold, origin))
         passed = multiply(select(taken, load(child, AHEAD * width), weight), hold)
         moved = subtract(multiply(shift, weight), multiply(own_weight, add(shift, late)))

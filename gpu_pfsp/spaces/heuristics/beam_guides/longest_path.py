@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_pfsp.spaces.network.arcs import Arcs
 from gpu_pfsp.spaces.network.neighbours import waiting_delays
-from gpu_pfsp.spaces.protocol import IDLE, QUEUE, SAFE_DISTANCE, SHARE, WORK, Weights
+from gpu_pfsp.spaces.protocol import IDLE, LOAD, QUEUE, SAFE_DISTANCE, SHARE, Weights
 
 _MOST_PAIRED_CELLS = 2 * 10**7
 _NOISE = 0.15  # on each weight, so that passes of one width differ
@@ -63,7 +63,7 @@ def path_weights(
     drawn.bound[:] = guide.bound * trust + guide.late_bound * long**guide.late_bound_power * late
     drawn.bound[:] *= machines * noise[0]
     terms = drawn.terms.transpose(3, 1, 2, 0)  # [term, side, machine, depth]
-    terms[WORK] = guide.work_slope * long**guide.work_power * np.outer(slopes, early) * noise[1]
+    terms[LOAD] = guide.work_slope * long**guide.work_power * np.outer(slopes, early) * noise[1]
     terms[SHARE] = guide.share * long**guide.share_power * early * noise[2]
     terms[QUEUE] = guide.queue * early * (long + guide.late_queue * late) / SAFE_DISTANCE * noise[3]
     level = (guide.early_idle * early + guide.late_idle * late) * noise[4]

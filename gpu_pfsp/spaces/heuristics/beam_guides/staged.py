@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_pfsp.nodes.protocol import Branching
-from gpu_pfsp.spaces.protocol import IDLE, QUEUE, RESTING, SHARE, WORK, Weights
+from gpu_pfsp.spaces.protocol import IDLE, LOAD, QUEUE, RESTING, SHARE, Weights
 
 _PRICE_STAGES = 32
 _NOISE = 0.08  # on each weight, so that passes of one width differ
@@ -78,9 +78,9 @@ def staged_weights(times: np.ndarray, guide: StagedGuide, rng: np.random.Generat
     terms = drawn.terms.transpose(3, 1, 2, 0)  # [term, side, machine, depth]
     terms[IDLE] = g.idle + g.late_idle * late + g.lead_idle * lead + g.idle_bow * bow
     terms[IDLE] += (g.idle_slope + g.late_idle_slope * late) * slope
-    terms[WORK] = early * (g.work + g.work_slope * slope + g.work_bow * bow)
-    terms[WORK] += lead * (g.lead_work_slope * slope + g.lead_work_bow * bow)
-    terms[WORK] *= long**g.work_power * noise[3]
+    terms[LOAD] = early * (g.work + g.work_slope * slope + g.work_bow * bow)
+    terms[LOAD] += lead * (g.lead_work_slope * slope + g.lead_work_bow * bow)
+    terms[LOAD] *= long**g.work_power * noise[3]
     terms[SHARE] = g.share * long**g.share_power * many**g.share_jobs_power * noise[4]
     terms[SHARE] *= np.exp(g.share_growth * length) * early ** abs(g.share_decay)
     terms[QUEUE] = g.queue * long**g.queue_power * many**g.queue_jobs_power * noise[5]

@@ -36,7 +36,7 @@ def tour_search_for(network: Network, incumbent: Incumbent, *seeds: int) -> "Tou
     problem, objective = network.problem, network.problem.objective
     if not problem.no_wait or problem.constraints.other_than(_KNOWN_CONSTRAINTS):
         return None
-    sums_ends = objective.is_linear_in_lateness and objective.has_every_job_late
+    sums_ends = objective.is_weighted_tardiness and objective.has_every_job_late
     last_job_decides = objective.is_longest_path and not network.dates.any()
     if not (sums_ends or last_job_decides) or not 1 < problem.instance.jobs <= MOST_MATRIX_JOBS:
         return None

@@ -11,10 +11,10 @@ from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.tree.walker import Walker
 from gpu_pfsp.spaces.choice import space_for
-from tests.shops import CONSTRAINTS, random_shop
+from tests.shops import CONSTRAINTS, allowed, random_shop
 
 UNTABLED = ("skips", "closed", "setups")
-TABLED = [name for name in CONSTRAINTS if name not in UNTABLED]
+TABLED = [name for name in CONSTRAINTS if name not in UNTABLED and allowed([name, "no_wait"])]
 
 
 def built(table, limit):

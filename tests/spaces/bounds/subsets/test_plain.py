@@ -17,7 +17,6 @@ from tests import nodes as plain
 TABLES = {
     "forward": lambda *shop: kinds.Columns(*shop, 0, kernels=compile_column_kernels),
     "backward": lambda *shop: kinds.Columns(*shop, 1, kernels=compile_column_kernels),
-    "triangles": kinds.Triangles,
     "rings": kinds.Rings,
 }
 PRUNED = {
@@ -81,7 +80,6 @@ def plain_paths(name, rows):
         used = {
             "forward": [as_first] * (last == last_machine),
             "backward": [as_last] * (k == 0),
-            "triangles": [as_first, as_last],
         }[name]
         return max((min(way(jobs, job, k, last) for job in jobs) for way in used), default=0)
 

@@ -10,7 +10,7 @@ from gpu_pfsp.nodes.incumbent import Incumbent
 from gpu_pfsp.spaces.heuristics.no_wait_tours.search import tour_search_for
 from gpu_pfsp.spaces.network.network import network_of
 from tests.oracles import brute_force
-from tests.shops import CONSTRAINTS, random_shop
+from tests.shops import CONSTRAINTS, allowed, random_shop
 
 SLICE = 16_000_000
 SUMS = ["makespan", "flowtime"]
@@ -43,7 +43,9 @@ def searched(problem, steps, work=SLICE // 16):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize("extra", [name for name in CONSTRAINTS if name != "closed"])
+@pytest.mark.parametrize(
+    "extra", [name for name in CONSTRAINTS if allowed(["no_wait", "blocking", name])]
+)
 def test_it_finds_the_optimum_or_stands_aside(objective, extra):
     for seed in range(9):
         mix = ["no_wait", extra, *["setups", "blocking"][: seed % 3]]
