@@ -18,7 +18,7 @@ class Group(NamedTuple):
     memory: int = 1 << 30
 
 
-_TABLES = Part.PRUNED_COLUMNS, Part.RINGS, Part.TABLE_CHOICE, Part.RESTARTS
+_TABLES = Part.PRUNED_COLUMNS, Part.JOHNSON_IN_NODES, Part.TABLE_CHOICE, Part.RESTARTS
 _HEURISTICS = Part.GREEDY, Part.PLAIN_INSERTION, Part.BEAMS, Part.AIMED_BEAMS, Part.PROBES
 
 
@@ -62,7 +62,13 @@ GROUPS = {
             + _vrf((30, 10, 1), (30, 10, 4), (30, 10, 7), (30, 10, 9), (40, 10, 2), (40, 10, 6))
             + _vrf((30, 15, 4), (30, 15, 9), kept=26)
         ),
-        (Part.RINGS, Part.BYTE_BOUNDS, Part.SLACK_RULE, Part.PLAIN_SPACE, Part.TIME_SHARING),
+        (
+            Part.JOHNSON_IN_NODES,
+            Part.BYTE_BOUNDS,
+            Part.SLACK_RULE,
+            Part.PLAIN_SPACE,
+            Part.TIME_SHARING,
+        ),
         4,
     ),
     "20 jobs in 80 MB": Group(lambda: _taillard([21, 22, 25]), (Part.COLUMNS,), 4, 80 << 20),

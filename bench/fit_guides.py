@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bench.common import parser_for, print_table, write_json
-from bench.generated import KINDS, times_of
+from bench.generated import KINDS, SHOP_KINDS, times_of
 from gpu_pfsp import Instance
 from gpu_pfsp.model.objective import OBJECTIVES
 from gpu_pfsp.model.problem import Problem
@@ -26,8 +26,9 @@ from gpu_pfsp.search.heuristics.greedy import IteratedGreedy
 from gpu_pfsp.spaces.choice import space_for
 from gpu_pfsp.spaces.heuristics.beam_guides.fitted import FILE, FITTED
 
-_SIZES = [(50, 5), (50, 10), (50, 20), (100, 10), (100, 20), (100, 40), (200, 20)]
+_SIZES = [(50, 5), (50, 10), (50, 20), (100, 10), (100, 20), (100, 40), (150, 15)]
 _LONG_LINES = [(50, 30), (50, 60), (100, 40), (100, 60), (200, 40)]
+_KINDS = {"plain": ["uniform"], "staged": ["uniform"], "sized": list(SHOP_KINDS)}  # else all
 _FIRST_SEED = 1000  # The benchmarks use lower ones.
 _LEAST_STEP = 0.3  # A constant moves in units of its own size, but at least of this.
 
@@ -60,7 +61,7 @@ class Trial:
 
     def __init__(self, training: Training, number: int) -> None:
         without = frozenset([] if training.guide == "staged" else [Part.STAGED_BEAMS])
-        self._space = space = space_for(problem_for(training, number), without=without)
+        self._space = space = space_for(problem_for(training, number), "auto", without=without)
         self._training, self._number = training, number
         self._beam = Beam(space, 8 * training.width)
         incumbent = Incumbent(0, space.scale.objective(space.max_cost + 1))
@@ -112,7 +113,9 @@ def fit(training: Training, generations: int, each: int, threads: int, step: flo
 def main(arguments: list[str] | None = None) -> None:
     parser = parser_for(__doc__)
     parser.add_argument("--guides", nargs="+", choices=FITTED._fields, default=FITTED._fields)
-    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=["uniform"], help="of times")
+    parser.add_argument(
+        "--kinds", nargs="+", choices=KINDS, help="default: those that use the guide"
+    )
     parser.add_argument("--generations", type=int, default=60)
     parser.add_argument("--instances", type=int, default=14, help="in each generation")
     parser.add_argument("--width", type=int, default=16, help="of a pass")
@@ -122,7 +125,7 @@ def main(arguments: list[str] | None = None) -> None:
     args, rows, fitted = parser.parse_args(arguments), [], {}
     saved, seen = json.loads(FILE.read_text(encoding="utf-8")), args.generations * args.instances
     for name in args.guides:
-        training = Training(name, args.kinds, args.width)
+        training = Training(name, args.kinds or _KINDS.get(name, list(KINDS)), args.width)
         guide = fit(training, args.generations, args.instances, args.threads, args.step)
         unseen = range(seen, seen + 10 * args.instances)
         (score,) = scores(training, [guide], unseen, args.threads)

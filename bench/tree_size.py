@@ -21,16 +21,15 @@ from gpu_pfsp.spaces.plain.space import PlainSpace
 _SAMPLE, _RATE_DEPTH, _RATE_NODES = 4096, 5, 2_000_000
 
 
-def backends(times: np.ndarray, memory: int) -> dict[str, HostBackend]:
-    """One for the tree of `--bound machine`, and one with the last table that `auto` tries."""
+def backends(times: np.ndarray) -> dict[str, HostBackend]:
+    """One for the tree of `--bound machine`, and one with Johnson's bound in the nodes."""
     space = PlainSpace(times, bound="auto")
     table, tabled = space.subset_tables()[-1], space.backend()
-    table.memory(memory, 1)
     table.compile()
     for chunk in itertools.chain.from_iterable(table.chunks(space.max_cost + 1)):
         chunk()
-    table.connect(tabled, busy=True)
-    return {"machine": space.backend(), "table": tabled}
+    table.connect(tabled)
+    return {"machine": space.backend(), "Johnson": tabled}
 
 
 def node_rate(backend: HostBackend, limit: int, rng: np.random.Generator) -> float:
@@ -55,7 +54,7 @@ def main(arguments: list[str] | None = None) -> None:
     for number in args.instances:
         instance = gpu_pfsp.vrf(30, args.machines, number)
         limit = KNOWN_VRF[30, args.machines][number - 1]
-        for name, backend in backends(instance.ticks.times, 1 << 30).items():
+        for name, backend in backends(instance.ticks.times).items():
             sizes = [
                 nodes_below(backend, {0: (backend.root(), 1.0)}, limit, rng, _SAMPLE)
                 for _ in range(args.samples)

@@ -25,12 +25,19 @@ class Part(StrEnum):
     SUBPROBLEM_PROBES = "subproblem-probes"
     FLOW_BOUND = "flow-bound"  # at the root, for sums
     DELAY_BOUND = "delay-bound"  # at the root, where neighbouring jobs delay each other
+    TOUR_BOUND = "tour-bound"  # the exact makespan where no job waits
+    JOHNSON_AT_ROOT = "johnson-at-root"  # and the exact orders for two machines
+    JOHNSON_IN_NODES = "johnson-in-nodes"
+    LARGE_JOB_BOUND = "large-job-bound"
+    SPLIT_START = "split-start"  # iterated greedy starts from that bound's split of the jobs
+    CALENDAR_BOUND = "calendar-bound"  # in the nodes, with the closed times ahead
+    RELAXED_CLOCK = "relaxed-clock"  # bounds from the open clock, where that is not exact
+    EQUAL_JOBS = "equal-jobs"
     RELAXATIONS = "relaxations"  # Jackson's and Smith's rules in the nodes
     NEIGHBOUR_PRICES = "neighbour-prices"  # the relaxations that count delays between neighbours
     DOMINANCE = "dominance"
-    COLUMNS = "columns"  # this and the next two are the subset tables
+    COLUMNS = "columns"  # a subset table, like the next
     PRUNED_COLUMNS = "pruned-columns"
-    RINGS = "rings"
     TABLE_CHOICE = "table-choice"  # without it, the first subset table that is built stays
     RESTARTS = "restarts"  # of the tree, once it has a subset table
     BYTE_BOUNDS = "byte-bounds"  # both ends bounded at once, in a byte each
@@ -70,8 +77,10 @@ class Effort(NamedTuple):
 # Probes and aims gain much only where the bound is *tight*, that is near the optimum.
 TIGHT_EFFORT = Effort(greedy=0.3, probes=0.5, aims=True)
 LOOSE_EFFORT = Effort(greedy=0.3, probes=0.05, aims=False)
+SIZED_EFFORT = Effort(greedy=0.85, probes=0.4, aims=True)  # plain, with jobs that differ in size
 PAPER_EFFORT = Effort(greedy=1, probes=0, aims=False)
 ROOT_BOUND_WEIGHT = 0.5
+TOUR_BOUND_WEIGHT = 20.0  # It nearly always ends the search.
 TOUR_WEIGHT = 3.0  # A tour's moves cost far less than those of iterated greedy.
 
 
@@ -107,9 +116,26 @@ MOST_BYTE_GAP = 128  # for a node further below the limit, idle times beyond a b
 FEW_DATES = 2  # with two ends, Jackson's rule runs only if more jobs than this have a date
 MOST_PRICED_JOBS = 40  # for neighbour prices. Beyond, the root's bounds do better
 
+MOST_GENERAL_EQUAL_JOBS = 1_000  # beyond, the general space does not look for equal jobs
+
+# ---- Jobs that differ in size: spaces/bounds/two_machines
+
+MOST_ROOT_PAIR_CELLS = 200_000  # pairs of machines times jobs, for Johnson's bound at the root
+MOST_NODE_PAIR_CELLS, FEWEST_NODE_PAIRS = 8_000, 4  # the same in the nodes, with the best pairs
+# The nodes have it from the start if the mean correlation between two machines' times is above
+# this, or if at the root it gains this many mean times for each machine after the first.
+SIZED_CORRELATION, SIZED_GAIN = 0.3, 0.4
+
+MOST_LARGE_JOB_JOBS, MOST_LARGE_JOB_MACHINES = 2_000, 40  # Of more machines, it keeps so many.
+MOST_RANKING_CELLS = (
+    1_000_000  # operations times the jobs that are tried as the large one at the root
+)
+NODE_PIVOTS = 6  # of the simplex method. A node starts from the basis of the one before
+
 # ---- Dominance: spaces/general/dominance.py
 
 MOST_TWO_ENDED_DOMINANCE_JOBS = 30  # under `--bound machine`. Otherwise two ends have none
+MOST_FORWARD_SETS = 1 << 18  # If equal jobs leave no more sets of free jobs, one end does better.
 DOMINANCE_ENTRIES_READ = 64  # the most in one look-up
 DOMINANCE_ENTRIES_PER_SET = 64  # of free jobs. This bounds the table of a small problem
 MOST_DOMINANCE_BYTES = 1 << 32
@@ -118,7 +144,6 @@ MOST_DOMINANCE_BYTES = 1 << 32
 
 MOST_TABLE_JOBS = 40  # at most 63. With more than 40, few sets recur
 TABLE_MACHINES = range(4, 65)
-RING_ROWS = 1 << 10, 1 << 18  # the fewest and the most, both powers of two
 WORK_BEFORE_TABLE = 6 * SLICE  # in the tree, before any table is considered
 LEAST_WORK_LEFT = 30 * SLICE  # a tree with less gets no table
 TABLE_PAYS = 3  # a table is tried when the tree's work is this many times that of building it
@@ -146,6 +171,7 @@ class Rounds(NamedTuple):
 
 
 PLAIN_ROUNDS = Rounds(0.07, fewest=2, most=2, runs=0.0, search_rest=True)
+SIZED_ROUNDS = PLAIN_ROUNDS._replace(temperature=0.015)  # Good orders differ by far less there.
 PATH_ROUNDS = Rounds(0.07, fewest=2, most=3, runs=0.0, search_rest=True)
 NEIGHBOUR_ROUNDS = Rounds(0.07, fewest=2, most=8, runs=0.3, search_rest=False)  # blocking, set-ups
 REPLAY_ROUNDS = Rounds(0.16, fewest=2, most=8, runs=0.3, search_rest=False)  # sums, closed times
@@ -197,6 +223,7 @@ DELAY_ASCENT = Ascent(rate=0.5, trend_rate=0.5, spread_rate=0.1, most_log_odds=1
 MOST_WEIGHT_LAYERS = 10  # of the flow bound. With more distinct weights, some are rounded down
 TOUR_SUCCESSORS = 8  # the cheapest arcs out of each job, from which moves are made
 TOUR_TEMPERATURE = 0.15  # of the mean reduced cost of those arcs
+MOST_SUBTOUR_DEPTH = 500  # of the search for an exact tour, which gives up beyond
 LONGEST_KICK = 3  # random moves that leave a local optimum
 
 # ---- GPUs: search/run/devices.py and device_walk.py

@@ -58,7 +58,7 @@ def general_twin(tree: GeneralTree) -> Twin:
         shop.setups[:ends, ..., own],
         np.pad(shop.closed, more_periods, constant_values=shop.closed.max(initial=0)),
         tree.holds.T,
-        tree.precedence[:ends],
+        tree.branching_order[:ends],
     )
     children_bytes = jobs * (max(4, layout.lane) + (1 + machines) * layout.lane)
     return Twin(
@@ -73,7 +73,7 @@ def general_twin(tree: GeneralTree) -> Twin:
             "LAST_BY_MACHINE": shop.last_by_machine,
             "PERIODS": periods,
             "RULE": bool(shop.rule),
-            "PRECEDENCE": bool(len(tree.precedence)),
+            "PRECEDENCE": bool(len(tree.branching_order)),
             "RELAXATIONS": places,
         },
         data=b"".join(part.astype(layout.lane_type).tobytes() for part in parts),

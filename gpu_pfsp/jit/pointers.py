@@ -106,3 +106,18 @@ def pointer_to(_typing: Any, _address: Any, like: Any) -> Any:
 def location(_typing: Any, pointer: Any) -> Any:
     """A pointer as a number."""
     return types.int64(pointer), lambda _context, builder, _, args: builder.ptrtoint(*args, _INT64)
+
+
+def _array_reader(element: Any) -> Any:
+    def element_at(_typing: Any, _address: Any, _index: Any) -> Any:
+        def build(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+            first = builder.inttoptr(args[0], llvm_type_of(context, types.CPointer(element)))
+            return builder.gep(first, [args[1]], inbounds=True)
+
+        return types.CPointer(element)(types.int64, types.intp), build
+
+    return intrinsic(element_at)
+
+
+# As `at`, for an array of 64-bit numbers that is given by its address.
+floats_at, integers_at = _array_reader(types.float64), _array_reader(types.int64)

@@ -36,9 +36,20 @@ def copied(struct: Struct) -> Struct:
     return cast(Any, struct).base.copy()[0]
 
 
-def address_of_struct(struct: object) -> int:
-    """It is good for as long as the struct lives."""
-    return cast(Any, struct).base.ctypes.data
+class OwnedStruct:
+    """A struct in which arrays, and others like it, stand as their addresses.
+
+    `address` is good while this lives.
+    """
+
+    def __init__(self, declared: type, **values: Any) -> None:
+        self.values = values
+        numbers = {
+            name: x.ctypes.data if isinstance(x, np.ndarray) else getattr(x, "address", x)
+            for name, x in values.items()
+        }
+        self.struct: Any = new(declared, **numbers)
+        self.address: int = self.struct.base.ctypes.data
 
 
 def struct_reader(declared: type) -> Any:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 from gpu_pfsp.errors import InputError, quote
@@ -20,6 +20,16 @@ def merged(periods: Iterable[Sequence[int]]) -> list[Period]:
         elif begin < end:
             found.append((begin, end))
     return found
+
+
+def common_periods(calendars: Sequence[Iterable[Sequence[int]]]) -> list[Period]:
+    """When all of these calendars, each of merged periods, are closed at once."""
+    changes = sorted(
+        (period[i], 1 - 2 * i) for each in calendars for period in each for i in (0, 1)
+    )
+    closed = accumulate(change for _, change in changes)
+    pairs = zip(pairwise(moment for moment, _ in changes), closed, strict=False)
+    return merged(period for period, count in pairs if count == len(calendars))
 
 
 class OpenTime:

@@ -15,21 +15,33 @@ from gpu_pfsp.parameters import PLAIN_STEP_BYTES
 
 
 class LookUp(NamedTuple):
-    """How a backend reads a subset table. The first three are addresses, or 0."""
+    """A subset table or Johnson's bound, for one backend. The first three are addresses, or 0."""
 
     kernel: int = 0  # raises the bounds of a block's children
     child_filter: int = 0  # a kernel that drops the children whose own rows reach the limit
     reader: int = 0  # the struct that both take first
     owner: object = None  # keeps alive the memory that they read
     work: int = 0  # for each node
+    large_job: int = 0  # the kernel of the bound around one job, and its struct
+    around: int = 0
+
+    def write(self, steering: "Steering") -> None:
+        steering.look_up, steering.child_filter = self.kernel, self.child_filter
+        steering.reader, steering.large_job, steering.around = (
+            self.reader,
+            self.large_job,
+            self.around,
+        )
 
 
 class Steering:
     """What `steer` tells a space's compiled code. It is a struct: see jit/structs.py."""
 
-    look_up: int  # these three as in `LookUp`
+    look_up: int  # these five as in `LookUp`
     child_filter: int
     reader: int
+    large_job: int
+    around: int
     at_back: int  # whether the tree grows at the back alone
     in_bytes: int  # whether bounds may be computed in bytes
 
@@ -64,8 +76,8 @@ class CpuBackend(ABC):
         self._engine.block.rule[0] = rule if self.branching == Branching.MIN_GAP else self.branching
         self._look_up = look_up = look_up or LookUp()
         steering = self._engine.data.steering
-        steering.look_up, steering.child_filter = look_up.kernel, look_up.child_filter
-        steering.reader, steering.in_bytes = look_up.reader, in_bytes
+        look_up.write(steering)
+        steering.in_bytes = in_bytes
         steering.at_back = self._engine.block.rule[0] == Branching.BACKWARD
 
     @property

@@ -33,6 +33,7 @@ class Moves(NamedTuple):
     data: Any
     first_order: np.ndarray  # in which NEH takes the jobs
     rounds: Rounds
+    skips_neh: bool = False  # whether `first_order` is itself the first schedule
 
 
 class Weights(NamedTuple):
@@ -69,6 +70,7 @@ class BeamView(NamedTuple):
     back_at: int  # 0 if there is one end
     rest_at: int
     cell_work: int  # for bounding one job on one machine in a block
+    owner: object = None  # keeps alive the memory whose addresses are in `data`
 
 
 class WeightedActivity(Protocol):
@@ -91,8 +93,8 @@ class SubsetTable(Protocol):
     rules: tuple[int, ...]  # the branching rules that it can serve. An estimate picks one
     rule: int  # the one that `connect` sets
 
-    def memory(self, spare: int, threads: int) -> int:
-        """The bytes that it needs, given those that the memory cap leaves spare."""
+    def memory(self, threads: int) -> int:
+        """The bytes that it needs."""
 
     def compile(self) -> None:
         """Call this before `chunks` and `connect`. Any thread may."""
@@ -106,8 +108,8 @@ class SubsetTable(Protocol):
         Each returns its work. The table need only be true for the schedules below the limit.
         """
 
-    def connect(self, backend: HostBackend, busy: bool) -> None:
-        """Let a backend read it. `busy` is false for a backend that only samples the tree."""
+    def connect(self, backend: HostBackend) -> None:
+        """Let a backend read it."""
 
     def release(self) -> None:
         """Its memory is freed when no backend reads it any more."""
@@ -121,10 +123,14 @@ class Space(Protocol):
     max_cost: int  # no schedule costs more
     scale: Scale
     effort: Effort
+    equal_jobs: list[list[int]]  # the classes of them whose order the tree fixes
     guides: Any  # the fitted constants behind `guide_weights`
 
     def first_floor(self) -> int:
         """No schedule costs less."""
+
+    def first_orders(self) -> list[list[int]]:
+        """Orders that an exact rule gives, such as Johnson's. They may be infeasible."""
 
     def reserve(self, spare: int, keep_ties: bool) -> int:
         """Claim bytes for dominance, out of those that are spare. Call it before `backend`."""

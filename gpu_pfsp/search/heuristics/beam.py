@@ -176,7 +176,7 @@ class Beam:
             beam_layout(space),
             VECTOR_BYTES // space.layout.lane,
         )
-        self.layout, self.capacity = layout, capacity
+        self.layout, self.capacity, self._owner = layout, capacity, view.owner
         root = space.layout.states(space.backend(in_tree=False).root())
         self._root = layout.records(*layout.root_fields())
         layout.states(self._root)[:, : root.shape[1]] = root

@@ -114,6 +114,7 @@ class IteratedGreedy:
         self._least = math.inf  # of the schedules that this chain has been at
         order = np.append(moves.first_order, 0)  # moves may read a spare entry
         state = new(ChainState, fruitless=len(moves.first_order), kept_cost=_NO_COST)
+        state.length = (len(moves.first_order) - 1) * moves.skips_neh
         self._chain = Chain(order, order[:-1].copy(), state, new_rng(*seeds), moves.rounds)
 
     @property

@@ -10,26 +10,26 @@ class CurrentTable:
         self.current: SubsetTable | None = None
         self.affordable: list[SubsetTable] = []
         self._space = space
-        self._readers: list[tuple[HostBackend, bool]] = []
+        self._readers: list[HostBackend] = []
 
     def reserve(self, spare: int, threads: int) -> int:
         """Claim memory for the largest table that leaves some for the stacks."""
-        sizes = [(table, table.memory(spare, threads)) for table in self._space.subset_tables()]
+        sizes = [(table, table.memory(threads)) for table in self._space.subset_tables()]
         fitting = {table: size for table, size in sizes if size <= spare * SUBSET_TABLE_SHARE}
         parts = {table.part for table in fitting}
         self.affordable = [table for table in fitting if table.yields_to not in parts]
         return max(fitting.values(), default=0)
 
-    def attach(self, backend: HostBackend, busy: bool = False) -> HostBackend:
+    def attach(self, backend: HostBackend) -> HostBackend:
         """The backend reads every table from now on. It must be used only in a thread's steps."""
-        self._readers.append((backend, busy))
-        self.connect(backend, busy)
+        self._readers.append(backend)
+        self.connect(backend)
         return backend
 
-    def connect(self, backend: HostBackend, busy: bool = False) -> None:
+    def connect(self, backend: HostBackend) -> None:
         """Let the backend read the current table, which it then keeps in memory."""
         if self.current:
-            self.current.connect(backend, busy)
+            self.current.connect(backend)
         else:
             self.disconnect(backend)
 
@@ -41,5 +41,5 @@ class CurrentTable:
         if self.current and self.current is not table:
             self.current.release()
         self.current = table
-        for backend, busy in self._readers:
-            self.connect(backend, busy)
+        for backend in self._readers:
+            self.connect(backend)

@@ -69,7 +69,9 @@ class Search:
         limit = backend.scale.objective(backend.max_cost + 1)
         limit = limit if options.cutoff is None else min(options.cutoff, limit)
         keep = (options.max_solutions or DEFAULT_SOLUTIONS) if options.all_optimal else 0
-        self.incumbent = Incumbent(self.strategy.first_floor(), limit, keep, self._changed)
+        self.incumbent = Incumbent(
+            self.strategy.first_floor(), limit, keep, self._changed, self.strategy.space.equal_jobs
+        )
         self._earlier = earlier = earlier or Snapshot(self.incumbent.floor, None, (), 0, 0, 0, [])
         self.tree = Tree(backend, self.incumbent, earlier.nodes, options.node_limit)
         self.devices = Devices(options, self.strategy)
@@ -87,7 +89,7 @@ class Search:
         plan = plan_memory(options, backend, self.strategy, self.devices)
         backends = [backend, *(self.strategy.backend() for _ in range(plan.threads - 1))]
         for backend in backends:
-            self.strategy.tables.attach(backend, busy=True)
+            self.strategy.tables.attach(backend)
         self.walks = [TreeWalk(self.tree, Walker(backend, plan.stack)) for backend in backends]
         self.backlog = Backlog(self.tree, plan.backlog)
         self._table_choice = self._new_table_choice()
@@ -109,6 +111,8 @@ class Search:
 
     def plant(self) -> None:
         """Search the whole tree, from its root."""
+        for order in self.strategy.space.first_orders():
+            self.offer(order)
         self.tree.give(self.backend.root())
         if self._table_choice:
             self._table_choice.may_restart = True

@@ -102,7 +102,7 @@ class Strategy:
         space, memory, without = self.space, self._side_memory // 2, self.options.without
         if space.effort.probes and memory > dive_records(space.layout.jobs) * space.layout.size:
             if thread == 0 and Part.PROBES not in without:
-                backend = self.tables.attach(self.backend(in_tree=False), busy=True)
+                backend = self.tables.attach(self.backend(in_tree=False))
                 yield Probes(tree, Walker(backend, memory))
             last = thread == self._threads - 1 and Part.SUBPROBLEM_PROBES not in without
             if last and (chains := space.subproblem_chains()):

@@ -5,8 +5,10 @@ from gpu_pfsp.nodes.scale import Scale
 from gpu_pfsp.parameters import ROOT_BOUND_WEIGHT, Part, Parts
 from gpu_pfsp.spaces.bounds.root.choice import root_bound_for
 from gpu_pfsp.spaces.bounds.root.rising import RootBound
-from gpu_pfsp.spaces.heuristics.no_wait_tours.search import TourSearch, tour_search_for
+from gpu_pfsp.spaces.bounds.root.tours import TourBound
+from gpu_pfsp.spaces.heuristics.no_wait_tours.search import as_tours, tour_search_for
 from gpu_pfsp.spaces.network.network import Network
+from gpu_pfsp.spaces.protocol import WeightedActivity
 
 
 class RootBoundActivity:
@@ -33,10 +35,14 @@ def activities_for(
     seed: int,
     thread: int,
     without: Parts = frozenset(),
-) -> list[RootBoundActivity | TourSearch]:
-    """Every thread searches tours of its own. The first also raises the bound at the root."""
-    tours = None if Part.TOURS in without else tour_search_for(network, incumbent, seed, thread)
-    covered = tours is not None and not network.summed  # They start from the bound's assignment.
-    bound = None if thread or covered else root_bound_for(network, without)
-    rising = None if bound is None else RootBoundActivity(bound, scale, incumbent)
-    return [each for each in (rising, tours) if each is not None]
+) -> list[WeightedActivity]:
+    """Every thread searches tours of its own. The first also raises the bounds at the root."""
+    found: list[WeightedActivity | None] = []
+    exact = None if network.summed or Part.TOUR_BOUND in without else as_tours(network)
+    if thread == 0 and exact:
+        found.append(TourBound(exact, network.offset + exact.origin, incumbent))
+    elif thread == 0 and (bound := root_bound_for(network, without)):
+        found.append(RootBoundActivity(bound, scale, incumbent))
+    if Part.TOURS not in without:
+        found.append(tour_search_for(network, incumbent, seed, thread))
+    return [each for each in found if each is not None]

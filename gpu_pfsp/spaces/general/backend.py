@@ -32,7 +32,9 @@ class GeneralBackend(CpuBackend):
     ) -> None:
         self.tree, self.scale, self.max_cost = tree, tree.scale, tree.network.max_cost
         self._in_tree, layout = in_tree, tree.layout
-        cells = (tree.shop.machines + 4) * (tree.cell_work + 4) * tree.directions
+        cells = (
+            (tree.shop.machines + 4) * (tree.cell_work + 4 + tree.calendar_work) * tree.directions
+        )
         for_each_job = (cells + 12 * len(tree.relaxations)) * layout.lane // VECTOR_BYTES
         self._bounding_work = 300 + layout.size + layout.jobs * for_each_job // 2
         room = most_room or max(GENERAL_STEP_BYTES // layout.size, 256)

@@ -6,6 +6,9 @@ A child's bound is the largest of these:
     each job alone    a free job costs at least what it would if it came next
     one machine       with two ends: its departure from k + `rest(k)` + the other end's time from k
     the relaxations   Jackson's and Smith's rules, in one_machine/
+    closed times      one machine's work, laid on its calendar: see calendar_bound.py
+    two machines      where jobs differ in size, Johnson's bound of the parent
+    one large job     there too: see bounds/large_job
 
 A node with two ends picks one before the relaxations are applied, since each of those would favour
 its own end. A bound of all ones means that nothing below is feasible.
@@ -41,8 +44,6 @@ from gpu_pfsp.nodes.branching import children_of, choose_end
 from gpu_pfsp.nodes.expansion import SpaceKernels
 from gpu_pfsp.nodes.record import Layout
 from gpu_pfsp.spaces.general.children import (
-    CHILD_ENDS_AT,
-    FREE,
     GeneralData,
     child_of,
     grow_child,
@@ -56,7 +57,7 @@ from gpu_pfsp.spaces.general.one_machine.relaxations import HEADS, KIND, ORDER, 
 from gpu_pfsp.spaces.general.one_machine.smith import bound_sum
 from gpu_pfsp.spaces.general.precedence import must_wait
 from gpu_pfsp.spaces.general.recursion import append_job, join_ends
-from gpu_pfsp.spaces.general.shop import COST, DEPARTURES, ENDS_AT, WEIGHT
+from gpu_pfsp.spaces.general.shop import CHILD_ENDS_AT, COST, DEPARTURES, ENDS_AT, FREE, WEIGHT
 from gpu_pfsp.spaces.network.network import SUFFIX_DEADLINES
 
 
@@ -164,6 +165,16 @@ def relax(data: GeneralData, block: Block, count: int, common: Vector) -> None:
             )
         else:
             bound_max(children, block, shop.fields, relaxation, in_order, count)
+    if data.calendars.kernel:
+        arguments = data.calendars, children.states, block.jobs, count, block.bounds
+        call_kernel(data.calendars.kernel, count, arguments)
+    if data.steering.look_up:  # Johnson's bound of the node, less the front's first departure
+        state = state_of(block)
+        store(at(children.beyond, 0), 0, splat(common, 0))
+        given = data.steering.reader, block.source, location(state), children.beyond
+        call_kernel(data.steering.look_up, count, given)
+        first = load(state, (ENDS_AT + DEPARTURES) * width)
+        common = maximum(common, add(first, load(at(children.beyond, 0), 0)))
     for index in range(count):
         bounds = at(block.bounds, 2 * at(block.jobs, 0)[index] * width)
         store(bounds, 0, maximum(load(bounds, 0), common))
@@ -206,6 +217,10 @@ def bound_children(data: GeneralData, block: Block, limit: Vector) -> int:
     for pruning in range(1 if directions == 1 else 0, 2):
         if pruning:
             relax(data, block, count, common)
+            if data.steering.large_job:
+                state, top = location(state_of(block)), int64(least_lane(limit))
+                given = data.steering.around, state, block.bounds, int64(0), top
+                call_kernel(data.steering.large_job, count, given)
         choose_end(block, count, limit)
         if directions > 1:  # Either end covers every order, so one without survivors ends the node.
             no_front, no_back = lacks_survivors(block, int64(0)), lacks_survivors(block, int64(1))

@@ -14,15 +14,19 @@ from gpu_pfsp.nodes.backend import Steering
 from gpu_pfsp.nodes.expansion import Place
 from gpu_pfsp.nodes.fields import copy_as_child
 from gpu_pfsp.nodes.record import Layout
+from gpu_pfsp.spaces.general.calendar_bound import Calendars
 from gpu_pfsp.spaces.general.dominance import DominanceTable
 from gpu_pfsp.spaces.general.recursion import last_on
 from gpu_pfsp.spaces.general.sequence import extend
-from gpu_pfsp.spaces.general.shop import COST, DEPARTURES, ENDS_AT, FREE_WEIGHT, WEIGHT, Shop
-
-# The fields of a child while it is bounded. Its COST is at the same place as a node's.
-FREE = 0  # the mask of the nodes in which its job is free
-OWN, AHEAD = 2, 3  # a relaxation's value for this job, and for the jobs before it
-CHILD_ENDS_AT = 4  # from here on, the state of an end for each direction
+from gpu_pfsp.spaces.general.shop import (
+    CHILD_ENDS_AT,
+    COST,
+    DEPARTURES,
+    ENDS_AT,
+    FREE_WEIGHT,
+    WEIGHT,
+    Shop,
+)
 
 
 class Children(NamedTuple):
@@ -32,7 +36,7 @@ class Children(NamedTuple):
     states: np.ndarray  # [job, field of a child]
     scored: np.ndarray  # one state, as in sequence.py
     events: np.ndarray  # the step's scratch
-    beyond: np.ndarray  # [machine]: `rest`, and the other end
+    beyond: np.ndarray  # [end, machine]: what the cost exceeds a time on that machine by
     setups: np.ndarray  # [machine, number]: after the last job of one end
     lines: np.ndarray  # [node, number]: the same for one machine, before it is transposed
     lists: (
@@ -44,12 +48,13 @@ class GeneralData(NamedTuple):
     shop: Shop
     children: Children
     holds: np.ndarray  # [job, machine]: the job's part of `rest`
-    precedence: np.ndarray
+    precedence: np.ndarray  # also holds equal jobs in their order
     relaxations: np.ndarray
     alone: bool  # bound by each free job as if it came next
     for_beam: bool  # a placed job's term only prunes, so that bounds rank nodes by what is left
     dominance: DominanceTable
     steering: Steering
+    calendars: Calendars
 
 
 @inline

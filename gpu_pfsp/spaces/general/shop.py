@@ -8,6 +8,7 @@ Compiled code holds a state as one vector for each field, with a node in each la
 therefore named by its place.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,10 @@ ENDS_AT = 2  # from here on, the state of an end for each direction
 # The state of an end. Where jobs skip machines that have set-ups, each machine's last job follows.
 LAST_JOB = 0  # its number
 DEPARTURES = 1  # from here on, when that job leaves each machine: C(j,k), unless it is blocked
+# The fields of a child while it is bounded. Its COST is at the same place as a node's.
+FREE = 0  # the mask of the nodes in which its job is free
+OWN, AHEAD = 2, 3  # a relaxation's value for this job, and for the jobs before it
+CHILD_ENDS_AT = 4  # from here on, the state of an end for each direction
 # The fields of an event in `Shop.cells`, as in `Arcs`, and those of a job in `Shop.facts`.
 SPAN, TIME, MAX_SPAN, VISITS, RELEASE, SINK = range(6)
 EVENT_FIELDS = 6
@@ -70,11 +75,6 @@ def shop_of(network: Network, directions: list[Arcs], lane: int, rule: int) -> S
     setups = np.zeros((len(ends), jobs + 1 if ends else 0, machines, jobs), kind)
     for end, values in enumerate(ends):
         setups[end, 1:] = values
-    periods = network.closed or ()
-    closed = np.full((len(periods), 1 + max(map(len, periods), default=0), 2), full, kind)
-    for machine, own in enumerate(periods):
-        own = own[own[:, 0] <= network.latest_end]
-        closed[machine, : len(own)] = np.minimum(own, network.latest_end + 1)
 
     skips = not arcs.visits.all()
     windows = bool(arcs.releases[:, 1:].any() or arcs.sinks[:, :-1].any())
@@ -93,5 +93,15 @@ def shop_of(network: Network, directions: list[Arcs], lane: int, rule: int) -> S
         cells=by_number(cells),
         facts=by_number(np.stack([np.arange(1, jobs + 1), network.dates, network.weights])),
         setups=by_number(setups),
-        closed=closed,
+        closed=closed_table(network.closed or (), network.latest_end, kind),
     )
+
+
+def closed_table(calendars: Sequence[np.ndarray], latest_end: int, kind: np.dtype) -> np.ndarray:
+    """As `Shop.closed`."""
+    longest = max(map(len, calendars), default=0)
+    table = np.full((len(calendars), longest + 1, 2), np.iinfo(kind).max, kind)
+    for own, periods in zip(table, calendars, strict=True):
+        periods = periods[periods[:, 0] <= latest_end]
+        own[: len(periods)] = np.minimum(periods, latest_end + 1)
+    return table

@@ -1,5 +1,6 @@
 """The general space, as the search sees it. spaces/protocol.py describes each method."""
 
+import math
 from collections.abc import Sequence
 from typing import cast
 
@@ -13,13 +14,16 @@ from gpu_pfsp.parameters import (
     DOMINANCE_SHARE,
     LOOSE_EFFORT,
     MOST_DELAYED_JOBS,
+    MOST_FORWARD_SETS,
     NEIGHBOUR_ROUNDS,
     PATH_ROUNDS,
     REPLAY_ROUNDS,
     TIGHT_EFFORT,
     Part,
 )
+from gpu_pfsp.spaces.bounds.longest_path import PathBounds
 from gpu_pfsp.spaces.bounds.subsets.kinds import subset_tables_for
+from gpu_pfsp.spaces.bounds.two_machines.gilmore_gomory import gilmore_gomory
 from gpu_pfsp.spaces.general.activities import activities_for
 from gpu_pfsp.spaces.general.backend import GeneralBackend
 from gpu_pfsp.spaces.general.bound import KERNELS
@@ -38,6 +42,7 @@ from gpu_pfsp.spaces.heuristics.beam_guides.sums import (
     rough_ends,
     sum_weights,
 )
+from gpu_pfsp.spaces.network.line import Line
 from gpu_pfsp.spaces.protocol import BeamView, Moves, SubsetTable, WeightedActivity, Weights
 
 
@@ -51,6 +56,27 @@ class GeneralSpace:
         self._delays = least_delays(arcs) if self._paired else None
         self.guides, self.guide_name = FITTED, self._guide_name(held_up)
         self.effort = TIGHT_EFFORT if tree.network.has_mirror and not self._paired else LOOSE_EFFORT
+        self.equal_jobs, line = tree.equal_jobs, Line.of(tree.network) if tree.auto else None
+        sets = math.prod(len(jobs) + 1 for jobs in self.equal_jobs) << self.layout.jobs - sum(
+            map(len, self.equal_jobs)
+        )
+        few = self.equal_jobs and sets <= MOST_FORWARD_SETS and tree.branching == Branching.MIN_GAP
+        self._rule = Branching.FORWARD if few else tree.branching
+        self._back_at = (ENDS_AT + tree.shop.fields + DEPARTURES) * (tree.directions > 1)
+        self._paths = line and PathBounds(
+            line, self.layout, ENDS_AT + DEPARTURES, self._back_at, tree.without
+        )
+        self._unbuffered: tuple[int, list[list[int]]] = 0, []
+        exact = line and self.machines == 2 and Part.JOHNSON_AT_ROOT not in tree.without
+        if (
+            line
+            and exact
+            and (arcs.spans == arcs.times).all()
+            and arcs.visits.all()
+            and (arcs.blocking or tree.network.problem.no_wait)
+        ):
+            length, order = gilmore_gomory(arcs.times)
+            self._unbuffered = int(line.heads[0] + length + line.tails[1]), [order]
 
     def _guide_name(self, held_up: bool) -> str:
         network = self.tree.network
@@ -62,11 +88,15 @@ class GeneralSpace:
         return "dated" if dated > self.layout.jobs / 2 else "plain"
 
     def first_floor(self) -> int:
-        return self.tree.first_floor
+        by_paths = self._paths.first_floor if self._paths else 0
+        return max(self.tree.first_floor, by_paths, self._unbuffered[0])
+
+    def first_orders(self) -> list[list[int]]:
+        return self._unbuffered[1] or (self._paths.first_orders if self._paths else [])
 
     def reserve(self, spare: int, keep_ties: bool) -> int:
         """With two ends, few nodes share their free jobs, and dominance does not pay."""
-        if self.tree.auto and self.tree.branching not in (Branching.FORWARD, Branching.BACKWARD):
+        if self.tree.auto and self._rule not in (Branching.FORWARD, Branching.BACKWARD):
             return 0
         return self.tree.remember(int(spare * DOMINANCE_SHARE), keep_ties)
 
@@ -74,7 +104,9 @@ class GeneralSpace:
         return GeneralBackend(self.tree, batch, in_tree=in_tree)
 
     def steer_without_table(self, backend: HostBackend) -> None:
-        cast(GeneralBackend, backend).steer(self.tree.branching)
+        cast(GeneralBackend, backend).steer(
+            self._rule, self._paths.look_up() if self._paths else None
+        )
 
     def forget(self) -> None:
         self.tree.forget()
@@ -85,9 +117,13 @@ class GeneralSpace:
         hold = network.has_mirror and network.problem.constraints.all(lambda each: each.only_delays)
         if not self.tree.auto or not hold or arcs.setups is not None:
             return ()
-        without = tree.without | {Part.RINGS}
         return subset_tables_for(
-            arcs.times, self.layout, tree.branching, compile_column_kernels, without, arcs.blocking
+            arcs.times,
+            self.layout,
+            tree.branching,
+            compile_column_kernels,
+            tree.without,
+            arcs.blocking,
         )
 
     def moves(self) -> Moves:
@@ -122,7 +158,7 @@ class GeneralSpace:
             branching=tree.branching,
             times=tree.holds if tree.directions > 1 else tree.network.forward.times,
             front_at=ENDS_AT + DEPARTURES,
-            back_at=(ENDS_AT + shop.fields + DEPARTURES) * (tree.directions > 1),
+            back_at=self._back_at,
             rest_at=ENDS_AT + tree.directions * shop.fields,
             cell_work=(tree.cell_work + 2 * (tree.directions > 1)) * tree.directions
             + 12 * len(data.relaxations) // shop.machines,

@@ -8,8 +8,16 @@ from gpu_pfsp.nodes.backend import Steering
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import Layout, lane_bytes
 from gpu_pfsp.nodes.scale import Scale
-from gpu_pfsp.parameters import FEW_DATES, MOST_TWO_ENDED_DOMINANCE_JOBS, Part, Parts
-from gpu_pfsp.spaces.general.children import CHILD_ENDS_AT, Children, GeneralData
+from gpu_pfsp.parameters import (
+    FEW_DATES,
+    MOST_GENERAL_EQUAL_JOBS,
+    MOST_TWO_ENDED_DOMINANCE_JOBS,
+    Part,
+    Parts,
+)
+from gpu_pfsp.spaces.equal_jobs import chained, equal_jobs_of
+from gpu_pfsp.spaces.general.calendar_bound import calendars_for
+from gpu_pfsp.spaces.general.children import Children, GeneralData
 from gpu_pfsp.spaces.general.dominance import dominance_table
 from gpu_pfsp.spaces.general.one_machine.relaxations import (
     DEADLINES,
@@ -18,13 +26,13 @@ from gpu_pfsp.spaces.general.one_machine.relaxations import (
     SUM,
     Relaxation,
     first_floor,
-    least_setups,
     relaxations_of,
 )
 from gpu_pfsp.spaces.general.precedence import precedence_table
 from gpu_pfsp.spaces.general.sequence import SCORES, scratch_for, vectors_for
-from gpu_pfsp.spaces.general.shop import ENDS_AT, shop_of
+from gpu_pfsp.spaces.general.shop import CHILD_ENDS_AT, ENDS_AT, shop_of
 from gpu_pfsp.spaces.general.user_rule import compiled_rule
+from gpu_pfsp.spaces.network.neighbours import least_setups
 from gpu_pfsp.spaces.network.network import Network
 
 
@@ -63,6 +71,15 @@ class GeneralTree:
         packed = np.array([each.packed() for each in self.relaxations], self.layout.lane_type)
         self._packed_relaxations = packed.reshape(-1, ORDER + (1 + JOB_FIELDS) * jobs)
         self.precedence = precedence_table(network.forward.precedence, jobs, lane)
+        looks = auto and Part.EQUAL_JOBS not in without and jobs <= MOST_GENERAL_EQUAL_JOBS
+        self.equal_jobs = equal_jobs_of(network) if looks else []
+        self.branching_order = self.precedence  # the jobs that an end must take before each
+        if self.equal_jobs:
+            lower = precedence_table(chained(self.equal_jobs), jobs, lane)[[0, 0]]
+            self.branching_order = lower | self.precedence if len(self.precedence) else lower
+        wanted = auto and Part.CALENDAR_BOUND not in without
+        self._calendars = calendars_for(network, self.layout.lane_type, wanted)
+        self.calendar_work = 60 * bool(self._calendars.kernel)
         # A free job has a set-up on the side of whichever end has just grown.
         setups = [least_setups(each)[:, :: -1 if end else 1] for end, each in enumerate(arcs[:2])]
         self.holds = network.forward.stays + np.min(setups, axis=0)
@@ -108,7 +125,7 @@ class GeneralTree:
             states=vectors_for(shop, jobs, CHILD_ENDS_AT + self.directions * shop.fields),
             scored=vectors_for(shop, shop.fields + SCORES),
             events=scratch_for(shop),
-            beyond=vectors_for(shop, shop.machines),
+            beyond=vectors_for(shop, 2, shop.machines),
             setups=vectors_for(shop, shop.machines, numbers),
             lines=vectors_for(shop, numbers),
             lists=np.zeros((2, jobs + 1), np.int64),
@@ -117,10 +134,11 @@ class GeneralTree:
             shop=shop,
             children=children,
             holds=self.holds.astype(kind, order="C"),
-            precedence=self.precedence,
+            precedence=self.branching_order,
             relaxations=relaxations,
             alone=self.network.problem.constraints.all(lambda each: each.has_no_shortcuts),
             for_beam=for_beam,
             dominance=self._no_dominance,
             steering=new(Steering),
+            calendars=self._calendars,
         )

@@ -111,6 +111,10 @@ class Assignment:
         """The least cost, as the duals prove it."""
         return sum(self.row_duals.tolist()) + sum(self.column_duals.tolist())
 
+    def reduced_costs(self) -> np.ndarray:
+        """Each cost less its duals. None is negative, and those of the assignment are 0."""
+        return self.costs - self.row_duals[:, None] - self.column_duals
+
     def solve(self) -> Iterator[int]:
         """Yields the work of each piece."""
         self.column_duals -= self.column_duals.max()

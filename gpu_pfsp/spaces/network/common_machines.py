@@ -4,10 +4,13 @@ A machine that some job skips becomes time between its neighbours. Deadlines, lo
 else that only delays jobs or forbids orders is left out.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from gpu_pfsp.spaces.network.assignment import Assignment
+from gpu_pfsp.spaces.network.neighbours import raise_to_no_wait
 from gpu_pfsp.spaces.network.network import Network
 
 
@@ -39,3 +42,15 @@ def common_machines(network: Network) -> CommonMachines | None:
         blocks = (np.diff(common) == 1) & arcs.blocking
     setups = [] if arcs.setups is None else [arcs.setups[k] for k in common]
     return CommonMachines(origin, release, starts, held, np.append(blocks, False), setups)
+
+
+def assign_successors(shop: CommonMachines, assignment: Assignment) -> Iterator[int]:
+    """Solve the assignment of the delays between jobs that never wait. This yields its work.
+
+    All jobs are released at once. One more node, the last, stands for the start and the end.
+    """
+    delays = assignment.costs
+    yield from raise_to_no_wait(delays[:-1, :-1], shop.starts, shop.held, shop.setups)
+    delays[:-1, -1] = shop.starts[:, -1]
+    np.fill_diagonal(delays, 2**59)
+    yield from assignment.solve()

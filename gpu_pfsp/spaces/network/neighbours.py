@@ -74,3 +74,12 @@ def neighbour_prices(arcs: Arcs, machine: int, latest_end: int) -> tuple[np.ndar
         if (out + into >= 0).all():
             return out, into
         out = np.maximum(out, -into)
+
+
+def least_setups(arcs: Arcs) -> np.ndarray:
+    """[job, machine]: the least set-up before it, or 0 where a skip can make any job first."""
+    jobs = len(arcs.times)
+    if arcs.setups is None or jobs == 1:
+        return np.zeros_like(arcs.times)
+    least = arcs.setups.min(axis=1, where=~np.eye(jobs, dtype=bool), initial=2**62)
+    return least.T * arcs.visits.all(axis=0)

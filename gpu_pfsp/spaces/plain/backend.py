@@ -1,5 +1,7 @@
 """The CPU backend for plain makespan."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES
@@ -32,6 +34,7 @@ class PlainBackend(CpuBackend):
         batch: int = DEFAULT_BATCH,
         most_room: int | None = None,
         scale: Scale | None = None,
+        equal_jobs: Sequence[Sequence[int]] = (),
     ) -> None:
         jobs, machines = times.shape
         self.times, self.paper, self.scale = times, paper, scale or Scale()
@@ -39,7 +42,7 @@ class PlainBackend(CpuBackend):
         layout = plain_layout(jobs, machines, lane_bytes(self.max_cost))
         self._bare_work = 60 + jobs * machines * layout.lane // 16
         branching = Branching.FORWARD if paper else branching
-        data = plain_data(times, layout.lane, paper)
+        data = plain_data(times, layout.lane, paper, equal_jobs)
         self.stride = PLAIN_STRIDE_BLOCKS * VECTOR_BYTES // layout.lane
         super().__init__(KERNELS, data, layout, branching, batch, most_room)
         self.steer(branching)

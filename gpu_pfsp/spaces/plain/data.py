@@ -7,6 +7,7 @@
 The two ends are therefore the same computation, on times that are mirrored for the back.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,8 @@ class PlainData(NamedTuple):
     changes: np.ndarray
     inside: np.ndarray  # [machine], in whole vectors: all ones, and zero in the padding
     steering: Steering
+    equals: np.ndarray  # [job]: the number of its class of equal jobs, or -1. Empty without any
+    seen: np.ndarray  # scratch [class, node]: whether a lower job of the class is free
     beyond: np.ndarray  # scratch [end, machine, node]: the work that follows a child's start
 
 
@@ -39,7 +42,9 @@ def plain_layout(jobs: int, machines: int, lane: int) -> Layout:
     return Layout.of(jobs, lane, 3 * machines, -machines % (VECTOR_BYTES // lane))
 
 
-def plain_data(times: np.ndarray, lane: int, paper: bool = False) -> PlainData:
+def plain_data(
+    times: np.ndarray, lane: int, paper: bool = False, equal_jobs: Sequence[Sequence[int]] = ()
+) -> PlainData:
     (jobs, machines), kind, width = times.shape, f"u{lane}", VECTOR_BYTES // lane
     mirrored = np.stack([times, times[:, ::-1]])
     pairs = np.pad(mirrored[0] & 255 | (mirrored[1] & 255) << 8, [(0, 1), (0, 0)])
@@ -51,8 +56,22 @@ def plain_data(times: np.ndarray, lane: int, paper: bool = False) -> PlainData:
     inside = aligned(round_up(machines, width), kind)
     inside[:machines] = np.iinfo(kind).max
     steering, beyond = new(Steering), aligned((2, machines, width), kind)
+    equals = np.full(jobs if equal_jobs else 0, -1, np.int64)
+    for number, members in enumerate(equal_jobs):
+        equals[members] = number
+    seen = aligned((len(equal_jobs), width), kind)
     return PlainData(
-        machines, paper, tiled(mirrored, lane), pairs, marks, changes, inside, steering, beyond
+        machines,
+        paper,
+        tiled(mirrored, lane),
+        pairs,
+        marks,
+        changes,
+        inside,
+        steering,
+        equals,
+        seen,
+        beyond,
     )
 
 

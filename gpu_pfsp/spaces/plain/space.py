@@ -14,16 +14,21 @@ from gpu_pfsp.parameters import (
     DEFAULT_BATCH,
     PAPER_EFFORT,
     PLAIN_ROUNDS,
+    SIZED_EFFORT,
+    SIZED_ROUNDS,
     SLACK_RULE_JOBS,
     Part,
     Parts,
     plain_effort,
     staged_share,
 )
+from gpu_pfsp.spaces.bounds.longest_path import PathBounds
 from gpu_pfsp.spaces.bounds.subsets.kinds import subset_tables_for
+from gpu_pfsp.spaces.equal_jobs import equal_rows
 from gpu_pfsp.spaces.heuristics.beam_guides.fitted import FITTED
 from gpu_pfsp.spaces.heuristics.beam_guides.longest_path import path_weights
 from gpu_pfsp.spaces.heuristics.beam_guides.staged import staged_weights
+from gpu_pfsp.spaces.network.line import Line
 from gpu_pfsp.spaces.plain.backend import PlainBackend, longest_makespan
 from gpu_pfsp.spaces.plain.bound import KERNELS
 from gpu_pfsp.spaces.plain.bound_in_bytes import fits_bytes
@@ -50,18 +55,35 @@ class PlainSpace:
         self.max_cost, self.scale = longest_makespan(times), scale or Scale()
         self.layout = plain_layout(jobs, self.machines, lane_bytes(self.max_cost))
         self.effort = PAPER_EFFORT if paper else plain_effort(jobs, self.machines)
+        self.equal_jobs = equal_rows(times) if self._auto and Part.EQUAL_JOBS not in without else []
+        self._line = Line.of_times(times)
+        self._paths = (
+            PathBounds(self._line, self.layout, 0, self.machines, without) if self._auto else None
+        )
+        self._sized = self._paths if self._paths and self._paths.sized else None
+        self.effort = SIZED_EFFORT if self._sized else self.effort
 
     def first_floor(self) -> int:
-        through = self.times.cumsum(axis=1)
-        heads, tails = through - self.times, through[:, -1:] - through
-        by_machine = heads.min(axis=0) + self.times.sum(axis=0) + tails.min(axis=0)
-        return int(np.max([*by_machine, through.max()]))
+        longest_job = int(self.times.sum(axis=1).max())
+        return max(
+            self._line.one_machine_bound, longest_job, self._paths.first_floor if self._paths else 0
+        )
+
+    def first_orders(self) -> list[list[int]]:
+        return self._paths.first_orders if self._paths else []
 
     def reserve(self, spare: int, keep_ties: bool) -> int:
         return 0
 
     def backend(self, batch: int = DEFAULT_BATCH, in_tree: bool = True) -> PlainBackend:
-        return PlainBackend(self.times, self.branching, self.paper, batch, scale=self.scale)
+        return PlainBackend(
+            self.times,
+            self.branching,
+            self.paper,
+            batch,
+            scale=self.scale,
+            equal_jobs=self.equal_jobs,
+        )
 
     def steer_without_table(self, backend: HostBackend) -> None:
         slack = self._auto and len(self.times) in SLACK_RULE_JOBS
@@ -70,28 +92,56 @@ class PlainSpace:
         in_bytes &= (
             fits_bytes(self.times, self.layout.lane) and Part.BYTE_BOUNDS not in self._without
         )
-        cast(PlainBackend, backend).steer(rule, in_bytes=in_bytes)
+        look_up = self._paths.look_up() if self._paths else None
+        rule = Branching.MIN_GAP if look_up else rule
+        in_bytes &= not look_up and not self.equal_jobs
+        cast(PlainBackend, backend).steer(rule, look_up, in_bytes)
 
     def forget(self) -> None:
         pass
 
     def subset_tables(self) -> Sequence[SubsetTable]:
+        if (paths := self._paths) is None:
+            return ()
+        johnson = None if paths.sized else lambda: paths.in_nodes
         tree = self.times, self.layout, self.branching
-        return subset_tables_for(*tree, compile_column_kernels, self._without) if self._auto else ()
+        return subset_tables_for(*tree, compile_column_kernels, self._without, johnson=johnson)
 
     def moves(self) -> Moves:
         if self._other_moves:
             return self._other_moves()
-        longest_first = np.argsort(-self.times.sum(axis=1), kind="stable")
-        data = insertion_data(self.times, self.layout.lane)
-        return Moves(best_move, data, longest_first, PLAIN_ROUNDS.for_time(self.times.mean()))
+        data, split = (
+            insertion_data(self.times, self.layout.lane),
+            self._sized and self._sized.split_order,
+        )
+        rounds = (SIZED_ROUNDS if self._sized else PLAIN_ROUNDS).for_time(self.times.mean())
+        if isinstance(split, np.ndarray):
+            return Moves(best_move, data, split, rounds, skips_neh=True)
+        return Moves(best_move, data, np.argsort(-self.times.sum(axis=1), kind="stable"), rounds)
 
     def beam_view(self) -> BeamView:
-        data, machines = plain_data(self.times, self.layout.lane), self.machines
+        data, machines = (
+            plain_data(self.times, self.layout.lane, False, self.equal_jobs),
+            self.machines,
+        )
+        look_up = self._paths.look_up() if self._paths else None
+        if look_up:
+            look_up.write(data.steering)
+        cell_work = 4 + (look_up.work * 32 // self.layout.lane // self.times.size if look_up else 0)
         places = {"front_at": 0, "back_at": machines, "rest_at": 2 * machines}
-        return BeamView(KERNELS, data, Branching.MIN_GAP, self.times, cell_work=4, **places)
+        return BeamView(
+            KERNELS,
+            data,
+            Branching.MIN_GAP,
+            self.times,
+            cell_work=cell_work,
+            owner=look_up,
+            **places,
+        )
 
     def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
+        if self._sized:
+            return path_weights(self.times, self.guides.sized, rng, -self.times.sum(axis=1))
         if (
             rng.random() < staged_share(*self.times.shape)
             and Part.STAGED_BEAMS not in self._without

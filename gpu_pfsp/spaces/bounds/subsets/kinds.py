@@ -10,27 +10,19 @@ import numpy as np
 
 from gpu_pfsp.jit.calls import address_of
 from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, aligned
-from gpu_pfsp.jit.structs import new
 from gpu_pfsp.nodes.backend import CpuBackend, LookUp
-from gpu_pfsp.nodes.block import BlockSource
 from gpu_pfsp.nodes.branching import MIN_SLACK
 from gpu_pfsp.nodes.protocol import Branching, HostBackend
 from gpu_pfsp.nodes.record import Layout, Records, round_up
-from gpu_pfsp.parameters import MOST_TABLE_JOBS, RING_ROWS, TABLE_MACHINES, Part, Parts
+from gpu_pfsp.parameters import MOST_TABLE_JOBS, TABLE_MACHINES, Part, Parts
 from gpu_pfsp.spaces.bounds.subsets import columns
-from gpu_pfsp.spaces.bounds.subsets.johnson import johnson_steps
-from gpu_pfsp.spaces.bounds.subsets.look_up import (
-    look_up_ring,
-)
-from gpu_pfsp.spaces.bounds.subsets.reader import OwnedReader
-from gpu_pfsp.spaces.bounds.subsets.ring import ring_bytes, ring_reader
-from gpu_pfsp.spaces.bounds.subsets.table_rows import row_bytes
+from gpu_pfsp.spaces.bounds.subsets.reader import reader_for
+from gpu_pfsp.spaces.bounds.two_machines.in_nodes import JohnsonInNodes
 
 Chunk = Callable[[], int]
 ColumnKernels = Callable[[np.dtype], LookUp]  # compiles a space's kernels for a type of lane
 
 _ONE_ENDED: tuple[int, int] = Branching.FORWARD, Branching.BACKWARD
-_FEWEST_RING_ROWS, _MOST_RING_ROWS = RING_ROWS
 
 
 def _by_size(bits: int) -> Iterator[np.ndarray]:
@@ -51,36 +43,7 @@ def _for_each_thread(make: Callable[..., Any], *arguments: Any) -> Callable[[], 
     return mine
 
 
-class _Table:
-    part: Part
-    yields_to: Part | None = None
-    _kernel: Callable[..., int]
-    rules: tuple[int, ...] = MIN_SLACK, Branching.MIN_GAP
-    rule: int = MIN_SLACK
-
-    def __init__(self, times: np.ndarray, layout: Layout) -> None:
-        self._times, self._layout, self._kind = times, layout, layout.lane_type
-        self._jobs, self._machines = times.shape
-        self._entry_work = row_bytes(self._machines) * layout.lane // 2  # a cycle for each entry
-        self._kernels = LookUp()
-        self._rows = np.zeros((0, 0), np.uint8)
-
-    def compile(self) -> None:
-        arguments = 0, new(BlockSource), 0, np.zeros((1, 1, 1), self._kind)
-        self._kernels = LookUp(kernel=address_of(type(self)._kernel, *arguments))
-
-    def serves(self, nodes: Records) -> bool:
-        return True
-
-    def release(self) -> None:
-        self._rows = np.zeros((0, 0), np.uint8)
-
-    def _steer(self, backend: HostBackend, reader: OwnedReader, work: int) -> None:
-        look_up = self._kernels._replace(reader=reader.address, owner=reader, work=work)
-        cast(CpuBackend, backend).steer(self.rule, look_up)
-
-
-class Columns(_Table):
+class Columns:
     """T(S,k,m) for every set, for a tree that grows at one end alone: see columns.py."""
 
     part = Part.COLUMNS
@@ -95,15 +58,17 @@ class Columns(_Table):
         kernels: ColumnKernels,
         blocking: bool = False,
     ) -> None:
-        super().__init__(times, layout)
+        self._times, self._layout, self._kind = times, layout, layout.lane_type
+        self._jobs, self._machines = times.shape
+        self._kernels, self._rows = LookUp(), np.zeros((0, 0), np.uint8)
         self._compile_kernels, self._blocking = kernels, blocking
-        self.rules = tuple(_ONE_ENDED[end] for end in ends)
+        self.rules: tuple[int, ...] = tuple(_ONE_ENDED[end] for end in ends)
         self.rule, self._ends, self._low = self.rules[0], ends, min(self._jobs, columns.CHUNK_JOBS)
         self._shape = 1 << self._jobs, columns.column_lanes(self._machines, self._kind)
         self._set_work = (self._jobs + 4) * (self._shape[1] * layout.lane + 16) // 12
         self.build_work = int(self._shape[0] * self._set_work * self._passes)
 
-    def memory(self, spare: int, threads: int) -> int:
+    def memory(self, threads: int) -> int:
         scratch = (self._shape[1] * VECTOR_BYTES << self._low) * 9 // 4
         return math.prod(self._shape) * self._layout.lane + threads * scratch + self._shape[0] // 16
 
@@ -139,9 +104,19 @@ class Columns(_Table):
             groups = np.resize(level << self._low, round_up(len(level), width)).reshape(-1, width)
             yield [functools.partial(build, group) for group in groups]
 
-    def connect(self, backend: HostBackend, busy: bool) -> None:
-        reader = OwnedReader(self._layout, self._machines, self._rows, end=self._ends[0])
-        self._steer(backend, reader, self._layout.size // 2)
+    def connect(self, backend: HostBackend) -> None:
+        self._steer(backend, self._rows, self._ends[0], pruned=False)
+
+    def release(self) -> None:
+        self._rows = np.zeros((0, 0), np.uint8)
+
+    def _steer(self, backend: HostBackend, rows: np.ndarray, end: int, pruned: bool) -> None:
+        reader, work = (
+            reader_for(self._layout, self._machines, rows, end, pruned),
+            self._layout.size // 2,
+        )
+        look_up = self._kernels._replace(reader=reader.address, owner=reader, work=work)
+        cast(CpuBackend, backend).steer(self.rule, look_up)
 
 
 class PrunedColumns(Columns):
@@ -149,45 +124,50 @@ class PrunedColumns(Columns):
 
     part, yields_to, _passes = Part.PRUNED_COLUMNS, None, 4.0
 
-    def memory(self, spare: int, threads: int) -> int:
-        return 2 * super().memory(spare, threads)
+    def memory(self, threads: int) -> int:
+        return 2 * super().memory(threads)
 
     def chunks(self, limit: int) -> Iterator[list[Chunk]]:
         self._rows = rows = self._new_rows(2)
         for end, bar in ((0, 0), (1, limit), (0, limit)):
             yield from self._pass(end, rows[end], rows[1 - end], bar)
 
-    def connect(self, backend: HostBackend, busy: bool) -> None:
+    def connect(self, backend: HostBackend) -> None:
         end = _ONE_ENDED.index(self.rule)
-        reader = OwnedReader(self._layout, self._machines, self._rows[end], end=end, pruned=True)
-        self._steer(backend, reader, self._layout.size // 2)
+        self._steer(backend, self._rows[end], end, pruned=True)
 
 
-class Rings(_Table):
-    """Johnson's weaker triangles, which each backend makes for the sets that it meets."""
+class JohnsonTrial:
+    """Johnson's bound, where only an estimate of the tree can tell whether it pays in the nodes.
 
-    part, build_work, _kernel = Part.RINGS, 0, look_up_ring
-    _ring_rows = _FEWEST_RING_ROWS
+    It is tried like a table with nothing to build.
+    """
 
-    def memory(self, spare: int, threads: int) -> int:
-        """Each thread's walker and the probes get a large ring, and each estimate a small one."""
-        fixed = (threads + 2) * ring_bytes(self._machines, 2 * _FEWEST_RING_ROWS)
-        fixed += 24 * self._jobs * row_bytes(self._machines)
-        self._ring_rows = _MOST_RING_ROWS
-        while True:
-            size = fixed + (threads + 1) * ring_bytes(self._machines, self._ring_rows)
-            if size <= spare // 4 or self._ring_rows == _FEWEST_RING_ROWS:
-                return size
-            self._ring_rows //= 2
+    part, build_work = Part.JOHNSON_IN_NODES, 0
+    yields_to: Part | None = None
+    rules: tuple[int, ...] = MIN_SLACK, Branching.MIN_GAP
+    rule: int = MIN_SLACK
+
+    def __init__(self, johnson: JohnsonInNodes) -> None:
+        self._johnson = johnson
+
+    def memory(self, threads: int) -> int:
+        return 0
+
+    def compile(self) -> None:
+        self._johnson.compile()
+
+    def serves(self, nodes: Records) -> bool:
+        return True
 
     def chunks(self, limit: int) -> Iterator[list[Chunk]]:
-        self._rows = johnson_steps(self._times, self._layout.lane)
         yield from ()
 
-    def connect(self, backend: HostBackend, busy: bool) -> None:
-        rows = self._ring_rows if busy else _FEWEST_RING_ROWS
-        reader = ring_reader(self._times, self._layout, self._rows, rows)
-        self._steer(backend, reader, self._entry_work * 3 // 4)
+    def connect(self, backend: HostBackend) -> None:
+        cast(CpuBackend, backend).steer(self.rule, self._johnson.look_up())
+
+    def release(self) -> None:
+        pass
 
 
 def subset_tables_for(
@@ -197,15 +177,17 @@ def subset_tables_for(
     kernels: ColumnKernels,
     without: Parts = frozenset(),
     blocking: bool = False,
-) -> list[Columns | Rings]:
+    johnson: Callable[[], JohnsonInNodes] | None = None,
+) -> list[Columns | JohnsonTrial]:
     """The tables that suit a branching rule, in the order in which to try them."""
     if len(times) > MOST_TABLE_JOBS or times.shape[1] not in TABLE_MACHINES:
         return []
     ends = [end for end, own in enumerate(_ONE_ENDED) if rule in (own, Branching.MIN_GAP)]
-    tables: list[Columns | Rings] = [
+    tables: list[Columns | JohnsonTrial] = [
         Columns(times, layout, end, kernels=kernels, blocking=blocking) for end in ends
     ]
     if ends:
         tables.append(PrunedColumns(times, layout, *ends, kernels=kernels, blocking=blocking))
-    tables.append(Rings(times, layout))
+    if johnson:
+        tables.append(JohnsonTrial(johnson()))
     return [table for table in tables if table.part not in without]

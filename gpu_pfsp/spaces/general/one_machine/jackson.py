@@ -21,7 +21,7 @@ from gpu_pfsp.jit.simd.vectors import (
     store,
 )
 from gpu_pfsp.nodes.block import Block
-from gpu_pfsp.spaces.general.children import AHEAD, CHILD_ENDS_AT, FREE, OWN, Children, child_of
+from gpu_pfsp.spaces.general.children import Children, child_of
 from gpu_pfsp.spaces.general.one_machine.relaxations import (
     DEADLINES,
     DUE,
@@ -34,7 +34,7 @@ from gpu_pfsp.spaces.general.one_machine.relaxations import (
     MACHINE,
     ORDER,
 )
-from gpu_pfsp.spaces.general.shop import DEPARTURES
+from gpu_pfsp.spaces.general.shop import AHEAD, CHILD_ENDS_AT, DEPARTURES, FREE, OWN
 
 
 @inline

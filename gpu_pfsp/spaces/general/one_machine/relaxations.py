@@ -24,7 +24,7 @@ import numpy as np
 
 from gpu_pfsp.parameters import MOST_PRICED_JOBS
 from gpu_pfsp.spaces.network.arcs import Arcs
-from gpu_pfsp.spaces.network.neighbours import neighbour_prices, never_waits
+from gpu_pfsp.spaces.network.neighbours import least_setups, neighbour_prices, never_waits
 from gpu_pfsp.spaces.network.network import Network
 
 SUM, MAX, DEADLINES, HEADS = range(4)
@@ -55,15 +55,6 @@ class Relaxation(NamedTuple):
         terms = np.stack([self.hold, self.lead, self.due], axis=1).ravel()
         numbers = [self.due.max(), self.lead.min(), self.first_start]
         return np.concatenate([[self.kind, self.end, self.machine], numbers, self.order, terms])
-
-
-def least_setups(arcs: Arcs) -> np.ndarray:
-    """[job, machine]: the least set-up before it, or 0 where a skip can make any job first."""
-    jobs = len(arcs.times)
-    if arcs.setups is None or jobs == 1:
-        return np.zeros_like(arcs.times)
-    least = arcs.setups.min(axis=1, where=~np.eye(jobs, dtype=bool), initial=2**62)
-    return least.T * arcs.visits.all(axis=0)
 
 
 def relaxations_of(network: Network, directions: list[Arcs]) -> list[Relaxation]:

@@ -25,7 +25,7 @@ from gpu_pfsp.jit.simd.vectors import (
     unless,
 )
 from gpu_pfsp.nodes.block import Block, state_of
-from gpu_pfsp.spaces.general.children import AHEAD, CHILD_ENDS_AT, FREE, OWN, Children, child_of
+from gpu_pfsp.spaces.general.children import Children, child_of
 from gpu_pfsp.spaces.general.one_machine.relaxations import (
     DUE,
     FIRST_START,
@@ -36,7 +36,16 @@ from gpu_pfsp.spaces.general.one_machine.relaxations import (
     MACHINE,
     ORDER,
 )
-from gpu_pfsp.spaces.general.shop import COST, DEPARTURES, ENDS_AT, LAST_JOB
+from gpu_pfsp.spaces.general.shop import (
+    AHEAD,
+    CHILD_ENDS_AT,
+    COST,
+    DEPARTURES,
+    ENDS_AT,
+    FREE,
+    LAST_JOB,
+    OWN,
+)
 
 
 @inline

@@ -13,6 +13,7 @@ FILE = Path(__file__).with_name("fitted.json")
 
 class Guides(NamedTuple):
     plain: PathGuide
+    sized: PathGuide  # Where jobs differ in size, it ranks by the bounds that see large jobs.
     dated: PathGuide  # Dates force idle time that no order could avoid.
     blocking: PathGuide  # Where neighbours delay each other, idle time is most of the cost.
     setups: PathGuide

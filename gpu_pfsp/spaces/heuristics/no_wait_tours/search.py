@@ -21,8 +21,11 @@ from gpu_pfsp.spaces.heuristics.no_wait_tours.moves import (
     restart,
 )
 from gpu_pfsp.spaces.network.assignment import Assignment
-from gpu_pfsp.spaces.network.common_machines import CommonMachines, common_machines
-from gpu_pfsp.spaces.network.neighbours import raise_to_no_wait
+from gpu_pfsp.spaces.network.common_machines import (
+    CommonMachines,
+    assign_successors,
+    common_machines,
+)
 from gpu_pfsp.spaces.network.network import Network
 
 _LARGEST = 2**56  # of a value, so that no sum in a move passes 63 bits
@@ -31,10 +34,13 @@ _KNOWN_CONSTRAINTS = "no_wait", "blocking", "release", "setups", "lags", "max_wa
 _SORT_WORK = 150
 
 
-def tour_search_for(network: Network, incumbent: Incumbent, *seeds: int) -> "TourSearch | None":
-    """None unless every order is feasible, and its cost a sum of delays between neighbours."""
+def as_tours(network: Network) -> CommonMachines | None:
+    """The shop, if every order is feasible and its cost a sum of delays between neighbours."""
     problem, objective = network.problem, network.problem.objective
-    if not problem.no_wait or problem.constraints.other_than(_KNOWN_CONSTRAINTS):
+    never_waits = problem.no_wait or (
+        problem.instance.machines == 1 and network.forward.setups is not None
+    )
+    if not never_waits or problem.constraints.other_than(_KNOWN_CONSTRAINTS):
         return None
     sums_ends = objective.is_weighted_tardiness and objective.has_every_job_late
     last_job_decides = objective.is_longest_path and not network.dates.any()
@@ -43,7 +49,12 @@ def tour_search_for(network: Network, incumbent: Incumbent, *seeds: int) -> "Tou
     shop, weight = common_machines(network), sum(network.weights.tolist()) if sums_ends else 1
     if shop is None or shop.release.any() or (problem.latest_end + 1) * (weight + 1) > _LARGEST:
         return None
-    return TourSearch(network, shop, incumbent, new_rng(*seeds))
+    return shop
+
+
+def tour_search_for(network: Network, incumbent: Incumbent, *seeds: int) -> "TourSearch | None":
+    shop = as_tours(network)
+    return None if shop is None else TourSearch(network, shop, incumbent, new_rng(*seeds))
 
 
 class TourSearch:
@@ -84,13 +95,9 @@ class TourSearch:
         weights = network.weights if network.summed else None
         lengths = shop.starts[:, -1]
         assignment = Assignment(len(lengths) + 1)
-        delays = assignment.costs  # One more node stands for the start and the end.
-        yield from raise_to_no_wait(delays[:-1, :-1], shop.starts, shop.held, shop.setups)
-        delays[:-1, -1] = lengths
-        np.fill_diagonal(delays, 8 * _LARGEST)
-        yield from assignment.solve()
+        yield from assign_successors(shop, assignment)
         # The duals take the same from every tour, and leave what tells good arcs from bad ones.
-        reduced = delays - assignment.row_duals[:, None] - assignment.column_duals
+        delays, reduced = assignment.costs, assignment.reduced_costs()
         order = yield from _patched(assignment.columns, reduced)
         likely = yield from _cheapest(reduced)
 

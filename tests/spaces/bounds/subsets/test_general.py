@@ -55,7 +55,7 @@ def test_every_order_below_the_limit_is_reached_under_any_constraints():
                 table.rule = rule
                 backend.steer(rule)
                 without += orders_below(backend, limit)[0]
-                table.connect(backend, busy=False)
+                table.connect(backend)
                 nodes, found = orders_below(backend, limit)
                 assert found == wanted
                 with_table += nodes

@@ -31,7 +31,7 @@ def reading(name, times, limit=None):
     table.compile()
     for chunk in itertools.chain.from_iterable(table.chunks(limit or backend.max_cost + 1)):
         chunk()
-    table.connect(backend, busy=False)
+    table.connect(backend)
     return backend
 
 

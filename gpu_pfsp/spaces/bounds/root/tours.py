@@ -1,0 +1,67 @@
+"""The exact makespan where no job waits, as a bound that rises until it meets a schedule.
+
+An order is a tour through the delays between neighbours. Each round searches all tours below a
+cutoff with subtours.py. A round that finds none raises the floor to that cutoff.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpu_pfsp.nodes.incumbent import Incumbent
+from gpu_pfsp.parameters import MOST_SUBTOUR_DEPTH, PIECE, TOUR_BOUND_WEIGHT
+from gpu_pfsp.spaces.bounds.root.rising import ROUND_WORK
+from gpu_pfsp.spaces.bounds.root.subtours import MOST_CUTOFF, descend, subtours_for
+from gpu_pfsp.spaces.network.assignment import Assignment
+from gpu_pfsp.spaces.network.common_machines import CommonMachines, assign_successors
+
+
+class TourBound:
+    """An activity, for a problem in which every order's objective is its tour plus `offset`."""
+
+    def __init__(self, shop: CommonMachines, offset: int, incumbent: Incumbent) -> None:
+        self._shop, self._offset, self._incumbent = shop, offset, incumbent
+        self.weight, self._pieces = TOUR_BOUND_WEIGHT, self._rise()
+
+    def step(self, work: int) -> int:
+        if not work:
+            Assignment.compile()
+            descend(subtours_for(np.zeros((1, 1), np.int64), np.zeros(1, np.int64), 1, 1), 1, 0)
+        done = 0
+        while done < work:
+            if (piece := next(self._pieces, None)) is None:
+                self.weight = 0.0
+                return max(done, 1)
+            done += piece
+        return done
+
+    def _rise(self) -> Iterator[int]:
+        incumbent, assignment = self._incumbent, Assignment(len(self._shop.held) + 1)
+        yield from assign_successors(self._shop, assignment)
+        base, reduced = self._offset + assignment.total, assignment.reduced_costs()
+
+        def wanted() -> int:
+            """Counted from the assignment. Ties with the best order are left to the tree."""
+            return (incumbent.best[0] if incumbent.best else incumbent.limit) - base
+
+        floor, stride, last_work = 0, max(1, assignment.total >> 16), 0
+        incumbent.raise_floor(base)
+        while floor < min(wanted(), MOST_CUTOFF):
+            cutoff, work = min(floor + stride, wanted(), MOST_CUTOFF), 0
+            search = subtours_for(reduced, assignment.columns, cutoff, MOST_SUBTOUR_DEPTH)
+            yield ROUND_WORK + 10 * reduced.size
+            while search.state.depth >= 0:
+                if descend(search, cutoff := min(cutoff, wanted()), PIECE):
+                    after, order = search.head[search.arc_of[search.state.depth]].tolist(), [-1]
+                    while len(order) < len(after):
+                        order.append(after[order[-1]])
+                    incumbent.offer(base + int(search.value[search.state.depth]), order[1:])
+                work += int(search.state.work)
+                yield ROUND_WORK // 8 + int(search.state.work)
+            if not search.state.complete:
+                return
+            floor = min(cutoff, wanted())
+            incumbent.raise_floor(base + floor)
+            if work < 3 * last_work + PIECE:  # Each round should cost a few times the last.
+                stride += 1 + stride // 2
+            last_work = work

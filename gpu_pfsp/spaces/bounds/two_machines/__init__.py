@@ -1,0 +1,1 @@
+"""Bounds that keep two machines and solve them exactly."""
