@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+from bench import textbook
 from bench.dates import dated_instance
 from bench.generated import SHOP_KINDS, SHOP_SIZES, times_of
 from gpu_pfsp import Instance, taillard, vrf
@@ -19,6 +20,7 @@ class Group(NamedTuple):
 
 
 _TABLES = Part.PRUNED_COLUMNS, Part.JOHNSON_IN_NODES, Part.TABLE_CHOICE, Part.RESTARTS
+_SIZED = Part.JOHNSON_AT_ROOT, Part.JOHNSON_IN_NODES, Part.LARGE_JOB_BOUND
 _HEURISTICS = Part.GREEDY, Part.PLAIN_INSERTION, Part.BEAMS, Part.AIMED_BEAMS, Part.PROBES
 
 
@@ -38,6 +40,12 @@ def _shops(small: bool) -> list[Problem]:
 def _dated(kind: str, numbers: Iterable[int]) -> list[Problem]:
     objective = OBJECTIVES["lateness" if "due" in kind else "makespan"]
     return [Problem(dated_instance(number, kind, 0), objective) for number in numbers]
+
+
+def _textbook(*words: str) -> list[Problem]:
+    return [
+        textbook.problem_of(name, 0) for name in textbook.CASES if any(w in name for w in words)
+    ]
 
 
 def _with_shifts(numbers: Iterable[int]) -> list[Problem]:
@@ -87,8 +95,12 @@ GROUPS = {
         (Part.GREEDY, Part.PLAIN_INSERTION, Part.BEAMS, Part.STAGED_BEAMS),
         2,
     ),
-    "small shops": Group(lambda: _shops(small=True), (*_TABLES[:2], Part.BYTE_BOUNDS), 2),
-    "large shops": Group(lambda: _shops(small=False), _HEURISTICS, 1),
+    "small shops": Group(lambda: _shops(small=True), (Part.PRUNED_COLUMNS, *_SIZED), 2),
+    "large shops": Group(
+        lambda: _shops(small=False),
+        (Part.GREEDY, Part.BEAMS, Part.PROBES, Part.SPLIT_START, *_SIZED),
+        1,
+    ),
     "blocking, 20 jobs": Group(
         lambda: _taillard([2, 6, 13, 17, 22, 28], blocking=True),
         (Part.PRUNED_COLUMNS, Part.NEIGHBOUR_PRICES),
@@ -104,7 +116,21 @@ GROUPS = {
         lambda: _taillard([32, 54, 76], blocking=True), (Part.DELAY_BOUND, Part.BEAMS), 2
     ),
     "no-wait": Group(
-        lambda: _taillard([3, 22, 54, 76, 98], no_wait=True), (Part.TOURS, Part.NEIGHBOUR_PRICES), 2
+        lambda: _taillard([54, 76, 98, 112], no_wait=True), (Part.TOURS, Part.TOUR_BOUND), 2
+    ),
+    "no-wait, flow time": Group(
+        lambda: _taillard([3, 54, 76], "flowtime", no_wait=True),
+        (Part.TOURS, Part.NEIGHBOUR_PRICES),
+        2,
+    ),
+    "3 types": Group(lambda: _textbook("3 types"), (Part.EQUAL_JOBS,), 1),
+    "uneven shifts": Group(
+        lambda: _textbook("shifts and", "different shifts"),
+        (Part.CALENDAR_BOUND, Part.RELAXED_CLOCK),
+        1,
+    ),
+    "sums with dates": Group(
+        lambda: _textbook("tardiness", "flow time, releases"), (Part.PRICE_BOUND,), 2
     ),
     "dates": Group(
         lambda: _dated("wide-due", [41, 47, 71]) + _dated("releases-due", [41, 44]),

@@ -11,6 +11,8 @@ import numpy as np
 
 import gpu_pfsp
 from bench.common import parser_for, print_table, write_json
+from gpu_pfsp.model.objective import OBJECTIVES
+from gpu_pfsp.model.problem import Problem
 
 Fields = Callable[[np.random.Generator, np.ndarray], dict[str, Any]]
 
@@ -96,6 +98,7 @@ CASES = {
     "shifts and one 0, 20x5": Case(20, 5, (_shifts, _one_zero)),
     "shifts and one lag, 50x10": Case(50, 10, (_shifts, _one_lag)),
     "different shifts, 20x5": Case(20, 5, (_own_shifts,)),
+    "different shifts, 50x5": Case(50, 5, (_own_shifts,)),
     "shifts, tardiness, 30x5": Case(30, 5, (_shifts, _due), "tardiness"),
     "weighted flow time, 200x1": Case(200, 1, (_weights,), "flowtime"),
     "lateness, releases, 100x1": Case(100, 1, (_due, _releases), "lateness"),
@@ -113,15 +116,20 @@ CASES = {
 }
 
 
-def measure(name: str, seed: int, seconds: float, threads: int) -> dict[str, Any]:
+def problem_of(name: str, seed: int) -> Problem:
     case, rng = CASES[name], np.random.default_rng([seed, *name.encode()])
     times = rng.integers(1, 100, (case.jobs, case.machines))
     fields = {key: value for draw in case.fields for key, value in draw(rng, times).items()}
+    instance = gpu_pfsp.Instance(times, **fields)
+    return Problem(instance, OBJECTIVES[case.objective], case.no_wait, case.blocking)
+
+
+def measure(name: str, seed: int, seconds: float, threads: int) -> dict[str, Any]:
+    problem = problem_of(name, seed)
     result = gpu_pfsp.solve(
-        gpu_pfsp.Instance(times, **fields),
-        objective=case.objective,
-        blocking=case.blocking,
-        no_wait=case.no_wait,
+        problem.instance,
+        objective=problem.objective.name,
+        **problem.flags,
         backend="cpu",
         threads=threads,
         time_limit=seconds,

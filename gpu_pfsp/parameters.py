@@ -24,6 +24,7 @@ class Part(StrEnum):
     PROBES = "probes"
     SUBPROBLEM_PROBES = "subproblem-probes"
     FLOW_BOUND = "flow-bound"  # at the root, for sums
+    PRICE_BOUND = "price-bound"  # for sums, at the root and then in the nodes
     DELAY_BOUND = "delay-bound"  # at the root, where neighbouring jobs delay each other
     TOUR_BOUND = "tour-bound"  # the exact makespan where no job waits
     JOHNSON_AT_ROOT = "johnson-at-root"  # and the exact orders for two machines
@@ -72,15 +73,19 @@ class Effort(NamedTuple):
     greedy: float
     probes: float
     aims: bool  # whether a beam's pass gets a limit below the best schedule
+    side: float | None = None  # the share of them all, where the tree needs no estimate
 
 
 # Probes and aims gain much only where the bound is *tight*, that is near the optimum.
 TIGHT_EFFORT = Effort(greedy=0.3, probes=0.5, aims=True)
 LOOSE_EFFORT = Effort(greedy=0.3, probes=0.05, aims=False)
 SIZED_EFFORT = Effort(greedy=0.85, probes=0.4, aims=True)  # plain, with jobs that differ in size
+FEW_SETS_EFFORT = Effort(greedy=1, probes=0, aims=False, side=0.02)  # see MOST_FORWARD_SETS
 PAPER_EFFORT = Effort(greedy=1, probes=0, aims=False)
 ROOT_BOUND_WEIGHT = 0.5
-TOUR_BOUND_WEIGHT = 20.0  # It nearly always ends the search.
+RELAXED_WEIGHT = 1.0  # of the search on the open clock, where that is not exact
+# The exact search for a tour mostly ends within this work. Then it has the weight of a root bound.
+TOUR_BOUND_WEIGHT, TOUR_BOUND_WORK = 20.0, 10**10
 TOUR_WEIGHT = 3.0  # A tour's moves cost far less than those of iterated greedy.
 
 
@@ -95,6 +100,7 @@ def plain_effort(jobs: int, machines: int) -> Effort:
 
 BACKLOG_SHARE = 1 / 16  # for saved nodes, beyond which they go to a temporary file
 DOMINANCE_SHARE = 1 / 2
+RELAXED_SHARE = 1 / 8
 SUBSET_TABLE_SHARE = 7 / 8
 SIDE_SHARE, MOST_SIDE_BYTES = 1 / 2, 256 << 20  # for beams and probes; the cap is for each one
 DEVICE_SHARE = 3 / 4  # for copies of the GPUs' stacks
@@ -220,6 +226,18 @@ class Ascent(NamedTuple):
 
 FLOW_ASCENT = Ascent(rate=0.5, trend_rate=0.3, spread_rate=0.02, most_log_odds=8.0)
 DELAY_ASCENT = Ascent(rate=0.5, trend_rate=0.5, spread_rate=0.1, most_log_odds=10.0)
+PRICED_MACHINES = 3  # The price bound tries the busiest ones in turn.
+MOST_PRICED_CELLS = 400_000  # jobs times steps of time. Beyond, the steps get longer
+
+
+class PriceAscent(NamedTuple):
+    first_factor: float  # on Polyak's step
+    trend_rate: float  # the newest subgradient's share in their average
+    patience: int  # rounds without a gain, after which the factor shrinks
+    most_rounds: int
+
+
+PRICE_ASCENT = PriceAscent(first_factor=0.5, trend_rate=0.05, patience=12, most_rounds=1500)
 MOST_WEIGHT_LAYERS = 10  # of the flow bound. With more distinct weights, some are rounded down
 TOUR_SUCCESSORS = 8  # the cheapest arcs out of each job, from which moves are made
 TOUR_TEMPERATURE = 0.15  # of the mean reduced cost of those arcs

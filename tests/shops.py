@@ -1,5 +1,6 @@
 """Seeded small problems under any mix of constraints, and their schedules from the definitions."""
 
+import dataclasses
 import itertools
 import random
 
@@ -28,6 +29,32 @@ def mixes():
     return [mix for mix in every if allowed(mix)]
 
 
+def sized_times(seed, jobs, machines, scale=1):
+    """A job that is long on one machine is long on all."""
+    draw = random.Random(f"sized {seed}")
+    sizes = [draw.choice([1, 2, 3, 5, 9]) for _ in range(jobs)]
+    return [
+        [draw.randint(3 * size * scale, 5 * size * scale) for _ in range(machines)]
+        for size in sizes
+    ]
+
+
+def with_copies(problem, originals):
+    """The problem whose jobs are copies of these of its own, in every field."""
+    data, fields = problem.instance.to_dict(), {}
+    for name in ("times", "release", "deadline", "due", "weights", "windows", "lags", "max_waits"):
+        fields[name] = data.get(name) and [data[name][job] for job in originals]
+    if "setups" in data:
+        fields["setups"] = [
+            [[own[i][j] for j in originals] for i in originals] for own in data["setups"]
+        ]
+    pairs = itertools.permutations(enumerate(originals), 2)
+    fields["precedence"] = [
+        [i, j] for (i, a), (j, b) in pairs if [a + 1, b + 1] in data.get("precedence", ())
+    ]
+    return dataclasses.replace(problem, instance=Instance(**fields, closed=data.get("closed")))
+
+
 def random_shop(
     seed,
     jobs=None,
@@ -38,13 +65,14 @@ def random_shop(
     constraints=None,
     rule=None,
     among=CONSTRAINTS,
+    times=None,
 ):
     """A problem with the named `constraints`, or a random allowed mix of those `among`.
 
     Upper limits lie near the ends of one hidden order, so that they bind, and some problems are
     infeasible. Some due dates are negative, and a third of the calendars are all alike.
     """
-    times = random_times(seed, jobs, machines, high)
+    times = times or random_times(seed, jobs, machines, high)
     draw = random.Random(f"shop {seed}")
     n, m, step = len(times), len(times[0]), max(1, *map(max, times))
     objective = objective or draw.choice(list(OBJECTIVES))

@@ -3,10 +3,11 @@
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.protocol import Branching
+from gpu_pfsp.nodes.scale import Scale
 from gpu_pfsp.parameters import Part, Parts
 from gpu_pfsp.spaces.network.neighbours import never_waits
 from gpu_pfsp.spaces.network.network import Network, network_of
-from gpu_pfsp.spaces.open_clock import on_open_clock
+from gpu_pfsp.spaces.open_clock import on_open_clock, relaxed_on_open_clock
 from gpu_pfsp.spaces.plain.space import PlainSpace
 from gpu_pfsp.spaces.protocol import Space
 
@@ -47,6 +48,18 @@ def space_for(
 ) -> Space:
     """The plain space for the makespan without any constraint, and else the general one."""
     problem, scale = (problem, None) if Part.OPEN_CLOCK in without else on_open_clock(problem)
+    return _space_for(problem, scale, bound, branching, without)
+
+
+def relaxed_space_for(problem: Problem, without: Parts) -> Space | None:
+    """That of an easier problem whose optimum is a lower bound, if there is one worth searching."""
+    relaxed = None if Part.RELAXED_CLOCK in without else relaxed_on_open_clock(problem)
+    return None if relaxed is None else _space_for(*relaxed, "auto", "auto", without)
+
+
+def _space_for(
+    problem: Problem, scale: Scale | None, bound: str, branching: str, without: Parts
+) -> Space:
     network = None if problem.plain and Part.PLAIN_SPACE not in without else network_of(problem)
     rule = _rule_for(network, bound, branching)
 

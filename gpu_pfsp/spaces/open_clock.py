@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gpu_pfsp.model.closed import OpenTime
+from gpu_pfsp.model.closed import OpenTime, common_periods
 from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.scale import Scale
@@ -45,10 +45,35 @@ def on_open_clock(problem: Problem) -> tuple[Problem, OpenClock | None]:
     instant = ticks.times == 0 if ticks.skips is None else (ticks.times == 0) & ~ticks.skips
     if not shared or instant.any():
         return problem, None
-    calendar = OpenTime(ticks.closed[0].tolist())
+    return _without_calendar(problem, OpenTime(ticks.closed[0].tolist()))
+
+
+def relaxed_on_open_clock(problem: Problem) -> tuple[Problem, OpenClock] | None:
+    """Where the open clock is not exact, a problem on it in which no order is worse.
+
+    Its clock stops only while every machine is closed, and it has no lags.
+    """
+    ticks, unknown = (
+        problem.instance.ticks,
+        problem.constraints.other_than([*_KNOWN_CONSTRAINTS, "lags"]),
+    )
+    if (
+        ticks.closed is None
+        or unknown
+        or not problem.objective.is_last_end
+        or on_open_clock(problem)[1]
+    ):
+        return None
+    return _without_calendar(
+        problem, OpenTime(common_periods([each.tolist() for each in ticks.closed]))
+    )
+
+
+def _without_calendar(problem: Problem, calendar: OpenTime) -> tuple[Problem, OpenClock]:
+    ticks = problem.instance.ticks
     worked = np.vectorize(lambda t: t if t == NEVER else calendar.worked(int(t)), [np.int64])
     moments = {name: getattr(ticks, name) for name in ("release", "deadline", "windows")}
     moments = {name: worked(values) for name, values in moments.items() if values is not None}
     instance = copy.copy(problem.instance)
-    vars(instance)["ticks"] = dataclasses.replace(ticks, closed=None, **moments)
+    vars(instance)["ticks"] = dataclasses.replace(ticks, closed=None, lags=None, **moments)
     return dataclasses.replace(problem, instance=instance), OpenClock(calendar=calendar)

@@ -31,10 +31,13 @@ class TimeSharing:
         for activity, _ in self._shares:
             activity.step(0)
 
-    def step(self) -> None:
+    def step(self) -> int:
+        """Give one activity a turn. Returns its work."""
         weights = [weight() for _, weight in self._shares]
         turn = min((i for i, weight in enumerate(weights) if weight), key=self._used.__getitem__)
         # An activity without weight earns no credit while it waits.
         self._used = [max(used, self._used[turn]) for used in self._used]
-        self._used[turn] += self._shares[turn][0].step(self._work) / weights[turn]
+        done = self._shares[turn][0].step(self._work)
+        self._used[turn] += done / weights[turn]
         self._work = min(SLICE, self._work + self._work // 4)
+        return done

@@ -6,11 +6,12 @@ from typing import NamedTuple
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.machine import free_address_space, physical_memory, usable_cores
 from gpu_pfsp.nodes.protocol import HostBackend
-from gpu_pfsp.parameters import BACKLOG_SHARE
+from gpu_pfsp.parameters import BACKLOG_SHARE, RELAXED_SHARE
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.devices import Devices
 from gpu_pfsp.search.run.strategy import Strategy
 from gpu_pfsp.search.tree.walker import dive_records
+from gpu_pfsp.spaces.protocol import Space
 
 _ADDRESS_SHARE = 1 / 3  # of a limited address space. Threads, libraries and outputs need the rest
 
@@ -19,10 +20,15 @@ class MemoryPlan(NamedTuple):
     threads: int
     stack: int  # bytes, for each thread
     backlog: int
+    relaxed: int  # for the search of a relaxed problem, or 0
 
 
 def plan_memory(
-    options: Options, backend: HostBackend, strategy: Strategy, devices: Devices
+    options: Options,
+    backend: HostBackend,
+    strategy: Strategy,
+    devices: Devices,
+    relaxed: Space | None,
 ) -> MemoryPlan:
     """As many threads as were asked for and as the memory cap holds a dive for.
 
@@ -38,7 +44,9 @@ def plan_memory(
     memory = max(least, min(memory, int(free_address_space() * _ADDRESS_SHARE)))
     threads = min(options.threads or usable_cores(), memory // least)
     backlog = int((memory - threads * least) * BACKLOG_SHARE)
-    memory -= backlog
+    aside = int((memory - threads * least) * RELAXED_SHARE)
+    aside *= relaxed is not None and aside > 4 * least
+    memory -= backlog + aside
     memory -= strategy.reserve(memory - threads * least, threads)
     memory -= devices.reserve(memory - threads * least)
-    return MemoryPlan(threads, memory // threads - buffer, backlog)
+    return MemoryPlan(threads, memory // threads - buffer, backlog, aside)

@@ -19,6 +19,7 @@ from gpu_pfsp.search.run.devices import Devices
 from gpu_pfsp.search.run.history import History, add_milestone
 from gpu_pfsp.search.run.memory import plan_memory
 from gpu_pfsp.search.run.progress import ProgressEstimator
+from gpu_pfsp.search.run.relaxed import RelaxedSearch
 from gpu_pfsp.search.run.snapshot import Snapshot
 from gpu_pfsp.search.run.strategy import Strategy
 from gpu_pfsp.search.run.table_choice import TableChoice, TableChoiceTurn
@@ -27,6 +28,7 @@ from gpu_pfsp.search.tree.backlog import Backlog
 from gpu_pfsp.search.tree.saved_nodes import SavedNodes, to_records, to_saved
 from gpu_pfsp.search.tree.shared import Tree, TreeWalk
 from gpu_pfsp.search.tree.walker import Walker
+from gpu_pfsp.spaces.choice import relaxed_space_for, space_for
 
 Listener = Callable[[Progress], object]
 
@@ -64,7 +66,10 @@ class Search:
     def _build(self, callback: Listener | None, earlier: Snapshot | None) -> None:
         problem, options = self.problem, self.options
         with self.group.compiling():
-            self.strategy = Strategy(problem, options)
+            space = space_for(problem, options.bound, options.branching, options.without)
+            aided = options.heuristic != "none" and options.bound == "auto"
+            relaxed = relaxed_space_for(problem, options.without) if aided else None
+        self.strategy = Strategy(space, options)
         self.backend = backend = self.strategy.backend()
         limit = backend.scale.objective(backend.max_cost + 1)
         limit = limit if options.cutoff is None else min(options.cutoff, limit)
@@ -86,7 +91,13 @@ class Search:
         self.accept(earlier)
         self.incumbent.raise_floor(earlier.floor)
         self._callback, self._history = callback, list(earlier.history)
-        plan = plan_memory(options, backend, self.strategy, self.devices)
+        plan = plan_memory(options, backend, self.strategy, self.devices, relaxed)
+        self._relaxed = None
+        if relaxed and plan.relaxed:
+            self._relaxed = RelaxedSearch(
+                Strategy(relaxed, options), plan.relaxed, self.incumbent, self.offer
+            )
+            self._to_close += self._relaxed.to_close
         backends = [backend, *(self.strategy.backend() for _ in range(plan.threads - 1))]
         for backend in backends:
             self.strategy.tables.attach(backend)
@@ -100,6 +111,8 @@ class Search:
         shares = self.strategy.shares(thread, walk)
         if self._table_choice:
             shares.insert(0, (turn := TableChoiceTurn(self._table_choice, thread), turn.weight))
+        if self._relaxed and thread == 0:
+            shares.append((self._relaxed, self._relaxed.weight))
         return TimeSharing(shares)
 
     def _new_table_choice(self) -> TableChoice | None:

@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Iterator
 
-from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.parameters import DEFAULT_BATCH, FEWEST_BEAM_JOBS, MOST_SIDE_BYTES, SIDE_SHARE, Part
 from gpu_pfsp.search.heuristics.beam import Beam, beam_capacity, beam_layout
@@ -17,13 +16,12 @@ from gpu_pfsp.search.run.current_table import CurrentTable
 from gpu_pfsp.search.run.tree_share import Counted, TreeShare
 from gpu_pfsp.search.tree.shared import Tree, TreeWalk
 from gpu_pfsp.search.tree.walker import Walker, dive_records
-from gpu_pfsp.spaces.choice import space_for
+from gpu_pfsp.spaces.protocol import Space
 
 
 class Strategy:
-    def __init__(self, problem: Problem, options: Options) -> None:
-        self.space = space_for(problem, options.bound, options.branching, options.without)
-        self.options = options
+    def __init__(self, space: Space, options: Options) -> None:
+        self.space, self.options = space, options
         self.tables = CurrentTable(self.space)
         self._chains: list[IteratedGreedy] = []
         self._threads = 1
@@ -61,8 +59,8 @@ class Strategy:
         self._chains.append(chain)
         backend = self.tables.attach(self.backend(in_tree=False))
         division = TreeShare(walk, backend, space.machines, *seeds)
-        if Part.TIME_SHARING in self.options.without:
-            division.fix()
+        if space.effort.side or Part.TIME_SHARING in self.options.without:
+            division.fix(space.effort.side or 0.5)
         only_neh = Part.GREEDY in self.options.without
 
         def share(weight: float) -> float:

@@ -35,9 +35,9 @@ class TreeShare:
         self._limit = self._improved = 0
         self._patience = min(MOST_PATIENCE, PATIENCE_FACTOR * backend.layout.jobs**4 * machines)
 
-    def fix(self) -> None:
-        """Make no estimate, and keep the first share."""
-        self._due = 2**63
+    def fix(self, side: float) -> None:
+        """Make no estimate, and keep this share."""
+        self._side, self._due = side, 2**63
 
     def side(self) -> float:
         """The share of everything but the tree."""

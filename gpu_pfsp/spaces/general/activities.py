@@ -2,12 +2,13 @@
 
 from gpu_pfsp.nodes.incumbent import Incumbent
 from gpu_pfsp.nodes.scale import Scale
-from gpu_pfsp.parameters import ROOT_BOUND_WEIGHT, Part, Parts
+from gpu_pfsp.parameters import MOST_MATRIX_JOBS, ROOT_BOUND_WEIGHT, Part
+from gpu_pfsp.spaces.bounds.job_prices.ascent import MOST_COST, PriceBound
 from gpu_pfsp.spaces.bounds.root.choice import root_bound_for
 from gpu_pfsp.spaces.bounds.root.rising import RootBound
 from gpu_pfsp.spaces.bounds.root.tours import TourBound
+from gpu_pfsp.spaces.general.tree import GeneralTree
 from gpu_pfsp.spaces.heuristics.no_wait_tours.search import as_tours, tour_search_for
-from gpu_pfsp.spaces.network.network import Network
 from gpu_pfsp.spaces.protocol import WeightedActivity
 
 
@@ -29,20 +30,37 @@ class RootBoundActivity:
 
 
 def activities_for(
-    network: Network,
-    scale: Scale,
-    incumbent: Incumbent,
-    seed: int,
-    thread: int,
-    without: Parts = frozenset(),
+    tree: GeneralTree, incumbent: Incumbent, seed: int, thread: int
 ) -> list[WeightedActivity]:
     """Every thread searches tours of its own. The first also raises the bounds at the root."""
+    network, scale, without = tree.network, tree.scale, tree.without
     found: list[WeightedActivity | None] = []
     exact = None if network.summed or Part.TOUR_BOUND in without else as_tours(network)
     if thread == 0 and exact:
         found.append(TourBound(exact, network.offset + exact.origin, incumbent))
     elif thread == 0 and (bound := root_bound_for(network, without)):
         found.append(RootBoundActivity(bound, scale, incumbent))
+    if thread == 0 and _gains_from_prices(tree):
+
+        def limit() -> int:
+            return min(scale.cost(incumbent.limit), network.max_cost)
+
+        prices = PriceBound(network, limit, tree.first_floor, tree.prices)
+        found.append(RootBoundActivity(prices, scale, incumbent))
     if Part.TOURS not in without:
         found.append(tour_search_for(network, incumbent, seed, thread))
     return [each for each in found if each is not None]
+
+
+def _gains_from_prices(tree: GeneralTree) -> bool:
+    """Not if every job is late and may start at once: then Smith's rule is as good."""
+    network, problem = tree.network, tree.network.problem
+    holds = problem.constraints.all(lambda each: each.only_delays or each.name == "skips")
+    fits = (
+        1 < tree.layout.jobs <= MOST_MATRIX_JOBS
+        and max(network.max_cost, network.latest_end) < MOST_COST
+    )
+    uneven = network.closed is not None or network.forward.releases.any()
+    gains = uneven or not problem.objective.has_every_job_late
+    wanted = tree.auto and Part.PRICE_BOUND not in tree.without
+    return bool(wanted and problem.objective.is_weighted_tardiness and holds and fits and gains)

@@ -7,6 +7,7 @@ A child's bound is the largest of these:
     one machine       with two ends: its departure from k + `rest(k)` + the other end's time from k
     the relaxations   Jackson's and Smith's rules, in one_machine/
     closed times      one machine's work, laid on its calendar: see calendar_bound.py
+    job prices        for a sum, once the root has found them: see bounds/job_prices
     two machines      where jobs differ in size, Johnson's bound of the parent
     one large job     there too: see bounds/large_job
 
@@ -168,6 +169,11 @@ def relax(data: GeneralData, block: Block, count: int, common: Vector) -> None:
     if data.calendars.kernel:
         arguments = data.calendars, children.states, block.jobs, count, block.bounds
         call_kernel(data.calendars.kernel, count, arguments)
+    prices = data.prices.prices
+    if prices and data.prices.kernel:
+        call_kernel(
+            data.prices.kernel, count, (prices, children.states, block.jobs, count, block.bounds)
+        )
     if data.steering.look_up:  # Johnson's bound of the node, less the front's first departure
         state = state_of(block)
         store(at(children.beyond, 0), 0, splat(common, 0))

@@ -14,6 +14,7 @@ from gpu_pfsp.nodes.backend import Steering
 from gpu_pfsp.nodes.expansion import Place
 from gpu_pfsp.nodes.fields import copy_as_child
 from gpu_pfsp.nodes.record import Layout
+from gpu_pfsp.spaces.bounds.job_prices.in_nodes import CurrentPrices
 from gpu_pfsp.spaces.general.calendar_bound import Calendars
 from gpu_pfsp.spaces.general.dominance import DominanceTable
 from gpu_pfsp.spaces.general.recursion import last_on
@@ -55,6 +56,7 @@ class GeneralData(NamedTuple):
     dominance: DominanceTable
     steering: Steering
     calendars: Calendars
+    prices: CurrentPrices
 
 
 @inline

@@ -12,6 +12,7 @@ from gpu_pfsp.nodes.record import Records
 from gpu_pfsp.parameters import (
     DEFAULT_BATCH,
     DOMINANCE_SHARE,
+    FEW_SETS_EFFORT,
     LOOSE_EFFORT,
     MOST_DELAYED_JOBS,
     MOST_FORWARD_SETS,
@@ -60,8 +61,13 @@ class GeneralSpace:
         sets = math.prod(len(jobs) + 1 for jobs in self.equal_jobs) << self.layout.jobs - sum(
             map(len, self.equal_jobs)
         )
-        few = self.equal_jobs and sets <= MOST_FORWARD_SETS and tree.branching == Branching.MIN_GAP
-        self._rule = Branching.FORWARD if few else tree.branching
+        few_sets = bool(self.equal_jobs) and sets <= MOST_FORWARD_SETS
+        self._rule = (
+            Branching.FORWARD
+            if few_sets and tree.branching == Branching.MIN_GAP
+            else tree.branching
+        )
+        self.effort = FEW_SETS_EFFORT if few_sets else self.effort
         self._back_at = (ENDS_AT + tree.shop.fields + DEPARTURES) * (tree.directions > 1)
         self._paths = line and PathBounds(
             line, self.layout, ENDS_AT + DEPARTURES, self._back_at, tree.without
@@ -175,5 +181,4 @@ class GeneralSpace:
         return subproblem_chains(self.backend(in_tree=False))
 
     def activities(self, incumbent: Incumbent, seed: int, thread: int) -> list[WeightedActivity]:
-        tree = self.tree
-        return [*activities_for(tree.network, self.scale, incumbent, seed, thread, tree.without)]
+        return activities_for(self.tree, incumbent, seed, thread)

@@ -15,6 +15,7 @@ from gpu_pfsp.parameters import (
     Part,
     Parts,
 )
+from gpu_pfsp.spaces.bounds.job_prices.in_nodes import CurrentPrices, PricesInNodes
 from gpu_pfsp.spaces.equal_jobs import chained, equal_jobs_of
 from gpu_pfsp.spaces.general.calendar_bound import calendars_for
 from gpu_pfsp.spaces.general.children import Children, GeneralData
@@ -30,7 +31,7 @@ from gpu_pfsp.spaces.general.one_machine.relaxations import (
 )
 from gpu_pfsp.spaces.general.precedence import precedence_table
 from gpu_pfsp.spaces.general.sequence import SCORES, scratch_for, vectors_for
-from gpu_pfsp.spaces.general.shop import CHILD_ENDS_AT, ENDS_AT, shop_of
+from gpu_pfsp.spaces.general.shop import CHILD_ENDS_AT, COST, DEPARTURES, ENDS_AT, FREE, shop_of
 from gpu_pfsp.spaces.general.user_rule import compiled_rule
 from gpu_pfsp.spaces.network.neighbours import least_setups
 from gpu_pfsp.spaces.network.network import Network
@@ -79,6 +80,8 @@ class GeneralTree:
             self.branching_order = lower | self.precedence if len(self.precedence) else lower
         wanted = auto and Part.CALENDAR_BOUND not in without
         self._calendars = calendars_for(network, self.layout.lane_type, wanted)
+        fields = {"free_at": FREE, "cost_at": COST, "departure_at": CHILD_ENDS_AT + DEPARTURES}
+        self.prices = PricesInNodes(self.layout.lane_type, network.max_cost, **fields)
         self.calendar_work = 60 * bool(self._calendars.kernel)
         # A free job has a set-up on the side of whichever end has just grown.
         setups = [least_setups(each)[:, :: -1 if end else 1] for end, each in enumerate(arcs[:2])]
@@ -141,4 +144,5 @@ class GeneralTree:
             dominance=self._no_dominance,
             steering=new(Steering),
             calendars=self._calendars,
+            prices=new(CurrentPrices) if for_beam else self.prices.current,
         )

@@ -70,7 +70,7 @@ def test_a_search_in_pieces_builds_its_own_tables(events, tmp_path, memory):
         result = gpu_pfsp.resume(path, backend="cpu", node_limit=60_000, threads=1, memory=memory)
     assert result.objective == solve(times, bound="machine").objective
     assert "restart" not in events
-    assert (kinds.Rings if memory == "3M" else kinds.PrunedColumns) in events
+    assert (kinds.JohnsonTrial if memory == "3M" else kinds.PrunedColumns) in events
 
 
 def test_a_hard_proof_gets_a_table_and_repeats_exactly():
@@ -87,7 +87,7 @@ def test_a_short_proof_compiles_no_table(monkeypatch):
 
 def test_a_time_limit_does_not_wait_for_the_compiler(events, monkeypatch):
     entered, released = threading.Event(), threading.Event()
-    monkeypatch.setattr(kinds._Table, "compile", lambda _: (entered.set(), released.wait(60)))
+    monkeypatch.setattr(kinds.JohnsonTrial, "compile", lambda _: (entered.set(), released.wait(60)))
     try:
         result = solve(gpu_pfsp.vrf(30, 20, 2), time_limit=0.5)
         assert (result.stop_reason, entered.is_set(), events) == ("time_limit", True, [])
@@ -97,7 +97,7 @@ def test_a_time_limit_does_not_wait_for_the_compiler(events, monkeypatch):
 
 def test_ctrl_c_does_not_wait_for_the_compiler(events, monkeypatch):
     entered, released = threading.Event(), threading.Event()
-    monkeypatch.setattr(kinds._Table, "compile", lambda _: (entered.set(), released.wait(60)))
+    monkeypatch.setattr(kinds.JohnsonTrial, "compile", lambda _: (entered.set(), released.wait(60)))
 
     def press_ctrl_c(_):
         if entered.is_set():
@@ -115,14 +115,14 @@ def test_ctrl_c_does_not_wait_for_the_compiler(events, monkeypatch):
 @pytest.mark.parametrize(
     ("jobs", "memory", "expected"),
     [
-        (22, 1 << 30, [kinds.PrunedColumns, kinds.Rings]),
-        (24, 1 << 30, [kinds.Columns, kinds.Columns, kinds.Rings]),
-        (20, 32 << 20, [kinds.Rings]),
-        (20, 1 << 20, []),
+        (22, 1 << 30, [kinds.PrunedColumns, kinds.JohnsonTrial]),
+        (24, 1 << 30, [kinds.Columns, kinds.Columns, kinds.JohnsonTrial]),
+        (20, 32 << 20, [kinds.JohnsonTrial]),
+        (20, 1 << 20, [kinds.JohnsonTrial]),
     ],
 )
 def test_only_tables_within_the_memory_cap_are_tried(jobs, memory, expected):
-    problem = Problem(gpu_pfsp.Instance(np.ones((jobs, 20), int)))
+    problem = Problem(gpu_pfsp.Instance(np.random.default_rng(0).integers(1, 99, (jobs, 20))))
     search = Search(problem, Options(memory=memory, threads=2, backend="cpu"))
     assert [type(table) for table in search.strategy.tables.affordable] == expected
     stacks = sum(walk.walker.stack.nbytes for walk in search.walks)

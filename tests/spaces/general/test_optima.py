@@ -1,7 +1,7 @@
 """Optima at 10 to 12 jobs, where a wrong bound has room to show.
 
-They come from `optimum_by_sets`, which has no bound. `python -m tests.general.test_optima` prints
-them again.
+They come from `optimum_by_sets`, which has no bound. `python -m tests.spaces.general.test_optima`
+prints them again.
 """
 
 import itertools
@@ -9,7 +9,7 @@ import itertools
 import pytest
 
 from gpu_pfsp.spaces.network.network import network_of
-from tests.shops import random_shop
+from tests.shops import CONSTRAINTS, random_shop, sized_times, with_copies
 from tests.spaces.general.cases import solve
 
 CASES = [
@@ -26,12 +26,32 @@ CASES = [
     ("flowtime", "release blocking"),
     ("tardiness", "deadline precedence lags"),
 ]
-OPTIMA = [227, 99, 253, 311, 293, 84, 232, 128, 438, 585, 1568, 309]
+# Jobs that differ in size under each constraint, then sums with dates, then jobs that are equal.
+SIZED = [("makespan", "")] * 3 + [
+    (["makespan", "lateness"][i % 2], x) for i, x in enumerate(CONSTRAINTS)
+]
+SIZED += [("makespan", "closed lags"), ("tardiness", "closed"), ("tardiness", "release setups")]
+EQUAL = [
+    ("makespan", ""),
+    ("flowtime", "blocking"),
+    ("lateness", "setups release"),
+    ("makespan", "blocking"),
+]
+OPTIMA = [
+    *(227, 99, 253, 311, 293, 84, 232, 128, 438, 585, 1568, 309),
+    *(277, 243, 312, 241, None, 176, 176, 196, 76, 175, 158, 267, 179, 259, 307, 881, 2131),
+    *(181, 945, 232, 212),
+]
 
 
 def problem_of(number):
-    objective, mix = CASES[number]
-    return random_shop(number, 10 + number % 3, 3, 30, objective=objective, constraints=mix.split())
+    objective, mix = [*CASES, *SIZED, *EQUAL][number]
+    model, jobs = {"objective": objective, "constraints": mix.split()}, 10 + number % 3
+    if number < len(CASES):
+        return random_shop(number, jobs, 3, 30, **model)
+    if number < len(CASES) + len(SIZED):
+        return random_shop(number, times=sized_times(number, jobs - number % 3 // 2, 4), **model)
+    return with_copies(random_shop(number, 6, 3, 30, **model), [job % 6 for job in range(jobs)])
 
 
 def optimum_by_sets(problem):
@@ -46,7 +66,7 @@ def optimum_by_sets(problem):
             free = set(range(jobs)) - placed - {b for a, b in pairs if a not in placed}
             for job, (scores, before) in itertools.product(free, prefixes):
                 if recursion.in_time(row := recursion.append_job(before, job)):
-                    cost = total([*scores[:1], problem._cost(job, row.end)])
+                    cost = total([*scores[:1], problem.objective.value(ticks, [(job, row.end)])])
                     key = placed | {job}, () if ticks.setups is None else tuple(row.last_jobs)
                     following.setdefault(key, []).append(((cost, *row.leaves), row))
         level = {key: undominated(prefixes) for key, prefixes in following.items()}
@@ -61,7 +81,7 @@ def undominated(prefixes):
     return kept
 
 
-@pytest.mark.parametrize("number", range(len(CASES)))
+@pytest.mark.parametrize("number", range(len(OPTIMA)))
 def test_a_pinned_optimum_is_proved_from_every_end(number):
     problem = problem_of(number)
     rules = (
@@ -69,9 +89,9 @@ def test_a_pinned_optimum_is_proved_from_every_end(number):
     )
     for rule in rules:
         result = solve(problem, branching=rule, heuristic="none")
-        assert (result.status, result.objective) == ("optimal", OPTIMA[number])
+        assert (result.stop_reason, result.objective) == ("finished", OPTIMA[number])
     assert solve(problem, threads=2).objective == OPTIMA[number]
 
 
 if __name__ == "__main__":
-    print([optimum_by_sets(problem_of(number)) for number in range(len(CASES))])
+    print([optimum_by_sets(problem_of(number)) for number in range(len(CASES + SIZED + EQUAL))])

@@ -4,6 +4,7 @@ On each machine a job starts at least a delay after the job before, which depend
 A schedule is at least as long as its delays on any machine, and so as their weighted mean over the
 machines. With one more node for the start and the end, an order is a tour, and the least mean is at
 least that of an assignment of successors. Each round moves weight to the machines that it loads.
+Last comes what a tour must pay to join the assignment's cycles, such as families of jobs.
 """
 
 import math
@@ -19,6 +20,7 @@ from gpu_pfsp.parameters import DELAY_ASCENT, PIECE
 from gpu_pfsp.spaces.bounds.root.rising import ROUND_WORK, Convergence, RootBound, shift_below
 from gpu_pfsp.spaces.network.assignment import Assignment
 from gpu_pfsp.spaces.network.common_machines import CommonMachines
+from gpu_pfsp.spaces.network.connectivity import connection_cost
 from gpu_pfsp.spaces.network.neighbours import raise_to_no_wait
 from gpu_pfsp.spaces.network.network import Network
 
@@ -157,6 +159,10 @@ class DelayBound(RootBound):
             )
             log_odds += trend / spread * DELAY_ASCENT.rate / math.sqrt(1 + convergence.rounds / 5)
             log_odds = np.maximum(log_odds - log_odds.max(), -DELAY_ASCENT.most_log_odds)
+        if counted.all():  # Otherwise a tour may leave jobs out.
+            total = assignment.total + (yield from connection_cost(assignment.reduced_costs()))
+            length = -(-total // int(weights.sum()))
+            self.value = max(self.value, self._shop.origin + (length << shift) - last_due)
         sizes = (assignment.row_duals + assignment.column_duals)[:-1] / UNIT
         return sizes * 2.0**shift
 

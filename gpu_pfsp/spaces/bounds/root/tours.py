@@ -9,11 +9,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpu_pfsp.nodes.incumbent import Incumbent
-from gpu_pfsp.parameters import MOST_SUBTOUR_DEPTH, PIECE, TOUR_BOUND_WEIGHT
+from gpu_pfsp.parameters import (
+    MOST_SUBTOUR_DEPTH,
+    PIECE,
+    ROOT_BOUND_WEIGHT,
+    TOUR_BOUND_WEIGHT,
+    TOUR_BOUND_WORK,
+)
 from gpu_pfsp.spaces.bounds.root.rising import ROUND_WORK
 from gpu_pfsp.spaces.bounds.root.subtours import MOST_CUTOFF, descend, subtours_for
 from gpu_pfsp.spaces.network.assignment import Assignment
 from gpu_pfsp.spaces.network.common_machines import CommonMachines, assign_successors
+from gpu_pfsp.spaces.network.connectivity import connection_cost
 
 
 class TourBound:
@@ -21,7 +28,7 @@ class TourBound:
 
     def __init__(self, shop: CommonMachines, offset: int, incumbent: Incumbent) -> None:
         self._shop, self._offset, self._incumbent = shop, offset, incumbent
-        self.weight, self._pieces = TOUR_BOUND_WEIGHT, self._rise()
+        self.weight, self._work, self._pieces = TOUR_BOUND_WEIGHT, 0, self._rise()
 
     def step(self, work: int) -> int:
         if not work:
@@ -33,6 +40,9 @@ class TourBound:
                 self.weight = 0.0
                 return max(done, 1)
             done += piece
+        self._work += done
+        if self._work > TOUR_BOUND_WORK:
+            self.weight = ROOT_BOUND_WEIGHT
         return done
 
     def _rise(self) -> Iterator[int]:
@@ -44,8 +54,9 @@ class TourBound:
             """Counted from the assignment. Ties with the best order are left to the tree."""
             return (incumbent.best[0] if incumbent.best else incumbent.limit) - base
 
-        floor, stride, last_work = 0, max(1, assignment.total >> 16), 0
-        incumbent.raise_floor(base)
+        floor = yield from connection_cost(reduced)
+        stride, last_work = max(1, assignment.total >> 16), 0
+        incumbent.raise_floor(base + floor)
         while floor < min(wanted(), MOST_CUTOFF):
             cutoff, work = min(floor + stride, wanted(), MOST_CUTOFF), 0
             search = subtours_for(reduced, assignment.columns, cutoff, MOST_SUBTOUR_DEPTH)

@@ -10,14 +10,24 @@ import gpu_pfsp
 from gpu_pfsp.nodes.branching import MIN_SLACK
 from gpu_pfsp.nodes.record import BACK_FLAG
 from gpu_pfsp.spaces.bounds.subsets import kinds
+from gpu_pfsp.spaces.bounds.two_machines.in_nodes import JohnsonInNodes
+from gpu_pfsp.spaces.bounds.two_machines.johnson import Johnson
+from gpu_pfsp.spaces.network.line import Line
 from gpu_pfsp.spaces.plain.backend import PlainBackend
 from gpu_pfsp.spaces.plain.column_filter import compile_column_kernels
 from tests import nodes as plain
 
+
+def johnson_trial(times, layout):
+    return kinds.JohnsonTrial(
+        JohnsonInNodes(Johnson(Line.of_times(times)), layout, 0, times.shape[1])
+    )
+
+
 TABLES = {
     "forward": lambda *shop: kinds.Columns(*shop, 0, kernels=compile_column_kernels),
     "backward": lambda *shop: kinds.Columns(*shop, 1, kernels=compile_column_kernels),
-    "rings": kinds.Rings,
+    "johnson": johnson_trial,
 }
 PRUNED = {
     end: lambda *shop, end=end: kinds.PrunedColumns(*shop, end, kernels=compile_column_kernels)
@@ -74,7 +84,7 @@ def plain_paths(name, rows):
     def path(jobs, k, last):
         if k == last or not jobs:
             return sum(rows[job][k] for job in jobs)
-        if name == "rings":
+        if name == "johnson":
             best = min(two_machines(order, k, last) for order in itertools.permutations(jobs))
             return max(best, path(jobs, k + 1, last), path(jobs, k, last - 1))
         used = {
@@ -92,7 +102,7 @@ def test_bounds_are_those_of_the_recursion(name, shape):
     rng = np.random.default_rng(shape)
     times = rng.integers(0, 50, shape)
     backend, rows, machines = reading(name, times), times.tolist(), shape[1]
-    path, most_free = plain_paths(name, rows), 5 if name == "rings" else 9
+    path, most_free = plain_paths(name, rows), 5 if name == "johnson" else 9
     nodes = plain.random_nodes(rng, backend, 40, 0)
     nodes = [node for node in nodes if len(plain.free_jobs(rows, node)) <= most_free]
     for end in {"forward": [0], "backward": [1]}.get(name, [0, 1]):
@@ -105,7 +115,8 @@ def test_bounds_are_those_of_the_recursion(name, shape):
             back = np.array(plain.completions(times[:, ::-1].tolist(), suffix[::-1])[::-1])
             (back if end else front)[:] -= times[job]
             pairs = itertools.combinations_with_replacement(range(machines), 2)
-            assert bound == max(front[k] + path(jobs, k, last) + back[last] for k, last in pairs)
+            paths = max(front[k] + path(jobs, k, last) + back[last] for k, last in pairs)
+            assert bound >= paths if name == "johnson" else bound == paths  # It also has the tails.
 
 
 @pytest.mark.parametrize("name", TABLES)
@@ -208,17 +219,6 @@ def test_pruned_columns_keep_every_order_below_the_limit_under_any_node(end, lan
                     bound = bounds[order[: head + 1 - grown], order[jobs - tail - grown :]]
                     assert bound <= values[order]
                     assert head + tail + 1 < jobs or bound == values[order]
-
-
-def test_a_ring_gives_the_same_bounds_when_its_rows_are_written_over():
-    rng = np.random.default_rng(0)
-    times = rng.integers(1, 99, (40, 6))
-    worn = reading("rings", times)
-    nodes = plain.random_nodes(rng, worn, 400, 0)
-    expected = list(bounded_children(worn, nodes, 0))
-    for others in (300, 500, 900):
-        list(bounded_children(worn, plain.random_nodes(rng, worn, others, 0), 0))
-        assert list(bounded_children(worn, nodes, 0)) == expected
 
 
 def test_the_end_with_less_room_is_chosen():
