@@ -2,7 +2,8 @@
 
 A guide's score is the mean, over instances, of the cost that one narrow pass reaches, relative to
 the cost that it reaches with the constants in use. Each generation draws new instances. The fitted
-constants are then scored on instances that the fit never saw, and --write saves them if they gain.
+constants are then scored on instances that the fit never saw, and --write saves them if they
+gain on average and lose on no kind of times.
 """
 
 import json
@@ -30,6 +31,7 @@ _SIZES = [(50, 5), (50, 10), (50, 20), (100, 10), (100, 20), (100, 40), (150, 15
 _LONG_LINES = [(50, 30), (50, 60), (100, 40), (100, 60), (200, 40)]
 _KINDS = {"plain": ["uniform"], "staged": ["uniform"], "sized": list(SHOP_KINDS)}  # else all
 _FIRST_SEED = 1000  # The benchmarks use lower ones.
+_TOLERANCE = 0.0005  # the most that a saved guide may lose on any kind of times
 _LEAST_STEP = 0.3  # A constant moves in units of its own size, but at least of this.
 
 
@@ -127,14 +129,17 @@ def main(arguments: list[str] | None = None) -> None:
     for name in args.guides:
         training = Training(name, args.kinds or _KINDS.get(name, list(KINDS)), args.width)
         guide = fit(training, args.generations, args.instances, args.threads, args.step)
-        unseen = range(seen, seen + 10 * args.instances)
-        (score,) = scores(training, [guide], unseen, args.threads)
+        unseen = range(seen, seen + 4 * args.instances)
+        by_kind = {
+            kind: scores(training._replace(kinds=[kind]), [guide], unseen, args.threads)[0]
+            for kind in training.kinds
+        }
         fitted[name] = guide._asdict()
-        rows.append([name, f"{score - 1:+.3%}"])
-        if args.write and score < 1:
+        rows += [[name, kind, f"{score - 1:+.3%}"] for kind, score in by_kind.items()]
+        if args.write and mean(by_kind.values()) < 1 and max(by_kind.values()) < 1 + _TOLERANCE:
             saved[name] = fitted[name]
             FILE.write_text(json.dumps(saved, indent=1) + "\n", encoding="utf-8")
-    print_table(["Guide", "Cost on unseen instances"], rows)
+    print_table(["Guide", "Times", "Cost on unseen instances"], rows)
     write_json(args.out, "fit_guides", {"guides": fitted})
 
 

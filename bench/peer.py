@@ -1,5 +1,6 @@
 """Running pbb (jangmys/pbb), the solver that the benchmarks compare with."""
 
+import itertools
 import re
 import subprocess
 import tempfile
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 RULES = {"min-branch": "2", "min-min": "3"}
+BOUNDS = {"one-machine": [], "two-machine": ["--primary-bound", "j"], "both": ["--bound", "2"]}
 
 
 class PeerRun(NamedTuple):
@@ -16,12 +18,35 @@ class PeerRun(NamedTuple):
 
 
 def run_pbb(
-    binary: Path, number: int, cutoff: int | None, threads: int, rule: str, seconds: float | None
+    binary: Path,
+    instance: int | list[list[int]],
+    cutoff: int | None,
+    threads: int,
+    rule: str,
+    seconds: float | None,
+    bound: str = "one-machine",
 ) -> PeerRun | None:
-    """One proof, from NEH if there is no cutoff. None if it does not end in time."""
-    problem = f"p=fsp,i=ta{number},o={cutoff or 'neh'}"
-    command = [str(binary.resolve()), "-z", problem, "-t", str(threads), "--branch", RULES[rule]]
+    """One proof of Taillard's instance or of these times, from NEH if there is no cutoff.
+
+    None if it does not end in time.
+    """
+    name = f"ta{instance}" if isinstance(instance, int) else "./shop.txt"
+    command = [
+        str(binary.resolve()),
+        "-z",
+        f"p=fsp,i={name},o={cutoff or 'neh'}",
+        "-t",
+        str(threads),
+    ]
+    command += "--branch", RULES[rule], *BOUNDS[bound]
     with tempfile.TemporaryDirectory() as folder:  # pbb leaves a log where it runs
+        if not isinstance(instance, int):
+            numbers = [
+                len(instance),
+                len(instance[0]),
+                *itertools.chain(*zip(*instance, strict=True)),
+            ]
+            Path(folder, name).write_text(" ".join(map(str, numbers)))
         try:
             output = subprocess.check_output(command, cwd=folder, text=True, timeout=seconds)
         except subprocess.TimeoutExpired:

@@ -1,7 +1,7 @@
 """The speed of a proof alone: one thread, the cutoff at the optimum, no heuristics.
 
-The time includes that of any table. With --beside, another checkout takes turns with this one.
-With --pbb, the peer runs with each of its two rules, and the faster one counts.
+The time includes that of any table. With --beside, another checkout takes turns with this one. With
+--pbb, the peer runs with each of its two rules, and the faster one counts. All times are medians.
 """
 
 import contextlib
@@ -94,7 +94,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--rules", nargs="+", choices=RULES, default=list(RULES), help="pbb's")
     parser.add_argument("--instances", default="17,28,30,42,50", help=cases.__doc__)
     parser.add_argument("--scaling", help="instances to time on two threads too")
-    parser.add_argument("--repeats", type=int, default=3, help="our time is the median of these")
+    parser.add_argument("--repeats", type=int, default=3, help="a time is the median of these")
     args, rows = parser.parse_args(arguments), []
     with contextlib.ExitStack() as stack:
         solvers: dict[str, Solver] = {"here": solve_here}
@@ -104,7 +104,10 @@ def main(arguments: list[str] | None = None) -> None:
         for case in cases(args.instances):
             rows.append(row := measure(case, solvers, args.repeats))
             if args.pbb and case.number:
-                peer = fastest_peer(args.pbb, case.number, args.rules)
+                runs = [
+                    fastest_peer(args.pbb, case.number, args.rules) for _ in range(args.repeats)
+                ]
+                peer = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
                 row["pbb"] = peer._asdict() | {"ratio": peer.seconds / row["here"]["seconds"]}
             print(row, file=sys.stderr)
     others = [key for key in ("beside", "pbb") if any(key in row for row in rows)]

@@ -1,17 +1,19 @@
 """Proofs and gaps on shops whose jobs differ in size, drawn as `bench/generated.py` describes.
 
-With --pbb, the peer gets the same time and threads with each of its settings, from its own first
-schedule. A shop counts as proved by it if any setting proves it.
+With --pbb, the peer gets the same time and threads, from NEH, with each setting that is named.
 """
 
 import argparse
+import itertools
 import sys
+from pathlib import Path
 from statistics import mean
 from typing import Any
 
 import gpu_pfsp
 from bench.common import numbers, parser_for, print_table, write_json
 from bench.generated import KINDS, SHOP_KINDS, SHOP_SIZES, times_of
+from bench.peer import BOUNDS, RULES, run_pbb
 
 
 def size(text: str) -> tuple[int, int]:
@@ -24,7 +26,7 @@ def measure(
 ) -> dict[str, Any]:
     times = times_of(kind, *shape, seed)
     result = gpu_pfsp.solve(times, backend="cpu", threads=args.threads, time_limit=args.seconds)
-    row = {
+    row: dict[str, Any] = {
         "shop": f"{kind} {shape[0]}x{shape[1]}" + f" /{seed}" * bool(seed),
         "proved": result.status == "optimal",
         "seconds": result.seconds,
@@ -32,6 +34,9 @@ def measure(
         "lower_bound": result.lower_bound,
         "gap": result.gap,
     }
+    for bound, rule in itertools.product(args.bounds, args.rules) if args.pbb else ():
+        run = run_pbb(args.pbb, times, None, args.threads, rule, args.seconds, bound)
+        row[f"pbb, {bound}, {rule}"] = run is not None
     print(*row.values(), file=sys.stderr)
     return row
 
@@ -43,6 +48,9 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=SHOP_KINDS)
     parser.add_argument("--sizes", nargs="+", type=size, default=SHOP_SIZES, help="such as 50x10")
     parser.add_argument("--seeds", type=numbers, default="0", help="such as 1-3")
+    parser.add_argument("--pbb", type=Path, help="the path of pbb's multicore binary, bb")
+    parser.add_argument("--bounds", nargs="+", choices=BOUNDS, default=list(BOUNDS), help="pbb's")
+    parser.add_argument("--rules", nargs="+", choices=RULES, default=list(RULES), help="pbb's")
     args = parser.parse_args(arguments)
     rows = [
         measure(kind, shape, seed, args)
@@ -68,6 +76,8 @@ def main(arguments: list[str] | None = None) -> None:
         f"Proved {sum(row['proved'] for row in rows)} of {len(rows)}. "
         f"Mean gap {mean(gaps):.3%}, worst {max(gaps):.3%}"
     )
+    for setting in (key for key in rows[0] if key.startswith("pbb")):
+        print(f"{setting}: proved {sum(row[setting] for row in rows)}")
     write_json(args.out, "shops", {"seconds": args.seconds, "threads": args.threads, "shops": rows})
 
 

@@ -79,7 +79,7 @@ class Effort(NamedTuple):
 # Probes and aims gain much only where the bound is *tight*, that is near the optimum.
 TIGHT_EFFORT = Effort(greedy=0.3, probes=0.5, aims=True)
 LOOSE_EFFORT = Effort(greedy=0.3, probes=0.05, aims=False)
-SIZED_EFFORT = Effort(greedy=0.85, probes=0.4, aims=True)  # plain, with jobs that differ in size
+SIZED_EFFORT = Effort(greedy=0.85, probes=0.4, aims=True)  # where jobs differ in size
 FEW_SETS_EFFORT = Effort(greedy=1, probes=0, aims=False, side=0.02)  # see MOST_FORWARD_SETS
 PAPER_EFFORT = Effort(greedy=1, probes=0, aims=False)
 ROOT_BOUND_WEIGHT = 0.5

@@ -89,9 +89,9 @@ def test_the_source_files_that_a_page_names_exist(page):
     sources = [
         path
         for top in ("gpu_pfsp", "kernels", "tests", "bench")
-        for path in (ROOT / top).rglob("*")
+        for path in [ROOT / top, *(ROOT / top).rglob("*")]
     ]
-    for name in re.findall(r"`([\w/]+(?:\.py|\.cuh?|/))`", page.read_text("utf-8")):
+    for name in re.findall(r"`(\w[\w/]*(?:\.py|\.cuh?|/))`", page.read_text("utf-8")):
         assert any(path.as_posix().endswith("/" + name.rstrip("/")) for path in sources), name
 
 

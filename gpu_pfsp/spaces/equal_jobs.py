@@ -5,6 +5,7 @@ at the node alone, so it holds beside dominance, and below nodes that were made 
 """
 
 import itertools
+import math
 
 import numpy as np
 
@@ -57,3 +58,8 @@ def chained(classes: Classes) -> np.ndarray:
     """Each job of a class with the next one, as pairs."""
     pairs = [pair for jobs in classes for pair in itertools.pairwise(jobs)]
     return np.array(pairs, np.int64).reshape(-1, 2)
+
+
+def count_sets(classes: Classes, jobs: int) -> int:
+    """How many sets of free jobs a tree with one end can have."""
+    return math.prod(len(each) + 1 for each in classes) << jobs - sum(map(len, classes))

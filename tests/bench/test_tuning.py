@@ -30,7 +30,8 @@ def test_the_ablation_compares_runs(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("name", FITTED._fields)
 def test_each_guide_is_fitted_on_problems_that_use_it(name):
-    space = space_for(fit_guides.problem_for(fit_guides.Training(name, ["uniform"], 2), 0))
+    training = fit_guides.Training(name, ["job" if name == "sized" else "uniform"], 2)
+    space = space_for(fit_guides.problem_for(training, 0), "auto")
     before = space.guide_weights(np.random.default_rng(0), None)
     guide = getattr(FITTED, name)
     space.guides = FITTED._replace(**{name: guide._replace(share=2 * guide.share)})

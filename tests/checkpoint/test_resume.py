@@ -93,7 +93,12 @@ def test_decimals_names_and_the_papers_bound_are_kept(path):
 
 
 def test_jobs_past_one_byte_are_kept(path):
-    search = {"instance": random_times(0, 300, 2, 9), "heuristic": "none", "backend": "cpu"}
+    search = {
+        "instance": random_times(0, 300, 2, 9),
+        "heuristic": "none",
+        "bound": "machine",
+        "backend": "cpu",
+    }
     gpu_pfsp.solve(**search, checkpoint=path, node_limit=5, threads=1)
     assert contents(path)[1]["order"].max() > 255
     assert resume(path).objective == gpu_pfsp.solve(**search).objective
@@ -149,7 +154,9 @@ def test_a_finished_search_is_only_reported(path):
 
 def test_a_rule_must_be_given_again(path, capsys):
     problem = random_shop(1, 5, 2, 9, objective="makespan", constraints=(), rule=MAINTENANCE)
-    result, runs = in_pieces(path, 0, problem.instance, 9, rule=MAINTENANCE, heuristic="none")
+    result, runs = in_pieces(
+        path, 0, problem.instance, 9, rule=MAINTENANCE, heuristic="none", bound="machine"
+    )
     assert (result.objective, runs > 1) == (brute_force(problem)[0], True)
     with pytest.raises(InputError, match="another rule"):
         resume(path, rule=Rule(lambda job, machine, start, duration: start + duration))

@@ -100,7 +100,7 @@ def test_the_budget_comes_to_the_time_of_a_launch_and_idle_launches_do_not_raise
     for launch in range(200):
         busy = not 5 < launch < 100
         times.append(1e-4 + fitted.steps * step_seconds * busy)
-        fitted.fit(fitted.steps, times[-1])
+        fitted.fit(fitted.steps, times[-1], busy)
     assert max(times) < max(1.1 * budget.LAUNCH_SECONDS, 1.1 * step_seconds)
     assert times[-1] > 0.75 * budget.LAUNCH_SECONDS
 

@@ -42,18 +42,22 @@ def test_an_unknown_field_or_objective_is_refused():
 def test_a_constraint_without_properties_gets_nothing_that_needs_one(flag, monkeypatch):
     monkeypatch.setattr(network, "KNOWN_CONSTRAINTS", (*network.KNOWN_CONSTRAINTS, "oven"))
     known, space = (
-        space_for(WithOven(taillard(1), **{flag: True}, oven=oven), "auto")
-        for oven in (False, True)
+        space_for(WithOven(taillard(1), **{flag: True}, oven=oven)) for oven in (False, True)
     )
     for offers in (
         lambda own: own.tree.network.has_mirror,
-        lambda own: own.subset_tables(),
         lambda own: own.reserve(1 << 24, False),
         lambda own: own.tree.data().alone,
         lambda own: own.activities(Incumbent(0, 10**6), 0, 0),
     ):
         assert offers(known)
         assert not offers(space)
+    equal = Instance([[1, 2, 3, 4], [5, 6, 7, 8]] * 2)
+    known, space = (
+        space_for(WithOven(equal, **{flag: True}, oven=x), "auto") for x in (False, True)
+    )
+    assert all([known.subset_tables(), known.equal_jobs, known._paths])
+    assert not any([space.subset_tables(), space.equal_jobs, space._paths])
     with pytest.raises(ResourceError, match="do not have the constraint oven"):
         program_for(space.backend())
 

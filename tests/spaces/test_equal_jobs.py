@@ -85,7 +85,7 @@ def test_set_ups_in_a_ring_have_equal_sums_and_still_differ():
     assert space_for(Problem(Instance([[1]] * 3, setups=ring)), "auto").equal_jobs == []
 
 
-@pytest.mark.parametrize(("seed", "listing"), itertools.product(range(12), [False, True]))
+@pytest.mark.parametrize(("seed", "listing"), [*itertools.product(range(12), [False, True])])
 def test_nodes_that_were_saved_without_the_rule_lead_to_the_answer(
     seed, listing, tmp_path, monkeypatch
 ):

@@ -1,6 +1,5 @@
 """The general space, as the search sees it. spaces/protocol.py describes each method."""
 
-import math
 from collections.abc import Sequence
 from typing import cast
 
@@ -19,12 +18,15 @@ from gpu_pfsp.parameters import (
     NEIGHBOUR_ROUNDS,
     PATH_ROUNDS,
     REPLAY_ROUNDS,
+    SIZED_EFFORT,
+    SIZED_ROUNDS,
     TIGHT_EFFORT,
     Part,
 )
 from gpu_pfsp.spaces.bounds.longest_path import PathBounds
 from gpu_pfsp.spaces.bounds.subsets.kinds import subset_tables_for
 from gpu_pfsp.spaces.bounds.two_machines.gilmore_gomory import gilmore_gomory
+from gpu_pfsp.spaces.equal_jobs import count_sets
 from gpu_pfsp.spaces.general.activities import activities_for
 from gpu_pfsp.spaces.general.backend import GeneralBackend
 from gpu_pfsp.spaces.general.bound import KERNELS
@@ -49,40 +51,43 @@ from gpu_pfsp.spaces.protocol import BeamView, Moves, SubsetTable, WeightedActiv
 
 class GeneralSpace:
     def __init__(self, tree: GeneralTree) -> None:
+        network, arcs = tree.network, tree.network.forward
         self.tree, self.layout, self.scale = tree, tree.layout, tree.scale
-        self.machines, self.max_cost = tree.shop.machines, tree.network.max_cost
-        arcs = tree.network.forward
+        self.machines, self.max_cost = tree.shop.machines, network.max_cost
         held_up = arcs.blocking or bool((arcs.max_spans == arcs.spans)[arcs.visits].any())
         self._paired = held_up or arcs.setups is not None  # neighbours delay each other
         self._delays = least_delays(arcs) if self._paired else None
         self.guides, self.guide_name = FITTED, self._guide_name(held_up)
-        self.effort = TIGHT_EFFORT if tree.network.has_mirror and not self._paired else LOOSE_EFFORT
-        self.equal_jobs, line = tree.equal_jobs, Line.of(tree.network) if tree.auto else None
-        sets = math.prod(len(jobs) + 1 for jobs in self.equal_jobs) << self.layout.jobs - sum(
-            map(len, self.equal_jobs)
-        )
-        few_sets = bool(self.equal_jobs) and sets <= MOST_FORWARD_SETS
-        self._rule = (
-            Branching.FORWARD
-            if few_sets and tree.branching == Branching.MIN_GAP
-            else tree.branching
-        )
-        self.effort = FEW_SETS_EFFORT if few_sets else self.effort
+
         self._back_at = (ENDS_AT + tree.shop.fields + DEPARTURES) * (tree.directions > 1)
-        self._paths = line and PathBounds(
-            line, self.layout, ENDS_AT + DEPARTURES, self._back_at, tree.without
+        state = self.layout, ENDS_AT + DEPARTURES, self._back_at
+        line = Line.of(network) if tree.auto else None
+        self._paths = None if line is None else PathBounds(line, *state, tree.without)
+        self._sized = self._paths is not None and self._paths.sized
+        self._unbuffered = self._two_machines_without_buffer(line)
+
+        self.equal_jobs = tree.equal_jobs
+        few_sets = (
+            bool(self.equal_jobs)
+            and count_sets(self.equal_jobs, len(arcs.times)) <= MOST_FORWARD_SETS
         )
-        self._unbuffered: tuple[int, list[list[int]]] = 0, []
-        exact = line and self.machines == 2 and Part.JOHNSON_AT_ROOT not in tree.without
-        if (
-            line
-            and exact
-            and (arcs.spans == arcs.times).all()
-            and arcs.visits.all()
-            and (arcs.blocking or tree.network.problem.no_wait)
-        ):
-            length, order = gilmore_gomory(arcs.times)
-            self._unbuffered = int(line.heads[0] + length + line.tails[1]), [order]
+        one_end = few_sets and tree.branching == Branching.MIN_GAP
+        self._rule = Branching.FORWARD if one_end else tree.branching
+        tight = SIZED_EFFORT if self._sized else TIGHT_EFFORT
+        self.effort = tight if network.has_mirror and not self._paired else LOOSE_EFFORT
+        self.effort = FEW_SETS_EFFORT if few_sets else self.effort
+
+    def _two_machines_without_buffer(self, line: Line | None) -> tuple[int, list[list[int]]]:
+        """Gilmore and Gomory's bound and order, or 0 and no order for any other shop."""
+        arcs, problem = self.tree.network.forward, self.tree.network.problem
+        simple = self.machines == 2 and arcs.visits.all() and (arcs.spans == arcs.times).all()
+        wanted = (
+            arcs.blocking or problem.no_wait
+        ) and Part.JOHNSON_AT_ROOT not in self.tree.without
+        if line is None or not (simple and wanted):
+            return 0, []
+        length, order = gilmore_gomory(arcs.times)
+        return int(line.heads[0] + length + line.tails[1]), [order]
 
     def _guide_name(self, held_up: bool) -> str:
         network = self.tree.network
@@ -137,7 +142,8 @@ class GeneralSpace:
         given = tree.shop, jobs, network.max_cost, tree.cell_work, tree.precedence
         first, time = self._first_order(), float(network.forward.times.mean())
         if network.has_mirror:
-            rounds = (NEIGHBOUR_ROUNDS if self._paired else PATH_ROUNDS).for_time(time)
+            unpaired = SIZED_ROUNDS if self._sized else PATH_ROUNDS
+            rounds = (NEIGHBOUR_ROUNDS if self._paired else unpaired).for_time(time)
             return Moves(by_tails.best_move, by_tails.insertion_for(*given), first, rounds)
         if network.summed:
             time *= max(float(network.weights.mean()), 1) * min(jobs / 2, MOST_DELAYED_JOBS)

@@ -141,7 +141,7 @@ class PlainSpace:
 
     def guide_weights(self, rng: np.random.Generator, best: np.ndarray | None) -> Weights:
         if self._sized:
-            return path_weights(self.times, self.guides.sized, rng, -self.times.sum(axis=1))
+            return path_weights(self.times, self.guides.sized, rng)
         if (
             rng.random() < staged_share(*self.times.shape)
             and Part.STAGED_BEAMS not in self._without

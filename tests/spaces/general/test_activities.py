@@ -17,7 +17,7 @@ def test_the_first_thread_raises_the_floor_and_every_thread_searches_tours():
 
 def test_tours_bring_their_own_floor_for_makespan():
     incumbent = Incumbent(0, 10**6)
-    (tours,) = space_for(Problem(taillard(31), no_wait=True)).activities(incumbent, 0, 0)
+    _, tours = space_for(Problem(taillard(31), no_wait=True)).activities(incumbent, 0, 0)
     tours.step(10**8)
     assert 0.99 * 3160 < incumbent.floor <= 3160 <= incumbent.best[0] < 1.01 * 3160
 

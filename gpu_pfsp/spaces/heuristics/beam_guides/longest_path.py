@@ -34,7 +34,7 @@ class PathGuide(NamedTuple):
     share_power: float
     queue: float
     late_queue: float
-    price: float  # of a free job's urge: its `least_delays`, or how small it is
+    price: float  # of the idle time that a job causes even beside its best neighbours
 
 
 def least_delays(arcs: Arcs) -> np.ndarray:
@@ -51,9 +51,9 @@ def least_delays(arcs: Arcs) -> np.ndarray:
 
 
 def path_weights(
-    times: np.ndarray, guide: PathGuide, rng: np.random.Generator, urge: np.ndarray | None = None
+    times: np.ndarray, guide: PathGuide, rng: np.random.Generator, delays: np.ndarray | None = None
 ) -> Weights:
-    """Draw the weights for one pass. A job with a high `urge` is placed early."""
+    """Draw the weights for one pass. `delays` are the jobs' `least_delays`."""
     jobs, machines = times.shape
     late = np.arange(1, jobs + 1) / jobs
     early, slopes, noise = 1 - late, np.linspace(1, -1, machines), rng.lognormal(0, _NOISE, 6)
@@ -69,6 +69,6 @@ def path_weights(
     level = (guide.early_idle * early + guide.late_idle * late) * noise[4]
     slope = (guide.early_idle_slope * early + guide.late_idle_slope * late) * noise[5]
     terms[IDLE] = level + np.outer(slopes, slope)
-    if urge is None:
+    if delays is None:
         return drawn
-    return drawn.priced(guide.price * (urge - urge.mean())[None] / max(times.mean(), 1e-9))
+    return drawn.priced(guide.price * (delays - delays.mean())[None] / max(times.mean(), 1e-9))
