@@ -153,6 +153,7 @@ TABLE_MACHINES = range(4, 65)
 WORK_BEFORE_TABLE = 6 * SLICE  # in the tree, before any table is considered
 LEAST_WORK_LEFT = 30 * SLICE  # a tree with less gets no table
 TABLE_PAYS = 3  # a table is tried when the tree's work is this many times that of building it
+TABLE_SKIP = 20  # at this many times the work of the pruned columns, the plain ones are skipped
 TABLE_GAIN = 0.7  # a new table, or a restart, must leave at most this fraction of the work
 TABLE_SAMPLES = 256, 4096  # the fewest and the most nodes of each level, in these estimates
 TABLE_TIME_SHARE = 0.4  # of the time left under a limit, that building a table may take

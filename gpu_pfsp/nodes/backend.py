@@ -42,6 +42,7 @@ class Steering:
     reader: int
     large_job: int
     around: int
+    equal_jobs: int  # the address of the kernel that bars them, or 0
     at_back: int  # whether the tree grows at the back alone
     in_bytes: int  # whether bounds may be computed in bytes
 

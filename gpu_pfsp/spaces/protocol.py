@@ -88,7 +88,7 @@ class SubsetTable(Protocol):
     """Bounds by the set of free jobs, which backends look up. No checkpoint carries them."""
 
     part: Part
-    yields_to: Part | None  # a stronger table. Where that fits in memory, this one is not tried
+    yields_to: Part | None  # a stronger table. A large tree tries that one in the place of this
     build_work: int  # the work of building it
     rules: tuple[int, ...]  # the branching rules that it can serve. An estimate picks one
     rule: int  # the one that `connect` sets

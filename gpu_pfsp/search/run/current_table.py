@@ -16,8 +16,7 @@ class CurrentTable:
         """Claim memory for the largest table that leaves some for the stacks."""
         sizes = [(table, table.memory(threads)) for table in self._space.subset_tables()]
         fitting = {table: size for table, size in sizes if size <= spare * SUBSET_TABLE_SHARE}
-        parts = {table.part for table in fitting}
-        self.affordable = [table for table in fitting if table.yields_to not in parts]
+        self.affordable = list(fitting)
         return max(fitting.values(), default=0)
 
     def attach(self, backend: HostBackend) -> HostBackend:

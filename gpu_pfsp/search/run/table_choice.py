@@ -25,6 +25,7 @@ from gpu_pfsp.parameters import (
     TABLE_GAIN,
     TABLE_PAYS,
     TABLE_SAMPLES,
+    TABLE_SKIP,
     TABLE_TIME_SHARE,
     WORK_BEFORE_TABLE,
     WORK_PER_SECOND,
@@ -164,6 +165,9 @@ class TableChoice:
         current = self._tables.current
         if not serves or (current and table.build_work > 6 * current.build_work):
             cleared &= left >= 2 * hurdle.left  # it has less to gain
+        for stronger in (each for each in self._tables.affordable if each.part == table.yields_to):
+            cleared &= not self._may_try(stronger) or left < TABLE_SKIP * stronger.build_work
+            cleared &= current is not stronger
         return cleared and self._may_try(table) and (serves or self._restarts(table))
 
     def _try(self, table: SubsetTable, left: float, serves: bool) -> Script[tuple[float, _Hurdle]]:

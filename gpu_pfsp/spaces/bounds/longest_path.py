@@ -22,6 +22,8 @@ class PathBounds:
         self.line, self._state, self._without = line, (layout, front_at, back_at), without
         self.johnson = Johnson(line)
         self.sized = self.johnson.pays_in_nodes  # whether the jobs differ in size
+        if self.sized and Part.JOHNSON_IN_NODES not in without:
+            self.in_nodes.compile()  # now, while a signal can still stop the compiler safely
         jobs, machines = len(line.times), int(line.visits.all(axis=0).sum())
         longest = int((line.job_heads + line.job_tails).max()) + int(line.times.sum())
         wanted = self.sized and Part.LARGE_JOB_BOUND not in without and machines > 2

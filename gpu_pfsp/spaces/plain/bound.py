@@ -20,10 +20,8 @@ from gpu_pfsp.jit.simd.vectors import (
     VECTOR_BYTES,
     Vector,
     add,
-    either,
     lane_count,
     least_lane,
-    less,
     load,
     maximum,
     multiply,
@@ -37,7 +35,6 @@ from gpu_pfsp.nodes.branching import (
     BACKWARD,
     FORWARD,
     MIN_SLACK,
-    children_of,
     mark_survivors,
     pick_ends,
 )
@@ -121,26 +118,6 @@ def bound_end(
 
 
 @inline
-def bar_equal_jobs(data: PlainData, block: Block, count: int) -> None:
-    """Set the bounds of a job to all ones wherever an equal job with a lower number is free."""
-    width, zero = lane_count(data.seen), splat(data.seen, 0)
-    for number in range(len(data.seen)):
-        store(at(data.seen, 0), number * width, zero)
-    for index in range(count):
-        job = at(block.jobs, 0)[index]
-        number = at(data.equals, 0)[job]
-        if number >= 0:
-            front, back, bit, _ = children_of(block, index)
-            barred, bounds = (
-                load(at(data.seen, 0), number * width),
-                at(block.bounds, 2 * job * width),
-            )
-            store(bounds, 0, either(front, barred))
-            store(bounds, width, either(back, barred))
-            store(at(data.seen, 0), number * width, either(barred, less(zero, bit)))
-
-
-@inline
 def bound_in_lanes(data: PlainData, block: Block, count: int, limit: Vector) -> None:
     """Bound the children with a whole lane for each, which serves any node."""
     steering, rule = data.steering, at(block.rule, 0)[0]
@@ -171,7 +148,8 @@ def bound_children(data: PlainData, block: Block, limit: Vector) -> int:
         scores = score_in_bytes(data, block, count, limit, own, boolean(False))
     else:
         bound_in_lanes(data, block, count, limit)
-        bar_equal_jobs(data, block, count if len(data.equals) else 0)
+        if steering.equal_jobs:
+            call_kernel(steering.equal_jobs, count, (data.equals, data.seen, block, count))
         if steering.large_job:
             state, top = location(state_of(block)), int64(least_lane(limit))
             given = steering.around, state, block.bounds, int64(rule == BACKWARD), top

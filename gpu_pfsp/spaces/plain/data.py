@@ -16,6 +16,7 @@ from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, aligned, tiled
 from gpu_pfsp.jit.structs import new
 from gpu_pfsp.nodes.backend import Steering
 from gpu_pfsp.nodes.record import PREFIX_LENGTH, SUFFIX_LENGTH, Layout, round_up
+from gpu_pfsp.spaces.plain.equal_jobs import compile_bar
 
 BEFORE, THROUGH = range(2)  # the two vectors of sums in `changes`
 
@@ -60,6 +61,7 @@ def plain_data(
     for number, members in enumerate(equal_jobs):
         equals[members] = number
     seen = aligned((len(equal_jobs), width), kind)
+    steering.equal_jobs = compile_bar(plain_layout(jobs, machines, lane)) if equal_jobs else 0
     return PlainData(
         machines,
         paper,

@@ -34,6 +34,7 @@ from gpu_pfsp.spaces.plain.bound import KERNELS
 from gpu_pfsp.spaces.plain.bound_in_bytes import fits_bytes
 from gpu_pfsp.spaces.plain.column_filter import compile_column_kernels
 from gpu_pfsp.spaces.plain.data import plain_data, plain_layout
+from gpu_pfsp.spaces.plain.equal_jobs import compile_bar
 from gpu_pfsp.spaces.plain.insertion import best_move, insertion_data
 from gpu_pfsp.spaces.protocol import BeamView, Moves, SubsetTable, WeightedActivity, Weights
 
@@ -56,6 +57,8 @@ class PlainSpace:
         self.layout = plain_layout(jobs, self.machines, lane_bytes(self.max_cost))
         self.effort = PAPER_EFFORT if paper else plain_effort(jobs, self.machines)
         self.equal_jobs = equal_rows(times) if self._auto and Part.EQUAL_JOBS not in without else []
+        if self.equal_jobs:
+            compile_bar(self.layout)  # now, while a signal can still stop the compiler safely
         self._line = Line.of_times(times)
         self._paths = (
             PathBounds(self._line, self.layout, 0, self.machines, without) if self._auto else None

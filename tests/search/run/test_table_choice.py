@@ -115,7 +115,7 @@ def test_ctrl_c_does_not_wait_for_the_compiler(events, monkeypatch):
 @pytest.mark.parametrize(
     ("jobs", "memory", "expected"),
     [
-        (22, 1 << 30, [kinds.PrunedColumns, kinds.JohnsonTrial]),
+        (22, 1 << 30, [kinds.Columns, kinds.Columns, kinds.PrunedColumns, kinds.JohnsonTrial]),
         (24, 1 << 30, [kinds.Columns, kinds.Columns, kinds.JohnsonTrial]),
         (20, 32 << 20, [kinds.JohnsonTrial]),
         (20, 1 << 20, [kinds.JohnsonTrial]),

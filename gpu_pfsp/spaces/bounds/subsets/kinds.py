@@ -47,7 +47,7 @@ class Columns:
     """T(S,k,m) for every set, for a tree that grows at one end alone: see columns.py."""
 
     part = Part.COLUMNS
-    yields_to: Part | None = Part.PRUNED_COLUMNS  # which need twice the memory
+    yields_to: Part | None = Part.PRUNED_COLUMNS
     _passes = 1.0  # the work of building it, over that of one plain column
 
     def __init__(
