@@ -64,6 +64,7 @@ SHALLOW_JOBS, MOST_DOUBT = 40, 0.75
 # After this much work without a better schedule, time flows back to the tree: a factor on
 # jobs^4 * machines, and a cap of about a minute.
 PATIENCE_FACTOR, MOST_PATIENCE = 1000, 10**11
+CLOSING_TIME = 0.25  # In this last part of a time limit, probes go on as if the tree were far.
 TREE_SAMPLE = 128  # nodes of each level, in an estimate of the tree's size
 
 

@@ -1,10 +1,20 @@
 """Which activities each thread has, and their shares of its time. One serves every model."""
 
 import functools
+import math
+import time
 from collections.abc import Iterator
 
 from gpu_pfsp.nodes.protocol import HostBackend
-from gpu_pfsp.parameters import DEFAULT_BATCH, FEWEST_BEAM_JOBS, MOST_SIDE_BYTES, SIDE_SHARE, Part
+from gpu_pfsp.parameters import (
+    CLOSING_TIME,
+    DEFAULT_BATCH,
+    FEWEST_BEAM_JOBS,
+    MOST_SIDE_BYTES,
+    MOST_SIDE_SHARE,
+    SIDE_SHARE,
+    Part,
+)
 from gpu_pfsp.search.heuristics.beam import Beam, beam_capacity, beam_layout
 from gpu_pfsp.search.heuristics.beams import Beams
 from gpu_pfsp.search.heuristics.greedy import IteratedGreedy
@@ -50,6 +60,17 @@ class Strategy:
         """Whether NEH has made the first schedule. The walkers and a node limit wait for that."""
         return not self._chains or any(chain.opened for chain in self._chains)
 
+    @functools.cached_property
+    def _closing(self) -> float:
+        """From this time on a proof is unlikely, and the floor is what a result will show.
+
+        The clock starts at the first turn. A search with a node limit must repeat, and has none.
+        """
+        options = self.options
+        if options.time_limit is None or options.node_limit is not None:
+            return math.inf
+        return time.perf_counter() + (1 - CLOSING_TIME) * options.time_limit
+
     def shares(self, thread: int, walk: TreeWalk) -> Shares:
         """This thread's activities, the walk among them, each with its weight at the moment."""
         if self.options.heuristic == "none":
@@ -67,7 +88,8 @@ class Strategy:
             return weight * division.side() * self.opened
 
         def probing(probes: Probes | SubproblemProbes) -> float:
-            return share(space.effort.probes * probes.useful)
+            side = MOST_SIDE_SHARE if time.perf_counter() > self._closing else division.side()
+            return space.effort.probes * probes.useful * side * self.opened
 
         beams = self._beams(tree, seeds)
         greedy = space.effort.greedy if beams else 1
