@@ -2,7 +2,8 @@
 
 A guide's score is the mean, over instances, of the cost that one narrow pass reaches, relative to
 the cost that it reaches with the constants in use. Each generation draws new instances. The fitted
-constants are then scored on instances that the fit never saw, and --write saves them if they
+constants are then scored on instances that the fit never saw, with passes as wide as a real
+search soon has, since what helps a narrow pass may harm a wide one. --write saves them if they
 gain on average and lose on no kind of times.
 """
 
@@ -31,6 +32,7 @@ _SIZES = [(50, 5), (50, 10), (50, 20), (100, 10), (100, 20), (100, 40), (150, 15
 _LONG_LINES = [(50, 30), (50, 60), (100, 40), (100, 60), (200, 40)]
 _KINDS = {"plain": ["uniform"], "staged": ["uniform"], "sized": list(SHOP_KINDS)}  # else all
 _FIRST_SEED = 1000  # The benchmarks use lower ones.
+_WIDER = 32  # than in the fit, are the passes that judge it
 _TOLERANCE = 0.0005  # the most that a saved guide may lose on any kind of times
 _LEAST_STEP = 0.3  # A constant moves in units of its own size, but at least of this.
 
@@ -130,8 +132,9 @@ def main(arguments: list[str] | None = None) -> None:
         training = Training(name, args.kinds or _KINDS.get(name, list(KINDS)), args.width)
         guide = fit(training, args.generations, args.instances, args.threads, args.step)
         unseen = range(seen, seen + 4 * args.instances)
+        wide = training._replace(width=_WIDER * args.width)
         by_kind = {
-            kind: scores(training._replace(kinds=[kind]), [guide], unseen, args.threads)[0]
+            kind: scores(wide._replace(kinds=[kind]), [guide], unseen, args.threads)[0]
             for kind in training.kinds
         }
         fitted[name] = guide._asdict()
