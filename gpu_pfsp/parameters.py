@@ -104,7 +104,7 @@ DOMINANCE_SHARE = 1 / 2
 RELAXED_SHARE = 1 / 8
 SUBSET_TABLE_SHARE = 7 / 8
 SIDE_SHARE, MOST_SIDE_BYTES = 1 / 2, 256 << 20  # for beams and probes; the cap is for each one
-DEVICE_SHARE = 3 / 4  # for copies of the GPUs' stacks
+DEVICE_SHARE = 1 / 2  # for copies of the GPUs' stacks, which beyond it go to a temporary file
 
 # ---- The tree: search/tree/walker.py, nodes/backend.py and the spaces
 
@@ -246,7 +246,7 @@ TOUR_TEMPERATURE = 0.15  # of the mean reduced cost of those arcs
 MOST_SUBTOUR_DEPTH = 500  # of the search for an exact tour, which gives up beyond
 LONGEST_KICK = 3  # random moves that leave a local optimum
 
-# ---- GPUs: search/run/devices.py and device_walk.py
+# ---- GPUs: search/run/devices.py and search/device
 
 # Under `auto`, GPUs start when the process has searched for this many seconds: about what it costs
 # to import CuPy and compile. A later search pays for buffers only, and waits a tenth as long.
@@ -254,6 +254,10 @@ AUTO_DELAY = 1.0
 # Before each deal to a GPU, the CPU walks for about as long as the shortest launch takes. That ends
 # small subtrees, and takes the dives that follow a better schedule.
 HEAD_START = SLICE // 16
-DOWNLOAD_SECONDS = 10.0  # between copies of a GPU's nodes: a fault costs at most this much work
-SHARING_TIME = 0.02  # the fraction of a GPU's time for downloads on behalf of idle walkers
-CPU_STACKS = 16  # an idle CPU thread gets one of so many stacks, and an idle GPU every other one
+ASKING_TURNS = 12  # of that length, for which a GPU waits for the other walkers' nodes
+# The host's copy of a GPU's nodes is renewed when it is this part of the GPU's time old, since
+# estimates read it, and at least so often: a fault costs that much work.
+DOWNLOAD_AGE, DOWNLOAD_SECONDS = 0.25, 10.0
+SHARING_TIME = 0.02  # of a GPU's time, for those downloads
+GIVEN_STACKS = 1 / 16, 3 / 4  # the least and the most share of a GPU's stacks for idle threads
+LOAN_SECONDS = 0.2  # after which borrowed nodes are taken back

@@ -1,10 +1,15 @@
 // Any mix of constraints, under any objective, with the bounds of gpu_pfsp/spaces/general/bound.py.
 // A user's rule comes before this text, as `rule::finish`.
 #include "branching.cuh"
+#include "columns.cuh"
+#include "johnson.cuh"
 #include "relaxations.cuh"
 
 struct Space {
     struct alignas(16) Data {
+#if PAIRS
+        Johnson johnson;
+#endif
         Relaxations relaxations;
         Shop shop;
         Lane holds[MACHINES][JOBS];  // the job's part of `rest`
@@ -113,13 +118,26 @@ struct Space {
         return team_max(found);
     }
 
-    __device__ static void prepare(const Data& data, const Node& node, Basis& basis, Value limit) {
+    // This lane's part of Johnson's bound.
+    __device__ static Value bound_by_johnson(const Data& data, const Node& node) {
+        Value bound = 0;
+#if PAIRS
+        const Lane *front = states(node)[FRONT].departures, *back = ENDS > 1 ? states(node)[BACK].departures : nullptr;
+        bound = front[0];
+#pragma unroll 1
+        for (u32 pair = team_index(); pair < PAIRS; pair += TEAM)
+            bound = max(bound, data.johnson.path(pair, node, front, back).bound());
+#endif
+        return bound;
+    }
+
+    __device__ static void prepare(const Data& data, Columns, const Node& node, Basis& basis, Value limit) {
         Value common = node.state[COST];
 #pragma unroll 1
         for (int direction = DIRECTIONS - 1; direction >= 0; --direction) {
             const Value alone = append_each(data, node, direction, basis.at[direction != FRONT], limit);
             // A job ends no sooner later on, unless a detour through others can save it a set-up.
-            if (!SETUPS) common = max(common, alone);
+            if (NO_SHORTCUTS) common = max(common, alone);
         }
         // Either end covers every order, so one without survivors ends the node.
         for (int end = 0; end < ENDS; ++end)
@@ -136,18 +154,28 @@ struct Space {
                 common = max(common, relaxations.bound_heads(number, node));
             else relaxations.bound_max(number, node, basis.at[own.end], limit);
         }
+        if (PAIRS && common < limit) common = max(common, bound_by_johnson(data, node));
         common = team_max(common);
         if (team_index() == 0) basis.common = common;
     }
 
     // The relaxations only prune: each looks at one end, and would pull the tree there.
-    __device__ static Bounds bound_children(const Data&, const Basis& basis, u32 job, Value limit) {
+    __device__ static Bounds bound_children(const Data&, const Node&, const Basis& basis, u32 job, Value limit) {
         Bounds bounds;
         for (int end = 0; end < ENDS; ++end) {
             const Value bound = min(max(basis.common, basis.at[end].bounds[job]), limit);
             bounds.at[end] = {bound, basis.at[end].first_bounds[job]};
         }
         return bounds;
+    }
+
+    __device__ static Value bound_by_own_row(const Data&, const Row& row, const Node&, const Basis& basis,
+                                             u32 job, Value limit) {
+        const Children& children = basis.at[COLUMN_END];
+        Value path = 0;
+#pragma unroll 4
+        for (int k = 0; k < MACHINES; ++k) path = max(path, Value(children.departures[k][job]) + row.from[k]);
+        return row.barred() || path >= limit ? limit : max(basis.common, children.bounds[job]);
     }
 };
 

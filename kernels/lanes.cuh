@@ -34,7 +34,21 @@ __device__ inline bool pop_children(const Space::Data& data, Stack& stack, Draft
     return live;
 }
 
-__device__ inline Outcome step(const Space::Data& data, Stack& stack, Workspace& space,
+// Takes out the survivors whose own rows reach the limit. Returns the least bound of the others.
+__device__ inline Value drop_by_columns(const Space::Data& data, Columns columns, const Node& node,
+                                        const Space::Basis& basis, JobSet& survivors, Value limit) {
+    Value least = limit;
+#pragma unroll 1
+    for (JobSet left = survivors; left; left &= left - 1) {
+        const u32 job = lowest_job(left);
+        const Value bound = Space::bound_by_own_row(data, columns.of_child(node, job), node, basis, job, limit);
+        if (bound >= limit) survivors ^= left & -left;
+        least = min(least, bound);
+    }
+    return least;
+}
+
+__device__ inline Outcome step(const Space::Data& data, Columns columns, Stack& stack, Workspace& space,
                                Value limit, Finds finds) {
     Node& node = space.draft.node;
     const bool live = pop_children(data, stack, space.draft, limit);
@@ -43,14 +57,14 @@ __device__ inline Outcome step(const Space::Data& data, Stack& stack, Workspace&
     if (live) {
         Space::Basis in_registers;
         Space::Basis& basis = space.basis_or(in_registers);
-        Space::prepare(data, node, basis, limit);
+        Space::prepare(data, columns, node, basis, limit);
         JobSet open = 0, alive[2] = {};
         for (int word = 0; word < JOB_WORDS; ++word) open |= JobSet(node.open_jobs(word)) << 32 * word;
         Tally tallies[2];
 #pragma unroll 1
         while (open) {
             const JobSet bit = open & -open;
-            const Bounds bounds = Space::bound_children(data, basis, lowest_job(open), limit);
+            const Bounds bounds = Space::bound_children(data, node, basis, lowest_job(open), limit);
             for (int side = 0; side < ENDS; ++side) {
                 tallies[side].add(bounds.at[side], limit);
                 if (bounds.at[side].value < limit) alive[side] |= bit;
@@ -59,8 +73,11 @@ __device__ inline Outcome step(const Space::Data& data, Stack& stack, Workspace&
         }
         end = choose_end(node, tallies[FRONT], tallies[BACK], limit);
         survivors = end == FRONT ? alive[FRONT] : alive[BACK];
+        Value least = end == FRONT ? tallies[FRONT].least : tallies[BACK].least;
+        if (end == COLUMN_END && columns.serve(node))
+            least = drop_by_columns(data, columns, node, basis, survivors, limit);
         size = __popc(survivors) + __popc(u64(survivors) >> 32);
-        if (size) raise_bound(node, end == FRONT ? tallies[FRONT].least : tallies[BACK].least);
+        if (size) raise_bound(node, least);
     }
     const u32 nodes = __popc(votes_for(live && !node.folded()));
     const u32 found = votes_for(size && node.depth() == JOBS - 1);

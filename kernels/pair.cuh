@@ -10,6 +10,8 @@ struct Pair {
     __device__ static Pair of(Value front, Value back) { return {front | back << 16}; }
     __device__ Value at(int end) const { return end == FRONT ? halves & 0xffff : halves >> 16; }
     __device__ Pair operator+(Pair other) const { return {halves + other.halves}; }
+    // A front below zero takes 1 from the back.
+    __device__ Pair operator-(Pair other) const { return {halves - other.halves}; }
     __device__ Pair widened() const { return *this; }
 };
 using StoredPair = Pair;
@@ -36,6 +38,7 @@ template <class T> struct Both {
     __device__ static Both of(Value front, Value back) { return {T(front), T(back)}; }
     __device__ Value at(int end) const { return end == FRONT ? front : back; }
     __device__ Both operator+(Both other) const { return {front + other.front, back + other.back}; }
+    __device__ Both operator-(Both other) const { return {front - other.front, back - other.back}; }
     __device__ Both<Value> widened() const { return {front, back}; }
 };
 using Pair = Both<Value>;

@@ -21,6 +21,8 @@ constexpr int FRONT = 0, BACK = 1;
 constexpr int LANE_BITS = 8 * LANE_BYTES, FREE_LANES = (JOBS + LANE_BITS - 1) / LANE_BITS;
 constexpr int JOB_WORDS = (JOBS + 31) / 32;  // of a set of jobs
 
+__device__ inline Value excess(Value a, Value b) { return max(a, b) - b; }
+
 // The bits of one word of a set that stand for the jobs below `stop`.
 __device__ inline u32 jobs_below(int stop, int word) {
     const int bits = stop - 32 * word;
@@ -45,6 +47,9 @@ struct Node {
             return free[2 * word] | (2 * word + 1 < FREE_LANES ? u32(free[2 * word + 1]) << 16 : 0);
         return free[32 * word / LANE_BITS] >> 32 * word % LANE_BITS;
     }
+
+    // Those among the first 64 jobs.
+    __device__ u64 free_set() const { return free_jobs(0) | (JOBS > 32 ? u64(free_jobs(1)) << 32 : 0); }
 
     // The free jobs whose children this record stands for.
     __device__ u32 open_jobs(int word) const {

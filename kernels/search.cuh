@@ -1,23 +1,25 @@
 // The search, for any model. A model's .cu file defines `Space`, and then includes this file:
 //
-//   struct Model {
-//       struct Tables;  // the instance, as the host packs it
-//       struct Basis;   // what the bounds of a node's children have in common
+//   struct Space {
+//       struct Data;   // the instance, as the host packs it
+//       struct Basis;  // what the bounds of a node's children have in common
 //       // Changes the state in a copy of the parent into the child's state.
-//       static void append_job(const Tables&, Node&, u32 job, int end);
+//       static void append_job(const Data&, Node&, u32 job, int end);
 //       // Called when a node's bound has risen.
 //       static void note_bound(Node&);
 //       // Fills the basis. The node's whole team calls it.
-//       static void prepare(const Tables&, const Node&, Basis&, Value limit);
+//       static void prepare(const Data&, Columns, const Node&, Basis&, Value limit);
 //       // The bounds at the first ENDS ends. Below the limit, that of a whole schedule is its cost.
-//       static Bounds bound_children(const Tables&, const Basis&, u32 job, Value limit);
+//       static Bounds bound_children(const Data&, const Node&, const Basis&, u32 job, Value limit);
+//       // A survivor's bound at COLUMN_END again, or the limit if its row of the columns reaches that.
+//       static Value bound_by_own_row(const Data&, const Row&, const Node&, const Basis&, u32 job, Value limit);
 //   };
 //
 // Each warp owns a stack. Within a kernel no stack is touched by two warps, and no warp waits for
 // another.
 #pragma once
 
-static_assert(sizeof(Space::Data) == TABLE_BYTES, "the host packs the data differently");
+static_assert(sizeof(Space::Data) == DATA_BYTES, "the host packs the data differently");
 
 #include "workspace.cuh"
 #if NODE_PER_LANE
@@ -53,17 +55,15 @@ __device__ inline void take_stock(Stack& stack, Value limit, Counters::Round& ro
 // that the host can lower the limit. A warp therefore adds at most one step's nodes to `finds`.
 extern "C" __global__ void __launch_bounds__(THREADS)
 explore(Family* families, u32 capacity, u32* tops, u32* lists, Counters* counters, u32 round,
-        u64 wide_limit, u32 steps, const Quad* __restrict__ table_quads, Workspace* workspaces,
-        Record* finds) {
-    constexpr int TABLE_QUADS = TABLE_BYTES / sizeof(Quad);
-    __shared__ Quad shared_tables[TABLES_SHARED ? TABLE_QUADS : 1];
-    if constexpr (TABLES_SHARED) {
-        for (int quad = threadIdx.x; quad < TABLE_QUADS; quad += THREADS)
-            shared_tables[quad] = table_quads[quad];
+        u64 wide_limit, u32 steps, const Quad* __restrict__ data_quads, const Row* __restrict__ rows,
+        Workspace* workspaces, Record* finds) {
+    constexpr int DATA_QUADS = DATA_BYTES / sizeof(Quad);
+    __shared__ Quad shared_data[DATA_SHARED ? DATA_QUADS : 1];
+    if constexpr (DATA_SHARED) {
+        for (int quad = threadIdx.x; quad < DATA_QUADS; quad += THREADS) shared_data[quad] = data_quads[quad];
         __syncthreads();
     }
-    const auto& data =
-        *reinterpret_cast<const Space::Data*>(TABLES_SHARED ? shared_tables : table_quads);
+    const auto& data = *reinterpret_cast<const Space::Data*>(DATA_SHARED ? shared_data : data_quads);
 #if WORKSPACES_SHARED
     __shared__ Workspace shared_workspaces[THREADS / TEAM];
     Workspace& space = shared_workspaces[threadIdx.x / TEAM];
@@ -80,7 +80,7 @@ explore(Family* families, u32 capacity, u32* tops, u32* lists, Counters* counter
         if (done % LEAST_STEPS == 0 && (round || done)) {
             if (votes_for(found || (done && idle > warp_count() / IDLE_PART))) break;
         }
-        const Outcome outcome = step(data, stack, space, limit, {counters->finds, finds});
+        const Outcome outcome = step(data, {rows}, stack, space, limit, {counters->finds, finds});
         nodes += outcome.nodes;
         if (outcome.found) break;
     }

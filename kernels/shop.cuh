@@ -4,9 +4,7 @@
 #include "record.cuh"
 
 constexpr int FREE_WEIGHT = 0, COST = 1, ENDS_AT = 2;  // in the state of a record
-constexpr int SUFFIX_DEADLINES = 2;                                // the row after FRONT and BACK
-
-__device__ inline Value excess(Value a, Value b) { return max(a, b) - b; }
+constexpr int SUFFIX_DEADLINES = 2;                    // the row after FRONT and BACK
 
 // The state of one end. Its jobs count from 1, and 0 is none.
 struct EndState {

@@ -46,10 +46,11 @@ rebalance(Family* families, u32 capacity, u32* tops, const u32* lists, const Cou
 }
 
 // Writes the open nodes of the stacks `first..stop-1` as the host's records, and counts them.
-// With `take` they leave the stacks.
+// With `take` they leave the stacks. A record has only the range of its family's jobs, so the
+// self-check gets the jobs themselves in `sets`.
 extern "C" __global__ void __launch_bounds__(THREADS)
 gather(const Family* families, u32 capacity, u32* tops, Counters* counters, u64 limit, u32 first,
-       u32 stop, u32 take, Record* records) {
+       u32 stop, u32 take, Record* records, u32* sets) {
     if (warp_index() < first || warp_index() >= stop) return;
     const Family* stack = families + u64(warp_index()) * capacity;
     const u32 count = tops[warp_index()];
@@ -61,6 +62,8 @@ gather(const Family* families, u32 capacity, u32* tops, Counters* counters, u64 
         if (!size) continue;
         const Family& family = stack[index];
         copy_quads(records[place], family.parent);
+#pragma unroll 1
+        for (int word = 0; word < JOB_WORDS; ++word) sets[u64(place) * JOB_WORDS + word] = family.jobs[word];
         if (family.end == DEALT) continue;
         records[place].node.first = ranked_job(family, 0);
         records[place].node.stop = (ranked_job(family, size - 1) + 1) | family.end * BACK_FLAG;

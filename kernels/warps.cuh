@@ -40,19 +40,22 @@ __device__ inline u32 list_jobs(const Node& node, Workspace& space) {
     return count;
 }
 
-__device__ inline Outcome step(const Space::Data& data, Stack& stack, Workspace& space,
+__device__ inline Outcome step(const Space::Data& data, Columns columns, Stack& stack, Workspace& space,
                                Value limit, Finds finds) {
     Node& node = space.draft.node;
     if (!pop_child(data, stack, space.draft, limit)) return {0, false};
     const u32 count = list_jobs(node, space);
-    Space::prepare(data, node, space.basis, limit);
+    Space::prepare(data, columns, node, space.basis, limit);
     __syncwarp();
 
     Tally tallies[2];
 #pragma unroll 1
     for (u32 index = lane_index(); index < count; index += WARP) {
         const u32 job = space.jobs[index];
-        const Bounds bounds = Space::bound_children(data, space.basis, job, limit);
+        Bounds bounds = Space::bound_children(data, node, space.basis, job, limit);
+        // With columns one end grows, so a dropped child cannot sway the choice.
+        if (Value& bound = bounds.at[COLUMN_END].value; columns.serve(node) && bound < limit)
+            bound = Space::bound_by_own_row(data, columns.of_child(node, job), node, space.basis, job, limit);
         for (int side = 0; side < ENDS; ++side) {
             tallies[side].add(bounds.at[side], limit);
             if (bounds.at[side].value < limit) atomicOr(&space.alive[side][job / 32], 1u << job % 32);

@@ -1,16 +1,19 @@
 // What the two mappings of nodes to threads have in common.
 #pragma once
 #include "branching.cuh"
+#include "columns.cuh"
 #include "stack.cuh"
 #include "team.cuh"
 
 // The copy of a record that is being expanded. A team loads and stores it together.
 union Draft {
+    static constexpr int UNROLLED = NODE_PER_LANE ? RECORD_QUADS : 1;  // nvcc takes no macro there
+
     Node node;
     Value words[RECORD_QUADS * QUAD_WORDS];
 
     __device__ void load(const Record& record) {
-#pragma unroll(NODE_PER_LANE ? RECORD_QUADS : 1)
+#pragma unroll UNROLLED
         for (u32 quad = team_index(); quad < RECORD_QUADS; quad += TEAM) {
             const Quad read = record.quads[quad];
             for (int word = 0; word < QUAD_WORDS; ++word)
@@ -18,7 +21,7 @@ union Draft {
         }
     }
     __device__ void store(Record& record) const {
-#pragma unroll(NODE_PER_LANE ? RECORD_QUADS : 1)
+#pragma unroll UNROLLED
         for (u32 quad = team_index(); quad < RECORD_QUADS; quad += TEAM) {
             Quad written;
             for (int word = 0; word < QUAD_WORDS; ++word)

@@ -8,6 +8,7 @@ import importlib.util
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ _DRIVER = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
 _RESERVED_SHARED = 1024  # bytes that the driver adds to each block's shared memory
 _INSTALL = "pip install '.[cuda13]' in the project's folder, or '.[cuda12]' for CUDA 12 or a V100"
 _NEW_DRIVER = "install an NVIDIA driver as new as CuPy's CUDA version"
+_ROCM = "no GPU: this CuPy is built for ROCm, and the kernels need an NVIDIA GPU with CUDA"
 # What to do about an error, by the first of these words that it mentions.
 _ADVICE = {
     "nodevice": "check that nvidia-smi lists a GPU, and CUDA_VISIBLE_DEVICES",
@@ -56,26 +58,58 @@ def explained(subject: str) -> Iterator[None]:
         raise ResourceError(f"{subject}: {explain(error)}") from error
 
 
+def _cupy_is_for_rocm() -> bool:
+    """By the names of AMD's and CuPy's packages, such as amd-cupy and cupy-rocm-7-0."""
+    spec = importlib.util.find_spec("cupy")
+    installed = Path(spec.origin).parents[1].glob("*cupy*-info") if spec and spec.origin else ()
+    return any("rocm" in path.name or "amd" in path.name for path in installed)
+
+
 def check_installation() -> None:
     """Raises if CuPy or the driver is missing, which is much quicker than importing CuPy."""
     if not cupy_installed():
         raise ResourceError(f"no GPU: CuPy is not installed; {_INSTALL}")
     if "cupy" not in sys.modules:
-        try:
-            ctypes.CDLL(_DRIVER)
-        except OSError:
-            raise ResourceError(f"no GPU: found no CUDA driver; {_NEW_DRIVER}") from None
+        if _cupy_is_for_rocm():
+            raise ResourceError(_ROCM)
+        if _driver() is None:
+            raise ResourceError(f"no GPU: found no CUDA driver; {_NEW_DRIVER}")
+
+
+def _driver() -> ctypes.CDLL | None:
+    try:
+        return ctypes.CDLL(_DRIVER)
+    except OSError:
+        return None
+
+
+@functools.cache
+def _start_driver(number: int | None = None) -> None:
+    """Start the driver, or a device's context, while the CPU's threads go on.
+
+    That can take seconds, for which CuPy would hold the GIL. ctypes lets go of it. CuPy's own
+    calls come next, and report any error.
+    """
+    driver, device, context = _driver(), ctypes.c_int(), ctypes.c_void_p()
+    with contextlib.suppress(AttributeError):
+        started = driver and driver.cuInit(0) == 0 and number is not None
+        if driver and started and driver.cuDeviceGet(ctypes.byref(device), number) == 0:
+            driver.cuDevicePrimaryCtxRetain(ctypes.byref(context), device)
 
 
 def load_cupy() -> Any:
     check_installation()
     with explained("no GPU"):
-        return importlib.import_module("cupy")
+        cupy = importlib.import_module("cupy")
+    if getattr(cupy.cuda.runtime, "is_hip", False):
+        raise ResourceError(_ROCM)
+    return cupy
 
 
 def device_count() -> int:
     """How many GPUs are visible. Raises if there is none."""
     cupy = load_cupy()
+    _start_driver()
     with explained("no GPU"):
         count = cupy.cuda.runtime.getDeviceCount()
     if not count:
@@ -87,12 +121,12 @@ def device_count() -> int:
 class _Card:
     """What the process keeps of a GPU from one search to the next.
 
-    No stream is ever destroyed. CuPy would do that in whichever thread lets go of it, and on a
-    device that has failed it would print a traceback.
+    No stream or event is ever destroyed. CuPy would do that in whichever thread lets go of it, and
+    on a device that has failed it would print a traceback.
     """
 
     facts: dict[str, Any]
-    streams: list[Any] = field(default_factory=list)
+    events: dict[int, tuple[Any, Any]] = field(default_factory=dict)  # each stream with its event
     spare_streams: list[Any] = field(default_factory=list)
     checked: set[int] = field(default_factory=set)
 
@@ -124,6 +158,7 @@ class Device:
 
     def use(self) -> None:
         """Make this the calling thread's device. Switching back would start another one."""
+        _start_driver(self.number)
         self.runtime.setDevice(self.number)
 
     def new_stream(self) -> Any:
@@ -132,9 +167,18 @@ class Device:
             stream = self._card.spare_streams.pop()
         except IndexError:
             stream = self.cupy.cuda.Stream(non_blocking=True)
-            self._card.streams.append(stream)
+            self._card.events[stream.ptr] = (
+                stream,
+                self.cupy.cuda.Event(block=True, disable_timing=True),
+            )
         self._streams.append(stream)
         return stream
+
+    def wait_for(self, stream: Any) -> None:
+        """Sleep until the stream is through. Its own `synchronize` would keep a core busy."""
+        event = self._card.events[stream.ptr][1]
+        event.record(stream)
+        event.synchronize()
 
     def allocate(self, size: int) -> np.uint64:
         """Device memory until `release`. The address is typed as a kernel's argument must be."""

@@ -3,8 +3,10 @@
 import numpy as np
 
 from gpu_pfsp.errors import ResourceError
+from gpu_pfsp.gpu.look_ups import johnson_data, look_up_macros
 from gpu_pfsp.gpu.program import Twin, whole_source
 from gpu_pfsp.nodes.record import round_up
+from gpu_pfsp.spaces.general.backend import GeneralBackend
 from gpu_pfsp.spaces.general.one_machine.relaxations import ORDER, Relaxation
 from gpu_pfsp.spaces.general.shop import DATE, WEIGHT
 from gpu_pfsp.spaces.general.tree import GeneralTree
@@ -42,7 +44,8 @@ def _relaxations(relaxations: list[Relaxation], jobs: int, places: int, lane: in
     return np.pad(packed, (0, -len(packed) % (min(4 * lane, 16) // lane)))
 
 
-def general_twin(tree: GeneralTree) -> Twin:
+def general_twin(host: GeneralBackend) -> Twin:
+    tree = host.tree
     shop, layout, ends = tree.shop, tree.layout, min(tree.directions, 2)
     jobs, machines, own = layout.jobs, shop.machines, np.s_[1 : layout.jobs + 1]
     # Lanes that solve neighbouring relaxations run the same code.
@@ -51,6 +54,7 @@ def general_twin(tree: GeneralTree) -> Twin:
     periods = _power_of_two(shop.closed.shape[1]) * bool(len(shop.closed))
     more_periods = [(0, 0), (0, max(0, periods - shop.closed.shape[1])), (0, 0)]
     parts = (
+        johnson_data(host),
         _relaxations(relaxations, jobs, places, layout.lane),
         np.array(shop.latest_end),
         shop.cells[: tree.directions, ..., own],
@@ -75,11 +79,12 @@ def general_twin(tree: GeneralTree) -> Twin:
             "RULE": bool(shop.rule),
             "PRECEDENCE": bool(len(tree.branching_order)),
             "RELAXATIONS": places,
+            "NO_SHORTCUTS": tree.network.problem.constraints.all(lambda c: c.has_no_shortcuts),
+            **look_up_macros(host),
         },
         data=b"".join(part.astype(layout.lane_type).tobytes() for part in parts),
         basis_bytes=8 + ends * round_up(children_bytes, 8),
         unrolled=False,
         ends=ends,
-        branching=tree.branching,
-        same_tree=False,
+        rule=host.steered.rule,
     )

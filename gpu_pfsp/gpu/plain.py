@@ -2,25 +2,38 @@
 
 import numpy as np
 
+from gpu_pfsp.gpu.look_ups import johnson_data, look_up_macros
 from gpu_pfsp.gpu.program import Twin, whole_source
 from gpu_pfsp.nodes.protocol import Branching
+from gpu_pfsp.spaces.equal_jobs import chained
 from gpu_pfsp.spaces.plain.backend import PlainBackend
 
 _PACKED_STOP = 0x7C00  # see kernels/pair.cuh
 
 
+def _equal_before(host: PlainBackend) -> np.ndarray:
+    before = np.arange(host.layout.jobs if host.equal_jobs else 0)
+    lower, higher = chained(host.equal_jobs).T
+    before[higher] = lower
+    return before
+
+
 def plain_twin(host: PlainBackend) -> Twin:
     layout, (jobs, machines) = host.layout, host.times.shape
-    packed = host.max_cost < _PACKED_STOP
+    packed, value_bytes = host.max_cost < _PACKED_STOP, max(4, layout.lane)
     pairs = np.stack([host.times, host.times[:, ::-1]], axis=2).reshape(jobs, -1)
     rows = np.pad(pairs, [(0, 0), (0, -2 * machines % (16 // layout.lane))])
+    johnson = johnson_data(host)
+    basis_bytes = 2 * machines * value_bytes * (1 if packed else 2)
+    own = {"MACHINES": machines, "PAPER": host.paper, "PACKED": packed}
     return Twin(
         source=whole_source("plain.cu"),
-        macros={"MACHINES": machines, "PAPER": host.paper, "PACKED": packed},
-        data=rows.astype(layout.lane_type).tobytes(),
-        basis_bytes=2 * machines * (4 if packed else 2 * max(4, layout.lane)),
-        unrolled=True,
+        macros={**own, "EQUAL_JOBS": bool(host.equal_jobs), **look_up_macros(host)},
+        data=b"".join(
+            part.astype(layout.lane_type).tobytes() for part in (rows, johnson, _equal_before(host))
+        ),
+        basis_bytes=basis_bytes + 2 * value_bytes * (1 + machines * bool(len(johnson))),
+        unrolled=not len(johnson),  # His pairs of machines are known only at run time.
         ends=1 if host.branching == Branching.FORWARD else 2,
-        branching=host.branching,
-        same_tree=True,
+        rule=host.steered.rule,
     )

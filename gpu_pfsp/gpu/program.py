@@ -1,4 +1,4 @@
-"""A model as the GPU sees it: one CUDA source, its tables, and how its nodes map to threads."""
+"""A model as the GPU sees it: one CUDA source, its data, and how its nodes map to threads."""
 
 import functools
 import re
@@ -6,14 +6,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import BACK_FLAG, Layout, round_up
 
 WARP = 32
 ROUNDS = 16  # the most in one launch
-_SHARED_BYTES = 48 * 1024 - 16  # what every card gives a block, less a placeholder for the tables
+_SHARED_BYTES = 48 * 1024 - 16  # what every card gives a block, less a placeholder for the data
 _MOST_LANE_JOBS = 64  # a lane keeps sets of jobs in two registers
-_MOST_BASIS_REGISTERS = 96
+_MOST_BASIS_REGISTERS = 100
 _INCLUDE = re.compile(r'^#(?:include "(.+)"|pragma once)$', re.MULTILINE)
 
 
@@ -43,25 +42,24 @@ def whole_source(name: str) -> str:
 
 
 class Twin(NamedTuple):
-    """The CUDA twin of a CPU backend: a `Model`, as kernels/search.cuh describes it."""
+    """The CUDA twin of a CPU backend: a `Space`, as kernels/search.cuh describes it."""
 
     source: str
     macros: Mapping[str, int]
-    data: bytes  # `Model::Tables`
-    basis_bytes: int  # `Model::Basis` takes no more
+    data: bytes  # `Space::Data`
+    basis_bytes: int  # `Space::Basis` takes no more
     unrolled: bool  # the basis can be in registers, because its indices are known when compiling
     ends: int
-    branching: Branching
-    same_tree: bool  # it has the bounds of the CPU backend, and not just true ones
+    rule: int
 
 
-def _job_words(layout: Layout) -> int:
+def job_words(layout: Layout) -> int:
     return -(-layout.jobs // 32)
 
 
 def family_bytes(layout: Layout) -> int:
     """As in kernels/stack.cuh."""
-    return layout.size + round_up(8 + 4 * _job_words(layout), 16)
+    return layout.size + round_up(8 + 4 * job_words(layout), 16)
 
 
 class Mapped(NamedTuple):
@@ -89,7 +87,7 @@ def _mapping(twin: Twin, layout: Layout) -> Mapped:
         for threads in (128, 64):
             if (mapped := Mapped(WARP, threads, size)).block_bytes <= _SHARED_BYTES * 3 // 4:
                 return mapped
-    lists = 8 * _job_words(layout) + 2 * layout.jobs
+    lists = 8 * job_words(layout) + 2 * layout.jobs
     return Mapped(1, 128, round_up(layout.size + round_up(twin.basis_bytes, 8) + lists, 16))
 
 
@@ -100,7 +98,7 @@ class Program(NamedTuple):
     options: tuple[str, ...]
     data: bytes
     mapped: Mapped
-    same_tree: bool
+    ends: int
 
     @classmethod
     def of(cls, twin: Twin, layout: Layout) -> "Program":
@@ -114,15 +112,15 @@ class Program(NamedTuple):
             "FAMILY_BYTES": family_bytes(layout),
             "ROUNDS": ROUNDS,
             "ENDS": twin.ends,
-            "BRANCHING": twin.branching,
+            "BRANCHING": twin.rule,
             "NODE_PER_LANE": mapped.step_nodes == WARP,
             "BASIS_IN_REGISTERS": twin.unrolled,
             "THREADS": mapped.threads,
             "WORKSPACE_BYTES": mapped.workspace_bytes,
             "WORKSPACES_SHARED": mapped.shared,
-            "TABLE_BYTES": size,
-            "TABLES_SHARED": size + mapped.shared * mapped.block_bytes <= _SHARED_BYTES,
+            "DATA_BYTES": size,
+            "DATA_SHARED": size + mapped.shared * mapped.block_bytes <= _SHARED_BYTES,
             **twin.macros,
         }
         options = ("--std=c++17", *(f"-D{name}={int(value)}" for name, value in macros.items()))
-        return cls(twin.source, options, twin.data.ljust(size, b"\0"), mapped, twin.same_tree)
+        return cls(twin.source, options, twin.data.ljust(size, b"\0"), mapped, twin.ends)

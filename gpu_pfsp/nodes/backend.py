@@ -9,7 +9,7 @@ import numpy as np
 from gpu_pfsp.jit.simd.vectors import aligned
 from gpu_pfsp.nodes.block import block_for
 from gpu_pfsp.nodes.expansion import Engine, SpaceKernels, expansion_with
-from gpu_pfsp.nodes.protocol import Branching, Expansion
+from gpu_pfsp.nodes.protocol import Branching, Expansion, Steered
 from gpu_pfsp.nodes.record import Layout, Records
 from gpu_pfsp.parameters import PLAIN_STEP_BYTES
 
@@ -24,6 +24,7 @@ class LookUp(NamedTuple):
     work: int = 0  # for each node
     large_job: int = 0  # the kernel of the bound around one job, and its struct
     around: int = 0
+    source: Any = None  # what all backends share of the table or bound: see `Steered`
 
     def write(self, steering: "Steering") -> None:
         steering.look_up, steering.child_filter = self.kernel, self.child_filter
@@ -67,7 +68,7 @@ class CpuBackend(ABC):
         children = aligned((self.most_room, layout.size), np.uint8)
         self._kernel = expansion_with(steps)
         self._engine = Engine(data, block_for(layout, branching), children)
-        self._look_up = LookUp()
+        self._look_up, self._steered = LookUp(), Steered(branching, None, False)
 
     def steer(self, rule: int, look_up: LookUp | None = None, in_bytes: bool = False) -> None:
         """From now on, choose ends by this rule, and read the subset table of this look-up.
@@ -80,6 +81,13 @@ class CpuBackend(ABC):
         look_up.write(steering)
         steering.in_bytes = in_bytes
         steering.at_back = self._engine.block.rule[0] == Branching.BACKWARD
+        self._steered = Steered(
+            int(self._engine.block.rule[0]), look_up.source, bool(look_up.large_job)
+        )
+
+    @property
+    def steered(self) -> Steered:
+        return self._steered
 
     @property
     def compiled(self) -> tuple[Callable[..., Any], Any]:
@@ -94,3 +102,7 @@ class CpuBackend(ABC):
     @abstractmethod
     def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
         """As `HostBackend.restore`."""
+
+    @abstractmethod
+    def roots_of(self, free: np.ndarray, start: int = 0) -> Records:
+        """As `HostBackend.roots_of`."""

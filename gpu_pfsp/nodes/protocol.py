@@ -32,6 +32,14 @@ class Expansion(NamedTuple):
     leaves: int  # how many of the new records are complete schedules
 
 
+class Steered(NamedTuple):
+    """How a CPU backend bounds and branches at the moment. A GPU follows it."""
+
+    rule: int
+    source: Any  # None, or a table of columns or Johnson's bound, whose `look_up()` reads it
+    cpu_only: bool  # whether it also prunes by something that no GPU has, such as dominance
+
+
 class HostBackend(Protocol):
     """One thread's means of expanding nodes on the CPU. It defines the tree for a GPU too."""
 
@@ -46,6 +54,10 @@ class HostBackend(Protocol):
     @property
     def node_work(self) -> int:
         """About how many processor cycles one node keeps the thread busy."""
+
+    @property
+    def steered(self) -> Steered:
+        """It changes when a subset table comes or goes."""
 
     @property
     def compiled(self) -> tuple[Callable[..., Any], Any]:
@@ -66,3 +78,9 @@ class HostBackend(Protocol):
 
     def restore(self, headers: np.ndarray, bounds: np.ndarray, orders: np.ndarray) -> Records:
         """Whole records from the fields that do not depend on the width of a lane."""
+
+    def roots_of(self, free: np.ndarray, start: int = 0) -> Records:
+        """A root for each row of free jobs, with the machines ready at `start`.
+
+        The other jobs count as a suffix that takes no time.
+        """

@@ -105,9 +105,19 @@ class Layout(NamedTuple):
         self.orders(records)[:] = orders * fixed
         free = np.ones(fixed.shape, np.bool_)
         free[np.nonzero(fixed)[0], orders[fixed]] = False
+        self._set_free(records, free)
+        return records
+
+    def roots_of(self, free: np.ndarray) -> Records:
+        """As `HostBackend.roots_of`, but for the state."""
+        records = np.zeros((len(free), self.size), np.uint8)
+        self.headers(records)[:, SUFFIX_LENGTH] = self.jobs - free.sum(axis=1)
+        self._set_free(records, free)
+        return records
+
+    def _set_free(self, records: Records, free: np.ndarray) -> None:
         bits = np.packbits(free, axis=1, bitorder="little")
         records[:, self.free_at : self.free_at + bits.shape[1]] = bits
-        return records
 
 
 def deepest_last(nodes: np.ndarray, headers: np.ndarray) -> np.ndarray:

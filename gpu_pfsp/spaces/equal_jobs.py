@@ -6,6 +6,7 @@ at the node alone, so it holds beside dominance, and below nodes that were made 
 
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -54,7 +55,7 @@ def _can_swap(matrix: np.ndarray, first: int, second: int) -> bool:
     return not differs.any() and matrix[first, second] == matrix[second, first]
 
 
-def chained(classes: Classes) -> np.ndarray:
+def chained(classes: Sequence[Sequence[int]]) -> np.ndarray:
     """Each job of a class with the next one, as pairs."""
     pairs = [pair for jobs in classes for pair in itertools.pairwise(jobs)]
     return np.array(pairs, np.int64).reshape(-1, 2)

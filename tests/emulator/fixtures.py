@@ -13,7 +13,8 @@ from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu import program
 from gpu_pfsp.gpu.device import device_count
 from gpu_pfsp.gpu.stacks import DeviceStacks
-from gpu_pfsp.search.run import device_walk, devices
+from gpu_pfsp.search.device import walk as device_walk
+from gpu_pfsp.search.run import devices
 from gpu_pfsp.search.tree.shared import TreeWalk
 from tests.emulator import compiler
 from tests.emulator.machine import CUDARuntimeError, Machine
@@ -28,7 +29,7 @@ def fail_in_search(monkeypatch, machine, call, after, device=0):
 
     def joining(walk, *arguments):
         join(walk, *arguments)
-        if walk.stacks.device.number == device:
+        if walk.card.number == device:
             machine.fail(call, LAUNCH_FAILURE, after, device, sticky=True)
 
     monkeypatch.setattr(device_walk.DeviceWalk, "__init__", joining)

@@ -29,12 +29,13 @@ class Machine:
         self.multiprocessors = 1
         self.random = random.Random(seed)
         self.violations = []
-        self.memory = 1 << 32  # of each device
+        self.total_memory = self.memory = 1 << 32  # that each device reports, and has free
         self.allocations = {}  # address -> (device, array)
         self.streams = {}
         self.calls = Counter()  # by (name, device)
         self.bus_bytes = 0
         self.edit_source = lambda source: source
+        self.edit_upload = lambda array: None
         self._faults = {}
         self._broken = {}
         self._thread = threading.local()
@@ -110,6 +111,8 @@ class Machine:
         def work():
             self.require(self.on_device(remote, size, stream.device), "copy outside every buffer")
             ctypes.memmove(target, source, size)
+            if upward:
+                self.edit_upload(np.frombuffer((ctypes.c_char * size).from_address(target), "u1"))
 
         self.queue(stream, work)
 

@@ -11,6 +11,7 @@ class Runtime:
     CUDARuntimeError = CUDARuntimeError
     memcpyHostToDevice = 1
     memcpyDeviceToHost = 2
+    is_hip = False
 
     def __init__(self, machine):
         self._machine = machine
@@ -25,7 +26,7 @@ class Runtime:
             "name": b"Emulated GPU",
             "major": major,
             "minor": minor,
-            "totalGlobalMem": 1 << 32,
+            "totalGlobalMem": self._machine.total_memory,
             "multiProcessorCount": self._machine.multiprocessors,
             "maxThreadsPerMultiProcessor": 256,
             "regsPerMultiprocessor": 65536,
@@ -76,6 +77,17 @@ class Stream:
             self.waiting.pop(0)()
 
 
+class Event:
+    def __init__(self, block=False, disable_timing=False):
+        self._stream = None
+
+    def record(self, stream=None):
+        self._stream = stream
+
+    def synchronize(self):
+        self._stream.synchronize()
+
+
 class RawKernel:
     def __init__(self, machine, kernel):
         self._machine, self._kernel, self._device = machine, kernel, machine.device
@@ -109,5 +121,5 @@ def cupy_for(machine):
 
     cupy = types.ModuleType("cupy")
     cupy.RawModule = bound(RawModule)
-    cupy.cuda = types.SimpleNamespace(runtime=Runtime(machine), Stream=bound(Stream))
+    cupy.cuda = types.SimpleNamespace(runtime=Runtime(machine), Stream=bound(Stream), Event=Event)
     return cupy

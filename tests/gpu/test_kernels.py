@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 
-from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.program import WARP
 from gpu_pfsp.nodes.protocol import Branching
 from gpu_pfsp.nodes.record import BACK_FLAG
 from gpu_pfsp.spaces.plain.backend import PlainBackend
 from tests import nodes as plain
-from tests.gpu.trees import opened
+from tests.gpu.trees import gathered, opened
 
 GAP, BRANCH, MIN, FORWARD = (
     Branching[name] for name in ("MIN_GAP", "MIN_BRANCH", "MIN_MIN", "FORWARD")
@@ -51,7 +50,7 @@ def compare_random_steps(rng, host, device, per_lane):
             nodes = plain.random_nodes(rng, host, min(70, stacks.step_nodes), limit)
             stacks.deal(plain.to_records(host, nodes))
             launch = stacks.launch(limit, 1)
-            found = [*launch.finds, *stacks.gather(limit)]
+            found = [*launch.finds, *gathered(stacks, limit)]
             families = [family for node in nodes for family in family_of(host, node, limit)]
             assert sorted(map(bytes, found)) == sorted(map(bytes, plain.to_records(host, families)))
             assert launch.nodes == sum(node.bound < limit and not node.stop for node in nodes)
@@ -78,26 +77,3 @@ def test_sums_of_bounds_past_64_bits_choose_the_same_end(gpu, jobs, rule):
     times[:, 1:-1] //= 64
     times[:, [0, -1]] //= 2
     compare_random_steps(rng, PlainBackend(times, rule), 1 % gpu, jobs < 64)
-
-
-@pytest.mark.emulated
-@pytest.mark.parametrize(
-    ("right", "wrong"),
-    [
-        ("larger(bound, start + basis.beyond[k])", "bound"),
-        ("rest[k] -= time.at(FRONT)", "rest[k] -= time.at(end)"),
-        ("return sum < other.sum", "return other.sum < sum"),
-        ("keep_jobs(family, job + 1, JOBS, left)", "keep_jobs(family, job, JOBS, left)"),
-        ("keep_jobs(copy, middle, JOBS, given)", "keep_jobs(copy, 0, JOBS, given)"),
-        ("ranked_job(family, size - 1) + 1", "ranked_job(family, 0) + 1"),
-    ],
-)
-def test_a_changed_kernel_fails_the_self_check(emulator, right, wrong):
-    def edit(source):
-        assert source.count(right) == 1
-        return source.replace(right, wrong)
-
-    emulator.edit_source = edit
-    host = PlainBackend(np.random.default_rng(5).integers(1, 99, (9, 6)))
-    with pytest.raises(ResourceError, match="self-check failed"), opened(host):
-        pass

@@ -1,12 +1,19 @@
 """What NVRTC makes of the kernels: its report, and its machine code in the interpreter."""
 
+import shutil
+import subprocess
+
 import numpy as np
 import pytest
 
 from bench import kernel_cost
+from bench.generated import times_of
+from gpu_pfsp import Instance
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu.stacks import KERNELS
 from gpu_pfsp.gpu.twins import program_for
+from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.parameters import Part
 from gpu_pfsp.spaces.choice import space_for
 from gpu_pfsp.spaces.plain.backend import PlainBackend
 from tests.emulator.machine import MOST_SHARED_BYTES
@@ -14,6 +21,7 @@ from tests.gpu.trees import compare_with_brute_force, opened, tree_on_cpu, tree_
 from tests.interpreter import kernels, toolkit
 from tests.shops import CONSTRAINTS, random_shop
 from tests.spaces.general.cases import MAINTENANCE_WITH_TWIN
+from tests.tables import steered_backend
 
 ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
 SMALL = np.random.default_rng(5).integers(1, 99, (9, 6))
@@ -21,6 +29,10 @@ SMALL = np.random.default_rng(5).integers(1, 99, (9, 6))
 
 def plain(jobs, machines, high=99):
     return PlainBackend(np.random.default_rng(0).integers(1, high, (jobs, machines)))
+
+
+def steered(times, *table):
+    return steered_backend(space_for(Problem(Instance(times)), "auto"), *table)
 
 
 def constrained(jobs, machines, high, objective, mix, rule=None):
@@ -43,6 +55,12 @@ HOSTS = {
 }
 # Compiling takes seconds, so each architecture gets one of them.
 BUILDS = [(name, each, 13) for name, each in zip(HOSTS, (120, *ARCHITECTURES), strict=True)]
+HOSTS |= {
+    "columns": lambda: steered(times_of("uniform", 12, 48), Part.COLUMNS),
+    "Johnson": lambda: steered(times_of("job", 60, 10) * 2),
+    "slack rule": lambda: steered(times_of("uniform", 64, 48)),
+}
+BUILDS += [("columns", 90, 13), ("Johnson", 120, 13), ("slack rule", 80, 13)]
 BUILDS += [("64x48", 75, 13), ("64x48", 70, 12), ("two ends", 70, 12)]  # sm_70 is a V100
 
 
@@ -56,6 +74,16 @@ def test_the_kernels_compile_without_spills_or_local_memory(name, architecture, 
     for used in usage.values():
         assert (used.spilled_bytes, used.local_bytes) == (0, 0)
         assert used.shared_bytes <= MOST_SHARED_BYTES
+
+
+@pytest.mark.skipif(not shutil.which("nvcc"), reason="needs nvcc")
+@pytest.mark.parametrize("name", ["Johnson", "calendar"])
+def test_the_sources_compile_with_nvcc(tmp_path, name):
+    program, source = program_for(HOSTS[name]()), tmp_path / "kernels.cu"
+    source.write_text(program.source)
+    command = ["nvcc", "--ptx", "-Werror=all-warnings", *program.options, source]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 @pytest.fixture
@@ -84,6 +112,13 @@ def test_the_machine_code_walks_the_cpus_tree(interpreter, mapping, number):
 def test_the_machine_code_agrees_with_brute_force(interpreter, mapping, number, objective, mix):
     problem = random_shop(2, 6, 3, 9, objective=objective, constraints=mix)
     assert compare_with_brute_force(problem, number=number)[0] > 20
+
+
+@pytest.mark.parametrize(("part", "number"), [(Part.COLUMNS, 0), (Part.JOHNSON_IN_NODES, 1)])
+def test_the_machine_code_with_a_look_up_finds_the_cpus_schedules(interpreter, part, number):
+    host = steered(SMALL, part)
+    with opened(host, number) as stacks:
+        assert tree_on_device(stacks, host, 700)[1] == tree_on_cpu(host, 700)[1] != []
 
 
 def test_a_change_that_only_nvrtc_sees_fails_the_self_check(interpreter):

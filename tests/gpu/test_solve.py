@@ -15,7 +15,8 @@ from gpu_pfsp.gpu import device
 from gpu_pfsp.gpu.device import Device
 from gpu_pfsp.gpu.info import describe
 from gpu_pfsp.parameters import SLICE
-from gpu_pfsp.search.run import device_walk, devices
+from gpu_pfsp.search.device import walk as device_walk
+from gpu_pfsp.search.run import devices
 from tests.emulator.fixtures import LAUNCH_FAILURE, fail_in_search
 from tests.emulator.machine import CUDARuntimeError
 
@@ -166,7 +167,7 @@ def test_a_fault_at_any_call_loses_no_node_and_counts_none_twice(
     options = {"cutoff": optimum, "branching": "forward", **SEARCH}
     expected = gpu_pfsp.solve(TIMES, backend="cpu", **options).nodes
     _, said = request.getfixturevalue("gpus_first")
-    monkeypatch.setattr(device_walk, "SHARING_TIME", 0.5)
+    monkeypatch.setattr(device_walk, "SHARING_TIME", 0.9)
     for after in (0, 1, 2, 5, 12, 19)[len(gpus) - 1 :: len(gpus)]:
         said.clear(), devices.warn_once.cache_clear(), emulator.repair()
         with monkeypatch.context() as patch:

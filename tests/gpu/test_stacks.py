@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from gpu_pfsp.gpu import budget
-from gpu_pfsp.gpu.check import children_of
 from gpu_pfsp.gpu.device import explain
+from gpu_pfsp.gpu.program import family_bytes
 from gpu_pfsp.gpu.stacks import plan_size
 from gpu_pfsp.gpu.twins import program_for
+from gpu_pfsp.nodes.children import children_of
 from gpu_pfsp.spaces.plain.backend import PlainBackend
-from tests.gpu.trees import opened, tree_on_cpu, tree_on_device
+from tests.gpu.trees import gathered, opened, tree_on_cpu, tree_on_device
 
 TIMES = np.random.default_rng(5).integers(1, 99, (9, 6))
 LIMIT = 700
@@ -22,7 +23,8 @@ def host():
 
 def least_memory(host):
     mapped = program_for(host).mapped
-    return mapped.threads // 32 * (host.layout.jobs + mapped.step_nodes + 1) * host.layout.size
+    rows = mapped.threads // 32 * (host.layout.jobs + mapped.step_nodes + 1)
+    return 2 * rows * (2 * family_bytes(host.layout) + host.layout.size + 4)
 
 
 @pytest.mark.parametrize("steps", [1, 7, 500])
@@ -33,12 +35,14 @@ def test_the_tree_is_the_cpus_for_every_budget(gpu, mapping, host, steps):
         assert tree_on_device(stacks, host, LIMIT, steps) == expected
 
 
-def test_full_stacks_lose_nothing(gpu, mapping, host):
+@pytest.mark.emulated
+def test_full_stacks_lose_nothing(emulator, mapping, host):
+    emulator.total_memory = least_memory(host)
     limit = LIMIT + (40 if mapping == "lanes" else 0)
-    with opened(host, memory=least_memory(host)) as stacks:
+    with opened(host) as stacks:
         held = []
         found = tree_on_device(
-            stacks, host, limit, 2, lambda: held.append(len(stacks.gather(limit)))
+            stacks, host, limit, 2, lambda: held.append(len(gathered(stacks, limit)))
         )
     assert found == tree_on_cpu(host, limit)
     assert stacks.size.warps * stacks.size.capacity // 3 < max(held)
@@ -50,7 +54,9 @@ def test_one_node_spreads_to_every_warp(emulator, mapping):
         stacks.deal(host.root())
         stacks.launch(host.max_cost + 1, 8)
         warps = range(stacks.size.warps)
-        assert all(len(stacks.gather(host.max_cost + 1, warps[warp : warp + 1])) for warp in warps)
+        assert all(
+            len(gathered(stacks, host.max_cost + 1, warps[warp : warp + 1])) for warp in warps
+        )
 
 
 def test_the_cpu_can_finish_what_is_downloaded_at_any_moment(gpu, mapping, host):
@@ -58,8 +64,10 @@ def test_the_cpu_can_finish_what_is_downloaded_at_any_moment(gpu, mapping, host)
         with opened(host) as stacks:
             stacks.deal(host.root())
             launch, half = stacks.launch(LIMIT, steps), range(stacks.size.warps // 2)
-            level = np.concatenate([stacks.gather(LIMIT, half, take=True), stacks.gather(LIMIT)])
-            assert not len(stacks.gather(LIMIT, half))
+            level = np.concatenate(
+                [gathered(stacks, LIMIT, half, take=True), gathered(stacks, LIMIT)]
+            )
+            assert not len(gathered(stacks, LIMIT, half))
         assert launch.bound == host.layout.bounds(level).min()
         nodes = launch.nodes
         while len(level := children_of(host, level, LIMIT)):

@@ -30,6 +30,7 @@ def test_the_stand_ins_runtime_is_cupys():
         assert parameters(getattr(stand_in.Runtime, name)) == parameters(getattr(real, name))
     assert stand_in.Runtime.memcpyHostToDevice == real.memcpyHostToDevice
     assert stand_in.Runtime.memcpyDeviceToHost == real.memcpyDeviceToHost
+    assert stand_in.Runtime.is_hip == real.is_hip
     assert real.CUDARuntimeError.__bases__ == stand_in.Runtime.CUDARuntimeError.__bases__
 
 
@@ -38,6 +39,8 @@ def test_the_stand_ins_runtime_is_cupys():
     [
         (stand_in.Stream, cupy.cuda.Stream),
         (stand_in.Stream.synchronize, cupy.cuda.Stream.synchronize),
+        (stand_in.Event, cupy.cuda.Event),
+        (stand_in.Event.record, cupy.cuda.Event.record),
         (stand_in.RawModule, cupy.RawModule),
         (stand_in.RawModule.get_function, cupy.RawModule.get_function),
         (stand_in.RawKernel.__call__, cupy.RawKernel.__call__),

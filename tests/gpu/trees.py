@@ -5,8 +5,8 @@ import itertools
 
 import numpy as np
 
-from gpu_pfsp.gpu.check import children_of
 from gpu_pfsp.gpu.opening import open_stacks
+from gpu_pfsp.nodes.children import children_of
 from gpu_pfsp.spaces.choice import space_for
 
 
@@ -17,6 +17,11 @@ def opened(host, number=0, memory=1 << 26, batch=None):
         yield stacks
     finally:
         stacks.device.release()
+
+
+def gathered(stacks, limit, warps=None, take=False):
+    nothing = np.zeros((0, stacks.layout.size), np.uint8)
+    return np.concatenate([nothing, *stacks.download(limit, warps, take)])
 
 
 def schedules(host, leaves):

@@ -1,17 +1,31 @@
 """Probes of the whole tree. One that ends without a schedule raises the floor to its cutoff."""
 
+from collections.abc import Callable
+from typing import Protocol
+
 from gpu_pfsp.nodes.record import Records
 from gpu_pfsp.parameters import FIRST_PROBE_RISE, PROBE_PATIENCE
 from gpu_pfsp.search.tree.shared import Tree
-from gpu_pfsp.search.tree.walker import Walker
 
 _START_WORK = 200_000
+
+
+class Stack(Protocol):
+    """What holds a probe's nodes: a `Walker`, or a GPU's stacks in the same role."""
+
+    top: int
+
+    def push(self, records: Records) -> None: ...
+
+    def advance(
+        self, limit: int, report: Callable[[Records], int], work: int
+    ) -> tuple[int, int]: ...
 
 
 class Probes:
     """An activity whose cutoff rises by enough that each probe costs a few times the last."""
 
-    def __init__(self, tree: Tree, walker: Walker) -> None:
+    def __init__(self, tree: Tree, walker: Stack) -> None:
         self._tree, self._walker, self._root = tree, walker, tree.backend.root()
         self._stride = max(1, int(self._floor * FIRST_PROBE_RISE))
         self._cutoff = self._nodes = self._work = 0

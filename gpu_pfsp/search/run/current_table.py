@@ -1,4 +1,6 @@
-"""The one subset table that the CPU backends of a search read at the moment, if any."""
+"""The one subset table that the backends of a search read at the moment, if any."""
+
+import threading
 
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.parameters import SUBSET_TABLE_SHARE
@@ -11,6 +13,7 @@ class CurrentTable:
         self.affordable: list[SubsetTable] = []
         self._space = space
         self._readers: list[HostBackend] = []
+        self._lock = threading.Lock()  # A GPU's backend is attached while the search runs.
 
     def reserve(self, spare: int, threads: int) -> int:
         """Claim memory for the largest table that leaves some for the stacks."""
@@ -21,8 +24,9 @@ class CurrentTable:
 
     def attach(self, backend: HostBackend) -> HostBackend:
         """The backend reads every table from now on. It must be used only in a thread's steps."""
-        self._readers.append(backend)
-        self.connect(backend)
+        with self._lock:
+            self._readers.append(backend)
+            self.connect(backend)
         return backend
 
     def connect(self, backend: HostBackend) -> None:
@@ -37,8 +41,9 @@ class CurrentTable:
 
     def use(self, table: SubsetTable | None) -> None:
         """Read this built table, and free any other. No other thread may be in a step."""
-        if self.current and self.current is not table:
-            self.current.release()
-        self.current = table
-        for backend in self._readers:
-            self.connect(backend)
+        with self._lock:
+            if self.current and self.current is not table:
+                self.current.release()
+            self.current = table
+            for backend in self._readers:
+                self.connect(backend)

@@ -12,12 +12,11 @@ from gpu_pfsp.gpu.device import check_installation, cupy_installed, device_count
 from gpu_pfsp.parameters import AUTO_DELAY, DEVICE_SHARE
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.run.strategy import Strategy
-from gpu_pfsp.search.run.threads import ThreadGroup
+from gpu_pfsp.search.threads import ThreadGroup
 from gpu_pfsp.search.tree.shared import Tree
-from gpu_pfsp.search.tree.walker import Walker
 
 if TYPE_CHECKING:
-    from gpu_pfsp.gpu.stacks import DeviceStacks
+    from gpu_pfsp.search.device.card import Card
 
 _POLL_SECONDS = 0.002
 _ONE_OPENING = threading.Lock()
@@ -44,7 +43,7 @@ class Devices:
         self._wanted |= options.backend == "auto" and cupy_installed()
         self._missing: ResourceError | None = None
         self._memory = 0
-        self._opened: list[tuple[Walker, DeviceStacks]] = []
+        self._opened: list[Card] = []
         self._batches: dict[int, int] = {}  # of the GPUs that are at work
         self._keeper = ThreadPoolExecutor(1, "gpu-keeper")
         self._opening: Future[None] | None = None
@@ -93,7 +92,7 @@ class Devices:
             Devices.searched += time.perf_counter() - self._began
         opening, self._opening, self._began, self._closed = self._opening, None, None, True
         if opening:
-            opened = opening.done()
+            opened = opening.done() and not any(card.opening for card in self._opened)
             self._keeper.submit(self._release)
             self._keeper.shutdown(wait=opened)
 
@@ -114,7 +113,7 @@ class Devices:
 
     def _open(self, tree: Tree) -> None:
         from gpu_pfsp.gpu.twins import program_for
-        from gpu_pfsp.search.run.device_walk import open_device
+        from gpu_pfsp.search.device.card import Card
 
         with _ONE_OPENING:
             try:
@@ -127,20 +126,19 @@ class Devices:
             for number in numbers:
                 if self._closed:
                     return
+                host = self._strategy.tables.attach(self._strategy.backend())
                 try:
-                    self._opened.append(
-                        open_device(self._strategy.backend(), number, memory, batch)
-                    )
+                    self._opened.append(Card(host, number, memory, batch, self._keeper))
                 except ResourceError as error:
                     self._fail(error)
 
     def _join(self, tree: Tree, group: ThreadGroup) -> None:
-        from gpu_pfsp.search.run.device_walk import DeviceWalk
+        from gpu_pfsp.search.device.walk import DeviceWalk
 
-        for walker, stacks in self._opened:
-            self._batches[stacks.device.number] = stacks.size.batch
-            on_failure = functools.partial(self._lose, stacks.device.number)
-            walk = DeviceWalk(tree, walker, stacks, group, on_failure)
+        for card in self._opened:
+            self._batches[card.number] = card.stacks.size.batch
+            on_failure = functools.partial(self._lose, card.number)
+            walk = DeviceWalk(tree, card, group, on_failure, self._strategy.probes_help)
             group.start(walk.take_turn, functools.partial(self._await_schedule, group))
 
     def _lose(self, number: int, error: ResourceError) -> None:
@@ -162,4 +160,4 @@ class Devices:
 
     def _release(self) -> None:
         while self._opened:
-            self._opened.pop()[1].device.release()
+            self._opened.pop().release()

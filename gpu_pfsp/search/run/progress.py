@@ -8,7 +8,7 @@ import time
 import numpy as np
 
 from gpu_pfsp.search.run.strategy import Strategy
-from gpu_pfsp.search.run.threads import ThreadGroup
+from gpu_pfsp.search.threads import ThreadGroup
 from gpu_pfsp.search.tree.backlog import Backlog
 from gpu_pfsp.search.tree.estimate import nodes_below, sample_open_nodes
 from gpu_pfsp.search.tree.saved_nodes import to_records

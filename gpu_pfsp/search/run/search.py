@@ -23,7 +23,7 @@ from gpu_pfsp.search.run.relaxed import RelaxedSearch
 from gpu_pfsp.search.run.snapshot import Snapshot
 from gpu_pfsp.search.run.strategy import Strategy
 from gpu_pfsp.search.run.table_choice import TableChoice, TableChoiceTurn
-from gpu_pfsp.search.run.threads import ThreadGroup
+from gpu_pfsp.search.threads import ThreadGroup
 from gpu_pfsp.search.tree.backlog import Backlog
 from gpu_pfsp.search.tree.saved_nodes import SavedNodes, to_records, to_saved
 from gpu_pfsp.search.tree.shared import Tree, TreeWalk

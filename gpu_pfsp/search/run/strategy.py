@@ -38,7 +38,7 @@ class Strategy:
         self._side_memory = 0  # for each thread's beam, and as much again for the probes
 
     def backend(self, in_tree: bool = True) -> HostBackend:
-        """A new CPU backend. Until `tables` attaches it, it bounds and branches as a GPU does."""
+        """A new CPU backend. Until `tables` attaches it, it reads no table or two-machine bound."""
         return self.space.backend(self.options.batch or DEFAULT_BATCH, in_tree)
 
     def first_floor(self) -> int:
@@ -59,6 +59,12 @@ class Strategy:
     def opened(self) -> bool:
         """Whether NEH has made the first schedule. The walkers and a node limit wait for that."""
         return not self._chains or any(chain.opened for chain in self._chains)
+
+    @property
+    def probes_help(self) -> bool:
+        """Whether the whole tree is probed."""
+        wanted = self.options.heuristic != "none" and Part.PROBES not in self.options.without
+        return wanted and self.space.effort.probes > 0
 
     @functools.cached_property
     def _closing(self) -> float:
@@ -121,7 +127,7 @@ class Strategy:
         """The first thread probes the whole tree, and the last one its subproblems."""
         space, memory, without = self.space, self._side_memory // 2, self.options.without
         if space.effort.probes and memory > dive_records(space.layout.jobs) * space.layout.size:
-            if thread == 0 and Part.PROBES not in without:
+            if thread == 0 and self.probes_help:
                 backend = self.tables.attach(self.backend(in_tree=False))
                 yield Probes(tree, Walker(backend, memory))
             last = thread == self._threads - 1 and Part.SUBPROBLEM_PROBES not in without

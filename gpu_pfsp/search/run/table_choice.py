@@ -32,7 +32,7 @@ from gpu_pfsp.parameters import (
     Part,
 )
 from gpu_pfsp.search.run.strategy import Strategy
-from gpu_pfsp.search.run.threads import ThreadGroup
+from gpu_pfsp.search.threads import ThreadGroup
 from gpu_pfsp.search.tree.backlog import Backlog
 from gpu_pfsp.search.tree.estimate import Strata, levels_below, sample_open_nodes
 from gpu_pfsp.search.tree.saved_nodes import to_records
@@ -80,13 +80,14 @@ class TableChoice:
         self.may_restart = False  # whether the open nodes stand for the whole tree
         self._tables, self._tree, self._backlog, self._group = tables, tree, backlog, group
         self._space, self._without = strategy.space, options.without
-        self._members = len(tree.members)  # the walkers and the backlog
+        self._threads = len(tree.walks)
         self._backend = tables.attach(strategy.backend(in_tree=False))
         self._rng = np.random.default_rng(options.seed)
         # A search that must repeat exactly, or that has all the time it needs, waits for kernels.
         patient = options.time_limit is None or options.node_limit is not None
         self._seconds = math.inf if patient else options.time_limit or 0
         self._deadline, self._first_node, self._built = math.inf, tree.nodes, 0
+        self._sampled = 0  # the work of estimates since the last turn
         self._compilation: Compilation | None = None
         self._chunks, self._unfinished = deque[Callable[[], int]](), 0
         self._building, self._changed = False, threading.Condition()
@@ -101,6 +102,7 @@ class TableChoice:
         while done < work:
             if not thread and self._ready():
                 self._ready = next(self._script, lambda: False)
+                done, self._sampled = done + self._sampled, 0
             with self._changed:
                 if not self._chunks:
                     if self._building and (thread or not self._ready()):
@@ -154,9 +156,8 @@ class TableChoice:
         current = self._tables.current
         if current and Part.TABLE_CHOICE in self._without:
             return False
-        in_time = table.build_work < TABLE_TIME_SHARE * self._seconds_left * WORK_PER_SECOND * (
-            self._members - 1
-        )
+        rate = WORK_PER_SECOND * self._threads
+        in_time = table.build_work < TABLE_TIME_SHARE * self._seconds_left * rate
         return in_time and table is not current and (table.build_work > 0 or current is None)
 
     def _is_due(self, table: SubsetTable, hurdle: _Hurdle, left: float, serves: bool) -> bool:
@@ -236,9 +237,8 @@ class TableChoice:
                 self._tables.use(table)
 
     def _restarts(self, table: SubsetTable) -> bool:
-        """Whether the tree may start again. A GPU's nodes cannot be recalled."""
-        allowed = self.may_restart and Part.RESTARTS not in self._without
-        return allowed and table.build_work > 0 and len(self._tree.members) == self._members
+        """Whether the tree may start again."""
+        return self.may_restart and Part.RESTARTS not in self._without and table.build_work > 0
 
     def _sample_size(self, stake: int) -> int:
         """The nodes for each level of an estimate that costs little beside the work at `stake`."""
@@ -253,11 +253,10 @@ class TableChoice:
             return sample_open_nodes(self._backend, blocks, self._rng, self._sample_size(stake))
 
     def _work_below(self, strata: Strata, stake: int) -> Script[float]:
-        backend, size, total, done = self._backend, self._sample_size(stake), 0.0, 0
+        backend, size, total = self._backend, self._sample_size(stake), 0.0
         for nodes, work in levels_below(backend, strata, self._tree.limit, self._rng, size):
-            total, done = total + nodes * backend.node_work, done + work
-            if done > SLICE:
-                done = 0
+            total, self._sampled = total + nodes * backend.node_work, self._sampled + work
+            if self._sampled > SLICE:
                 yield lambda: True
         return total
 

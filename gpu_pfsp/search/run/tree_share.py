@@ -5,24 +5,18 @@ out of reach, only a better schedule or a better bound can help the user, and it
 no better schedule comes for very long, the time goes back to the tree whatever its size.
 """
 
-import math
-
 import numpy as np
 
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.parameters import (
-    FAR_TREE,
     FIRST_TREE_ESTIMATE,
     LEAST_SIDE_SHARE,
-    MOST_DOUBT,
     MOST_PATIENCE,
     MOST_SIDE_SHARE,
-    NEAR_TREE,
     PATIENCE_FACTOR,
-    SHALLOW_JOBS,
 )
 from gpu_pfsp.search.run.activity import Activity
-from gpu_pfsp.search.tree.estimate import levels_below, sample_open_nodes
+from gpu_pfsp.search.tree.estimate import distance_to_end, sample_open_nodes
 from gpu_pfsp.search.tree.shared import TreeWalk
 
 
@@ -50,16 +44,9 @@ class TreeShare:
         if limit != self._limit:
             self._limit, self._improved = limit, self.done
         strata = sample_open_nodes(backend, [walk.open_nodes], self._rng)
-        left, cost = 0.0, 0
-        for nodes, work in levels_below(backend, strata, limit, self._rng):
-            left, cost = left + nodes * backend.node_work / self.done, cost + work
-            if left > FAR_TREE:
-                break
-        # A sample misses the rare branches that make up most of a deep tree, so doubt it there.
-        doubt = min(MOST_DOUBT, (backend.layout.jobs - SHALLOW_JOBS) / 100)
-        distance = max(math.log(max(left / NEAR_TREE, 1), FAR_TREE / NEAR_TREE), doubt)
+        distance, cost = distance_to_end(backend, strata, limit, self._rng, self.done)
         fresh = (self._patience + 2 * self._improved) / self.done
-        self._side = max(LEAST_SIDE_SHARE, MOST_SIDE_SHARE * min(distance, 1) * min(fresh, 1))
+        self._side = max(LEAST_SIDE_SHARE, MOST_SIDE_SHARE * distance * min(fresh, 1))
         self._due = self.done + min(self.done, 300 * cost) + 5 * cost
 
 

@@ -1,10 +1,11 @@
 """Open nodes that wait outside the stacks: saved ones, and those lent to a cluster's workers."""
 
 import threading
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
+from gpu_pfsp.nodes.record import Records
 from gpu_pfsp.search.tree.saved_nodes import SavedNodes, saved_type, to_records
 from gpu_pfsp.search.tree.shared import Tree
 from gpu_pfsp.spill import Spill
@@ -24,7 +25,6 @@ class Backlog:
     def __init__(self, tree: Tree, memory: int) -> None:
         self.lent: dict[Hashable, tuple[int, SavedNodes]] = {}  # each loan with its least bound
         self.block_nodes = max(1, _BLOCK_BYTES // tree.backend.layout.size)
-        self.open_nodes = np.empty((0, tree.backend.layout.size), np.uint8)
         self.bound = self._empty = tree.nothing + 1  # `nothing` would ask the walkers for nodes
         self._tree, self._type = tree, saved_type(tree.backend.layout.jobs)
         self._file = Spill(memory)
@@ -36,6 +36,9 @@ class Backlog:
     def __len__(self) -> int:
         """The nodes on the stack, without those that are lent."""
         return self._count
+
+    def blocks_of_records(self) -> Sequence[Records]:
+        return ()
 
     def close(self) -> None:
         self._file.close()

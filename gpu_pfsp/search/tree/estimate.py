@@ -4,13 +4,14 @@ Level by level, a sample of fixed size stands for all the nodes of that depth. I
 open nodes of that depth and from the children of the sample above.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.nodes.record import Records
-from gpu_pfsp.parameters import TREE_SAMPLE
+from gpu_pfsp.parameters import FAR_TREE, MOST_DOUBT, NEAR_TREE, SHALLOW_JOBS, TREE_SAMPLE
 
 _MOST_BYTES = 1 << 24
 _STEP_WORK = 150_000
@@ -83,6 +84,20 @@ def levels_below(
             if (born := sum(map(len, broods))) and (born >= 4 * (size - TREE_SAMPLE) or not top):
                 _merge(strata, depth + 1, np.concatenate(broods), born * each, size, rng)
                 broods.clear()
+
+
+def distance_to_end(
+    backend: HostBackend, strata: Strata, limit: int, rng: np.random.Generator, done: int
+) -> tuple[float, int]:
+    """From 0 to 1, how far the tree's end is after this much work. Also the estimate's own work."""
+    left, cost = 0.0, 0
+    for nodes, work in levels_below(backend, strata, limit, rng):
+        left, cost = left + nodes * backend.node_work / done, cost + work
+        if left > FAR_TREE:
+            break
+    # A sample misses the rare branches that make up most of a deep tree, so doubt it there.
+    doubt = min(MOST_DOUBT, (backend.layout.jobs - SHALLOW_JOBS) / 100)
+    return min(max(math.log(max(left / NEAR_TREE, 1), FAR_TREE / NEAR_TREE), doubt), 1), cost
 
 
 def nodes_below(

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 from gpu_pfsp.nodes.incumbent import Incumbent
@@ -21,8 +21,8 @@ class Member(Protocol):
     bound: int  # of its nodes; it may lag, but is never too high
     seconds: float  # spent on them
 
-    @property
-    def open_nodes(self) -> Records: ...
+    def blocks_of_records(self) -> Sequence[Records]:
+        """Its open nodes, as far as it holds them as records."""
 
     def publish(self) -> None:
         """Bring `bound` up to date, and the tree's floor with it."""
@@ -79,16 +79,17 @@ class Tree:
                 self.waiting.append((int(self.backend.layout.bounds(records).min()), records))
                 self.lock.notify()
 
-    def take(self, member: Member, most: int) -> Records | None:
-        """Nodes for a member that has none, if some come within a moment."""
+    def take(self, member: Member, most: int, wait: bool = True) -> Records | None:
+        """Nodes for a member, if some are waiting or come within a moment."""
         with self.lock:
-            if not self.waiting:
+            if wait and not self.waiting:
                 self.lock.wait(_WAIT_SECONDS)
             if not self.waiting:
                 return None
-            member.bound, records = self.waiting.pop()
+            bound, records = self.waiting.pop()
+            member.bound = min(member.bound, bound)
             if len(records) > most:
-                self.waiting.append((member.bound, records[:-most]))
+                self.waiting.append((bound, records[:-most]))
             return records[-most:]
 
     def promise(self, nodes: int) -> int:
@@ -134,14 +135,18 @@ class Tree:
         """Replace every walker's nodes by the root. No member may be in a step."""
         with self.lock:
             self.waiting = [(0, self.backend.root())]
-            for walk in self.members:
-                if isinstance(walk, TreeWalk):
-                    walk.walker.top, walk.bound = 0, self.nothing
+            for walk in self.walks:
+                walk.drop_nodes()
+
+    @property
+    def walks(self) -> list["TreeWalk"]:
+        return [member for member in self.members if isinstance(member, TreeWalk)]
 
     def open_nodes(self) -> Iterator[Records]:
         """Every open node, in blocks. No member may be in a step."""
         yield from (records for _, records in self.waiting)
-        yield from (member.open_nodes for member in self.members)
+        for member in self.members:
+            yield from member.blocks_of_records()
 
 
 class TreeWalk:
@@ -151,6 +156,7 @@ class TreeWalk:
         self.tree, self.walker = tree, walker
         self.bound = tree.nothing
         self.seconds = 0.0
+        self.asked = False  # for half of its nodes, by a GPU
         self._unscanned = 0
         with tree.lock:
             tree.members.append(self)
@@ -158,6 +164,12 @@ class TreeWalk:
     @property
     def open_nodes(self) -> Records:
         return self.walker.open_nodes
+
+    def blocks_of_records(self) -> Sequence[Records]:
+        return [self.open_nodes]
+
+    def drop_nodes(self) -> None:
+        self.walker.top, self.bound = 0, self.tree.nothing
 
     def step(self, work: int) -> int:
         tree, walker = self.tree, self.walker
@@ -177,9 +189,10 @@ class TreeWalk:
         return work
 
     def share(self) -> None:
-        """Give nodes away if another member has none."""
-        if self.walker.top > 1 and self.tree.wanted:
+        """Give nodes away if another member has none, or has asked."""
+        if self.walker.top > 1 and (self.asked or self.tree.wanted):
             self.tree.give(self.walker.split(MOST_SHARED_NODES))
+        self.asked = False
 
     def publish(self) -> None:
         self._unscanned = 0

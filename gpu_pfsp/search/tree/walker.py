@@ -114,6 +114,13 @@ class Walker:
         self.top -= len(given)
         return given
 
+    def take_where(self, taken: np.ndarray) -> Records:
+        """Give up the nodes of this mask."""
+        given, kept = self.open_nodes[taken], self.open_nodes[~taken]
+        self.top = 0
+        self.push(kept)
+        return given
+
     def least_bound(self, limit: int) -> int:
         """Nothing on this stack costs less, up to `limit`."""
         return int(self.layout.bounds(self.open_nodes).min(initial=limit))

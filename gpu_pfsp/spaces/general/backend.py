@@ -10,11 +10,12 @@ from gpu_pfsp.jit.decorators import kernel
 from gpu_pfsp.jit.pointers import at
 from gpu_pfsp.jit.simd.vectors import VECTOR_BYTES, lane_count
 from gpu_pfsp.nodes.backend import CpuBackend
+from gpu_pfsp.nodes.protocol import Steered
 from gpu_pfsp.nodes.record import PREFIX_LENGTH, SUFFIX_LENGTH, Records
 from gpu_pfsp.parameters import DEFAULT_BATCH, GENERAL_STEP_BYTES
 from gpu_pfsp.spaces.general.bound import KERNELS
 from gpu_pfsp.spaces.general.sequence import SCORES, clear, extend, scratch_for, vectors_for
-from gpu_pfsp.spaces.general.shop import COST, ENDS_AT, FREE_WEIGHT, Shop
+from gpu_pfsp.spaces.general.shop import COST, DEPARTURES, ENDS_AT, FREE_WEIGHT, Shop
 from gpu_pfsp.spaces.general.tree import GeneralTree
 
 _DOMINANCE_WORK = 2000
@@ -29,7 +30,9 @@ class GeneralBackend(CpuBackend):
         batch: int = DEFAULT_BATCH,
         most_room: int | None = None,
         in_tree: bool = True,
+        like_gpu: bool = False,
     ) -> None:
+        """`like_gpu` leaves out the bounds by calendars and by job prices."""
         self.tree, self.scale, self.max_cost = tree, tree.scale, tree.network.max_cost
         self._in_tree, layout = in_tree, tree.layout
         cells = (
@@ -38,12 +41,21 @@ class GeneralBackend(CpuBackend):
         for_each_job = (cells + 12 * len(tree.relaxations)) * layout.lane // VECTOR_BYTES
         self._bounding_work = 300 + layout.size + layout.jobs * for_each_job // 2
         room = most_room or max(GENERAL_STEP_BYTES // layout.size, 256)
-        super().__init__(KERNELS, tree.data(), layout, tree.branching, batch, room)
+        super().__init__(KERNELS, tree.data(like_gpu=like_gpu), layout, tree.branching, batch, room)
+
+    @property
+    def _remembers(self) -> bool:
+        return self._in_tree and len(self.tree.dominance.buckets) > 0
 
     @property
     def node_work(self) -> int:
-        remembers = self._in_tree and len(self.tree.dominance.buckets) > 0
-        return self._bounding_work + _DOMINANCE_WORK * remembers + self._look_up.work
+        return self._bounding_work + _DOMINANCE_WORK * self._remembers + self._look_up.work
+
+    @property
+    def steered(self) -> Steered:
+        steered, data = super().steered, self._engine.data
+        more = self._remembers or bool(data.calendars.kernel or data.prices.prices)
+        return steered._replace(cpu_only=steered.cpu_only or more)
 
     @property
     def compiled(self) -> tuple[Callable[..., Any], Any]:
@@ -69,6 +81,15 @@ class GeneralBackend(CpuBackend):
         states[:, ENDS_AT:rest_at] = scored[:, :, : shop.fields].reshape(-1, rest_at - ENDS_AT)
         if tree.directions > 1:
             states[:, rest_at:] = free @ tree.holds
+        return records
+
+    def roots_of(self, free: np.ndarray, start: int = 0) -> Records:
+        tree, shop, records = self.tree, self.tree.shop, self.layout.roots_of(free)
+        states = self.layout.states(records)
+        states[:, FREE_WEIGHT] = free @ tree.network.weights
+        states[:, ENDS_AT + DEPARTURES : ENDS_AT + DEPARTURES + shop.machines] = start
+        if tree.directions > 1:
+            states[:, ENDS_AT + tree.directions * shop.fields :] = free @ tree.holds
         return records
 
 

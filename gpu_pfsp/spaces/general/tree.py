@@ -115,7 +115,7 @@ class GeneralTree:
         table = self.dominance
         table.buckets[table.buckets[:, : table.words].any(axis=(1, 2))] = table.added[:] = 0
 
-    def data(self, for_beam: bool = False) -> GeneralData:
+    def data(self, for_beam: bool = False, like_gpu: bool = False) -> GeneralData:
         """With new scratch space, and without dominance. A beam has the cheap relaxations only."""
         relaxations = self._packed_relaxations
         if for_beam:
@@ -143,6 +143,6 @@ class GeneralTree:
             for_beam=for_beam,
             dominance=self._no_dominance,
             steering=new(Steering),
-            calendars=self._calendars,
-            prices=new(CurrentPrices) if for_beam else self.prices.current,
+            calendars=self._calendars._replace(kernel=0) if like_gpu else self._calendars,
+            prices=new(CurrentPrices) if for_beam or like_gpu else self.prices.current,
         )

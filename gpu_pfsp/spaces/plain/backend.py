@@ -38,6 +38,7 @@ class PlainBackend(CpuBackend):
     ) -> None:
         jobs, machines = times.shape
         self.times, self.paper, self.scale = times, paper, scale or Scale()
+        self.equal_jobs = equal_jobs
         self.max_cost = longest_makespan(times)
         layout = plain_layout(jobs, machines, lane_bytes(self.max_cost))
         self._bare_work = 60 + jobs * machines * layout.lane // 16
@@ -57,6 +58,12 @@ class PlainBackend(CpuBackend):
         back = _completions(self.times[:, ::-1], orders[:, ::-1], headers[:, SUFFIX_LENGTH])
         rest = self.layout.free_jobs(records) @ self.times
         self.layout.states(records)[:] = np.hstack([front, back, rest])
+        return records
+
+    def roots_of(self, free: np.ndarray, start: int = 0) -> Records:
+        records, machines = self.layout.roots_of(free), self.times.shape[1]
+        states = self.layout.states(records)
+        states[:, :machines], states[:, 2 * machines :] = start, free @ self.times
         return records
 
 

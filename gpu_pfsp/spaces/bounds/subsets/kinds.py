@@ -4,6 +4,7 @@ import functools
 import math
 import threading
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
@@ -43,6 +44,24 @@ def _for_each_thread(make: Callable[..., Any], *arguments: Any) -> Callable[[], 
     return mine
 
 
+@dataclass(frozen=True, eq=False)
+class BuiltColumns:
+    """The rows of one end, for as long as anything reads them."""
+
+    rows: np.ndarray  # [set, machine]
+    end: int
+    pruned: bool
+    machines: int
+    layout: Layout
+    kernels: LookUp
+
+    def look_up(self) -> LookUp:
+        """With scratch space of its own, for one backend."""
+        reader = reader_for(self.layout, self.machines, self.rows, self.end, self.pruned)
+        work = self.layout.size // 2
+        return self.kernels._replace(reader=reader.address, owner=reader, work=work, source=self)
+
+
 class Columns:
     """T(S,k,m) for every set, for a tree that grows at one end alone: see columns.py."""
 
@@ -60,7 +79,8 @@ class Columns:
     ) -> None:
         self._times, self._layout, self._kind = times, layout, layout.lane_type
         self._jobs, self._machines = times.shape
-        self._kernels, self._rows = LookUp(), np.zeros((0, 0), np.uint8)
+        self._kernels = LookUp()
+        self._built: dict[int, BuiltColumns] = {}  # by rule
         self._compile_kernels, self._blocking = kernels, blocking
         self.rules: tuple[int, ...] = tuple(_ONE_ENDED[end] for end in ends)
         self.rule, self._ends, self._low = self.rules[0], ends, min(self._jobs, columns.CHUNK_JOBS)
@@ -82,8 +102,13 @@ class Columns:
         return any(not self._layout.headers(nodes)[:, 1 - end].any() for end in self._ends)
 
     def chunks(self, limit: int) -> Iterator[list[Chunk]]:
-        self._rows = self._new_rows()
-        yield from self._pass(self._ends[0], self._rows, self._rows, 0)
+        rows = self._new_rows()
+        yield from self._pass(self._ends[0], rows, rows, 0)
+        self._keep(rows, self._ends[0], pruned=False)
+
+    def _keep(self, rows: np.ndarray, end: int, pruned: bool) -> None:
+        built = BuiltColumns(rows, end, pruned, self._machines, self._layout, self._kernels)
+        self._built[_ONE_ENDED[end]] = built
 
     def _new_rows(self, *copies: int) -> np.ndarray:
         """With some spare rows, since the last one is read and written in whole vectors."""
@@ -105,18 +130,10 @@ class Columns:
             yield [functools.partial(build, group) for group in groups]
 
     def connect(self, backend: HostBackend) -> None:
-        self._steer(backend, self._rows, self._ends[0], pruned=False)
+        cast(CpuBackend, backend).steer(self.rule, self._built[self.rule].look_up())
 
     def release(self) -> None:
-        self._rows = np.zeros((0, 0), np.uint8)
-
-    def _steer(self, backend: HostBackend, rows: np.ndarray, end: int, pruned: bool) -> None:
-        reader, work = (
-            reader_for(self._layout, self._machines, rows, end, pruned),
-            self._layout.size // 2,
-        )
-        look_up = self._kernels._replace(reader=reader.address, owner=reader, work=work)
-        cast(CpuBackend, backend).steer(self.rule, look_up)
+        self._built = {}
 
 
 class PrunedColumns(Columns):
@@ -128,13 +145,11 @@ class PrunedColumns(Columns):
         return 2 * super().memory(threads)
 
     def chunks(self, limit: int) -> Iterator[list[Chunk]]:
-        self._rows = rows = self._new_rows(2)
+        rows = self._new_rows(2)
         for end, bar in ((0, 0), (1, limit), (0, limit)):
             yield from self._pass(end, rows[end], rows[1 - end], bar)
-
-    def connect(self, backend: HostBackend) -> None:
-        end = _ONE_ENDED.index(self.rule)
-        self._steer(backend, self._rows[end], end, pruned=True)
+        for end in self._ends:
+            self._keep(rows[end], end, pruned=True)
 
 
 class JohnsonTrial:

@@ -118,6 +118,7 @@ class JohnsonInNodes:
             order * (VECTOR_BYTES // lane),
             *(tiled(x.astype(f"u{lane}"), lane) for x in (gain, reach)),
         ]
+        self.line, self.first, self.last, self.order = line, first, last, order  # [pair, 1 or job]
         self.work = (len(chosen) + machines // 2) * jobs * lane // 16  # for each node
         self._fields = {
             "jobs": jobs,
@@ -140,7 +141,9 @@ class JohnsonInNodes:
         width, kind = VECTOR_BYTES // self._layout.lane, self._layout.lane_type
         free, loads = (aligned((self._fields[n], width), kind) for n in ("jobs", "machines"))
         pairs = OwnedStruct(Pairs, **self._fields, free=free, loads=loads)
-        return LookUp(self.compile(), reader=pairs.address, owner=pairs, work=self.work)
+        return LookUp(
+            self.compile(), reader=pairs.address, owner=pairs, work=self.work, source=self
+        )
 
 
 def _side_by_side(arrays: list[np.ndarray]) -> np.ndarray:

@@ -16,7 +16,8 @@ class ThreadGroup:
         self.reason: str | None = None  # why the work stops; the first one given stands
         self._ended = threading.Event()
         self._gate = threading.Condition()
-        self._pauses = self._stepping = 0
+        self._pauses = self._stepping = self._away = 0
+        self._alone = False  # This counts among the pauses.
         self._threads: list[threading.Thread] = []
         self._error: BaseException | None = None
 
@@ -31,7 +32,7 @@ class ThreadGroup:
     @property
     def awaits_steps(self) -> bool:
         """Whether a stop or a pause is waiting for the steps to end."""
-        return self.reason is not None or self._pauses > 0
+        return self.reason is not None or self._pauses > self._alone
 
     def start(self, step: Callable[[], None], setup: Callable[[], bool] = lambda: True) -> None:
         """Repeat `step` in a new thread, if `setup` there returns True. No pause awaits a setup."""
@@ -56,14 +57,27 @@ class ThreadGroup:
     def alone(self) -> Iterator[None]:
         """In a step, hold the other threads between theirs. Only one thread may ever do this."""
         with self._gate:
-            self._pauses += 1
-            self._gate.wait_for(lambda: self._stepping <= 1)
+            self._pauses, self._alone = self._pauses + 1, True
+            self._gate.wait_for(lambda: self._stepping - self._away <= 1)
         try:
             yield
         finally:
             with self._gate:
-                self._pauses -= 1
+                self._pauses, self._alone = self._pauses - 1, False
                 self._gate.notify_all()
+
+    @contextlib.contextmanager
+    def away(self) -> Iterator[None]:
+        """In a step, touch nothing that is shared. `alone` then need not wait for this thread."""
+        with self._gate:
+            self._away += 1
+            self._gate.notify_all()
+        try:
+            yield
+        finally:
+            with self._gate:
+                self._gate.wait_for(lambda: not self._alone)
+                self._away -= 1
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
