@@ -61,7 +61,7 @@ def _taillard(number: int, objective: str = "makespan", **flags: Any) -> Callabl
     return lambda: Problem(taillard(number), OBJECTIVES[objective], **flags)
 
 
-def with_releases() -> Problem:
+def _with_releases() -> Problem:
     release = np.random.default_rng(21).integers(0, BEST_KNOWN[21] // 2, 20)
     return Problem(Instance(taillard(21).ticks.times, release=release))
 
@@ -78,8 +78,8 @@ CASES = {
     "50x20": Case("makespan", _taillard(51), BEST_KNOWN[51], 400_000),
     "200x20": Case("makespan", _taillard(101), BEST_KNOWN[101], 40_000),
     "unequal": Case("unequal orders", _unequal, 1837, 100_000),
-    "releases": Case("releases", with_releases, 2573, 15_000),
-    "releases-columns": Case("releases", with_releases, 2573, 15_000, _COLUMNS),
+    "releases": Case("releases", _with_releases, 2573, 15_000),
+    "releases-columns": Case("releases", _with_releases, 2573, 15_000, _COLUMNS),
     "blocking": Case("blocking", _taillard(22, blocking=True), 2234, 15_000),
     "blocking-columns": Case("blocking", _taillard(22, blocking=True), 2234, 15_000, _COLUMNS),
     "flowtime": Case("flowtime", _taillard(21, "flowtime"), 33623, 15_000),

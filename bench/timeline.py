@@ -29,7 +29,8 @@ _CARD_MEMORY = 64 << 20
 
 class Outcome(NamedTuple):
     seconds: float
-    value: int  # the limit at the end
+    floor: int
+    limit: int
     work_per_second: float  # of the threads, in this machine's time
     cpu_nodes: int
     card_nodes: int
@@ -65,11 +66,16 @@ class Timeline:
                 mock.patch.object(search, "_watch", partial(self._watch, joins_at)),
             ):
                 search.run()
-            if not search.incumbent.proved:
-                raise SystemExit("the search ended without a proof")
             speed, nodes = self._busy_work / self._busy_seconds, search.tree.nodes
             card = self._card_nodes, self._card_seconds
-            return Outcome(self._end, search.incumbent.limit, speed, max(0, nodes - card[0]), *card)
+            return Outcome(
+                self._end,
+                search.incumbent.floor,
+                search.incumbent.limit,
+                speed,
+                max(0, nodes - card[0]),
+                *card,
+            )
 
     def _clock(self) -> float:
         return self.now

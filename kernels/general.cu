@@ -126,7 +126,7 @@ struct Space {
         bound = front[0];
 #pragma unroll 1
         for (u32 pair = team_index(); pair < PAIRS; pair += TEAM)
-            bound = max(bound, data.johnson.path(pair, node, front, back).bound());
+            bound = max(bound, data.johnson.path(pair, node, front, back, nullptr).bound());
 #endif
         return bound;
     }

@@ -4,9 +4,11 @@
 
 // Neighbouring lanes of a team take neighbouring pairs of machines.
 struct Johnson {
-    // A job's times on the two machines, and from its start on the first to that on the second.
-    struct alignas(LANE_BYTES == 2 ? 8 : 16) Step { Lane job, on_first, on_last, reach; };
-    struct alignas(LANE_BYTES == 2 ? 8 : 16) Machines { Lane first, last, head, tail; };
+    // Whole words, since unpacking would cost more than the step. `gain` is the job's time on the
+    // first machine less that on the last, and `reach` is from its start on one to that on the other.
+    struct alignas(16) Step { Value job, gain, reach, on_last; };
+    // `bias` is in every `reach`, and keeps the sums from going negative.
+    struct alignas(16) Machines { Value first, last, head, tail, bias, unused[3]; };
 
     Step steps[JOBS][PAIRS ? PAIRS : 1];  // from Johnson's last job to his first
     Machines pairs[PAIRS ? PAIRS : 1];
@@ -19,21 +21,23 @@ struct Johnson {
         __device__ Value bound() const { return before + length + after; }
     };
 
-    // `back` is in the mirror image, and null if the node has one end.
-    __device__ Path path(u32 pair, const Node& node, const Lane* front, const Lane* back) const {
+    // `back` is in the mirror image, and null if the node has one end. `rest` is the free jobs' time
+    // on each machine, or null if the node does not hold that.
+    __device__ Path path(u32 pair, const Node& node, const Lane* front, const Lane* back,
+                         const Lane* rest) const {
         const u64 free = node.free_set();  // A register is quicker than the record.
-        Value length = 0, on_last = 0;
-#pragma unroll 4
+        const Machines& own = pairs[pair];
+        Value largest = own.bias, on_last = 0;
+#pragma unroll 20
         for (int position = 0; position < JOBS; ++position) {
             const Step step = steps[position][pair];
-            if (JOBS <= 32 ? u32(free) >> step.job & 1 : JOBS <= 64 ? free >> step.job & 1 : node.is_free(step.job)) {
-                on_last += step.on_last;
-                length = max(length + step.on_first, on_last + step.reach);
-            }
+            const u32 job = step.job;
+            if (JOBS <= 32 ? u32(free) >> job & 1 : JOBS <= 64 ? free >> job & 1 : node.is_free(job))
+                largest = max(largest + step.gain, step.reach), on_last += step.on_last;
         }
-        const Machines own = pairs[pair];
-        const u32 mirrored = MACHINES - 1 - own.last;
-        return {u32(own.first), mirrored, max(Value(front[own.first]), Value(own.head)), length,
-                max(Value(back ? back[mirrored] : 0), Value(own.tail))};
+        const u32 first = own.first, mirrored = MACHINES - 1 - own.last;
+        const Value length = largest - own.bias + (rest ? rest[own.last] : on_last);
+        return {first, mirrored, max(Value(front[first]), own.head), length,
+                max(Value(back ? back[mirrored] : 0), own.tail)};
     }
 };

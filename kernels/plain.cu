@@ -51,7 +51,7 @@ struct Space {
         Value bound = 0;
 #pragma unroll 1
         for (u32 pair = team_index(); pair < PAIRS; pair += TEAM) {
-            const Johnson::Path path = data.johnson.path(pair, node, front, back);
+            const Johnson::Path path = data.johnson.path(pair, node, front, back, back + MACHINES);
             team_raise(raised[FRONT][path.first], path.length + path.after);
             team_raise(raised[BACK][path.mirrored_last], path.length + path.before);
             bound = max(bound, path.bound());

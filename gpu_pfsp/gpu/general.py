@@ -54,7 +54,6 @@ def general_twin(host: GeneralBackend) -> Twin:
     periods = _power_of_two(shop.closed.shape[1]) * bool(len(shop.closed))
     more_periods = [(0, 0), (0, max(0, periods - shop.closed.shape[1])), (0, 0)]
     parts = (
-        johnson_data(host),
         _relaxations(relaxations, jobs, places, layout.lane),
         np.array(shop.latest_end),
         shop.cells[: tree.directions, ..., own],
@@ -82,7 +81,8 @@ def general_twin(host: GeneralBackend) -> Twin:
             "NO_SHORTCUTS": tree.network.problem.constraints.all(lambda c: c.has_no_shortcuts),
             **look_up_macros(host),
         },
-        data=b"".join(part.astype(layout.lane_type).tobytes() for part in parts),
+        data=johnson_data(host)
+        + b"".join(part.astype(layout.lane_type).tobytes() for part in parts),
         basis_bytes=8 + ends * round_up(children_bytes, 8),
         unrolled=False,
         ends=ends,

@@ -29,12 +29,13 @@ def look_up_macros(host: HostBackend) -> dict[str, int]:
     }
 
 
-def johnson_data(host: HostBackend) -> np.ndarray:
+def johnson_data(host: HostBackend) -> bytes:
     """As in kernels/johnson.cuh, or nothing."""
     if (johnson := _johnson_of(host)) is None:
-        return np.zeros(0, np.int64)
-    line, first, last, order = johnson.line, johnson.first, johnson.last, johnson.order
-    reach = line.starts[order, last] - line.starts[order, first]
-    steps = np.stack([order, line.times[order, first], line.times[order, last], reach], axis=2)
-    pairs = np.hstack([first, last, line.heads[first], line.tails[last]])
-    return np.concatenate([steps.transpose(1, 0, 2), pairs], axis=None)
+        return b""
+    line, first, last = johnson.line, johnson.first, johnson.last
+    on_last = line.times[johnson.order, last]
+    steps = np.stack([johnson.order, johnson.gain, johnson.reach, on_last], axis=2)
+    pairs = np.hstack([first, last, line.heads[first], line.tails[last], johnson.bias])
+    words = np.concatenate([steps.transpose(1, 0, 2), np.pad(pairs, [(0, 0), (0, 3)])], axis=None)
+    return words.astype(f"u{max(4, host.layout.lane)}").tobytes()

@@ -23,17 +23,15 @@ def plain_twin(host: PlainBackend) -> Twin:
     packed, value_bytes = host.max_cost < _PACKED_STOP, max(4, layout.lane)
     pairs = np.stack([host.times, host.times[:, ::-1]], axis=2).reshape(jobs, -1)
     rows = np.pad(pairs, [(0, 0), (0, -2 * machines % (16 // layout.lane))])
-    johnson = johnson_data(host)
+    johnson, kind = johnson_data(host), layout.lane_type
     basis_bytes = 2 * machines * value_bytes * (1 if packed else 2)
     own = {"MACHINES": machines, "PAPER": host.paper, "PACKED": packed}
     return Twin(
         source=whole_source("plain.cu"),
         macros={**own, "EQUAL_JOBS": bool(host.equal_jobs), **look_up_macros(host)},
-        data=b"".join(
-            part.astype(layout.lane_type).tobytes() for part in (rows, johnson, _equal_before(host))
-        ),
-        basis_bytes=basis_bytes + 2 * value_bytes * (1 + machines * bool(len(johnson))),
-        unrolled=not len(johnson),  # His pairs of machines are known only at run time.
+        data=rows.astype(kind).tobytes() + johnson + _equal_before(host).astype(kind).tobytes(),
+        basis_bytes=basis_bytes + 2 * value_bytes * (1 + machines * bool(johnson)),
+        unrolled=not johnson,  # His pairs of machines are known only at run time.
         ends=1 if host.branching == Branching.FORWARD else 2,
         rule=host.steered.rule,
     )

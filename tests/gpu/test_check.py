@@ -130,7 +130,7 @@ def test_a_card_that_prunes_wrongly_fails_for_every_kind_of_model(emulator, monk
         ("plain", "ranked_job(family, size - 1) + 1", "ranked_job(family, 0) + 1"),
         ("plain columns", "past_columns(node) >= limit", "past_columns(node) + 1 >= limit"),
         ("blocking columns", "rows[node.free_set() ^ u64(1) << job]", "rows[node.free_set()]"),
-        ("Johnson, releases", "on_last + step.reach", "on_last + step.reach + 1"),
+        ("Johnson, releases", "largest - own.bias", "largest + 1 - own.bias"),
         ("Johnson, equal jobs", "data.equal_before[job] != job && ", ""),
         ("deadlines", "basis.common = common", "basis.common = limit"),
         ("deadlines", "reach > latest_end", "reach >= latest_end"),

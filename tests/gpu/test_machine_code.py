@@ -135,3 +135,10 @@ def test_a_node_of_20x20_stays_cheap():
     assert row["nodes"] > 150_000
     assert (row["instructions"] < 90, row["active_lanes"] > 0.7) == (True, True)
     assert row["bus_bytes"] < 1
+
+
+@pytest.mark.usefixtures("interpreter")
+def test_a_node_with_columns_stays_cheap():
+    row = kernel_cost.count(kernel_cost.CASES["columns"]._replace(nodes=60_000), 89)
+    assert (row["look_up"], row["nodes"] > 50_000) == ("columns", True)
+    assert row["instructions"] < 250

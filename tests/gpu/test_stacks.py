@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from gpu_pfsp.gpu import budget
-from gpu_pfsp.gpu.device import explain
+from gpu_pfsp.gpu.device import Device, explain
 from gpu_pfsp.gpu.program import family_bytes
-from gpu_pfsp.gpu.stacks import plan_size
+from gpu_pfsp.gpu.stacks import DeviceStacks, plan_size
 from gpu_pfsp.gpu.twins import program_for
 from gpu_pfsp.nodes.children import children_of
 from gpu_pfsp.spaces.plain.backend import PlainBackend
@@ -100,6 +100,17 @@ def test_the_stacks_fit_their_memory_and_hold_a_batch(mapping, host, rows, batch
     size = plan_size(program_for(host), 9, 2048, rows, batch)
     assert size.warps * size.capacity <= rows
     assert 0 < size.batch <= min(batch or rows, size.warps * (size.capacity - 9))
+
+
+@pytest.mark.emulated
+@pytest.mark.parametrize("shape", [(22, 20), (500, 20)])
+def test_a_small_cap_on_the_host_costs_the_device_no_warps(emulator, monkeypatch, shape):
+    emulator.multiprocessors, emulator.total_memory = 256, 8 << 30
+    monkeypatch.setattr(Device, "allocate", lambda _, size: np.uint64(0))
+    monkeypatch.setattr(Device, "upload", lambda *_: None)
+    host = PlainBackend(np.random.default_rng(0).integers(1, 99, shape))
+    stacks = DeviceStacks(Device(0), program_for(host), host.layout, rows=10_000)
+    assert (stacks.size.warps, stacks.size.batch) == (2048, 10_000)
 
 
 @pytest.mark.parametrize("step_seconds", [1e-7, 3e-5, 0.004, 1.0])

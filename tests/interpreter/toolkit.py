@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import re
+import struct
 import subprocess
 import tempfile
 from importlib import metadata
@@ -84,6 +85,23 @@ def compile_for(source, options, architecture, cuda=13):
         nvrtc.nvrtcDestroyProgram(ctypes.byref(program))
 
 
+def _sections(cubin):
+    """Of an ELF file, by name."""
+    start, size, count, names = struct.unpack_from("<Q10xHHH", cubin, 0x28)
+    headers = [struct.unpack_from("<I20xQQ", cubin, start + n * size) for n in range(count)]
+    text = cubin[headers[names][1] :]
+    return {text[name:].split(b"\0")[0].decode(): cubin[at : at + n] for name, at, n in headers}
+
+
+def _with_literals(code, literals):
+    """The compiler keeps some constants in a bank. Write 64 bits of it in each one's place."""
+
+    def literal(match):
+        return hex(int.from_bytes(literals[int(match[1], 16) :][:8], "little"))
+
+    return re.sub(r"c\[0x2]\[(0x\w+)]", literal, code)
+
+
 def disassemble(cubin):
     """The lines of each kernel's machine code, by name."""
     with tempfile.NamedTemporaryFile(suffix=".cubin") as file:
@@ -91,5 +109,8 @@ def disassemble(cubin):
         command, path = [_tool("cuobjdump"), "-sass", file.name], str(_tool("nvdisasm").parent)
         text = subprocess.check_output(command, env={"PATH": path}, text=True)
     _, *parts = re.split(r"Function : (\w+)", text)
-    lines = (re.findall(r"/\*[0-9a-f]{4,}\*/\s+(.*?)\s*;", part) for part in parts[1::2])
-    return dict(zip(parts[::2], lines, strict=True))
+    sections, kernels = _sections(cubin), {}
+    for name, code in zip(parts[::2], parts[1::2], strict=True):
+        code = _with_literals(code, sections.get(f".nv.constant2.{name}", b""))
+        kernels[name] = re.findall(r"/\*[0-9a-f]{4,}\*/\s+(.*?)\s*;", code)
+    return kernels

@@ -144,7 +144,9 @@ class DeviceWalk(TreeWalk):
             self.share()
             now, ending = time.perf_counter(), self._group.awaits_steps or not self.card.up_to_date
             if self._loans:
-                if recalled := self._loans.overdue or tree.wanted:
+                if wanted := tree.wanted:
+                    self._loans.rest()
+                if recalled := wanted or self._loans.overdue:
                     self._hand_back()
                 if recalled or ending:
                     return

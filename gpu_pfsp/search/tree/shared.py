@@ -132,7 +132,7 @@ class Tree:
         self.incumbent.raise_floor(self.backend.scale.objective(limit))
 
     def restart(self) -> None:
-        """Replace every walker's nodes by the root. No member may be in a step."""
+        """Replace every walker's nodes by the root. No member may be in a step, unless away."""
         with self.lock:
             self.waiting = [(0, self.backend.root())]
             for walk in self.walks:

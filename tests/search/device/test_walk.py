@@ -17,7 +17,8 @@ from gpu_pfsp.search.device.walk import DeviceWalk
 from gpu_pfsp.search.options import Options
 from gpu_pfsp.search.probes.whole_tree import Probes
 from gpu_pfsp.search.run.search import Search
-from gpu_pfsp.search.tree.shared import Tree
+from gpu_pfsp.search.tree.shared import Tree, TreeWalk
+from gpu_pfsp.spaces.bounds.subsets import kinds
 from tests.tables import use_table
 
 TIMES = np.random.default_rng(1).integers(1, 99, (12, 10))
@@ -62,14 +63,8 @@ def give_table(search, part=Part.COLUMNS):
 )
 def test_a_proof_with_a_table_has_about_the_cpus_nodes(gpu, request, mapping, name, part):
     best = optimum(PROBLEMS[name])
-    options = {"cutoff": best + best // 100, "all_optimal": True, "without": FIXED}
+    options = {"cutoff": best + 1, "all_optimal": True, "without": FIXED}
     options["before"] = lambda search: give_table(search, part)
-    on_cpu = run(PROBLEMS[name], **options, backend="cpu", devices=None)
-    assert on_cpu[1] == best + 1
-    options["before"] = lambda search: (
-        give_table(search, part),
-        search.incumbent.__setattr__("limit", best + 1),
-    )
     nodes_on_cpu, _ = run(PROBLEMS[name], **options, backend="cpu", devices=None)
     on_card, _ = request.getfixturevalue("gpus_first")
     nodes, limit = run(PROBLEMS[name], **options)
@@ -106,6 +101,24 @@ def test_the_table_may_come_and_the_tree_restart_during_a_launch(
     without = frozenset([Part.JOHNSON_IN_NODES])
     assert run(problem, searches.append, cutoff=best + 20, without=without)[1] == best
     assert with_columns[:4] == [False, False, False, True]
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_all_optimal_orders_are_found_while_tables_come_and_go(gpu, request, monkeypatch, name):
+    problem, options = PROBLEMS[name], {"all_optimal": True, **PROBLEMS[name].flags}
+    expected = gpu_pfsp.solve(problem.instance, **options, backend="cpu", bound="machine")
+    seen, step = request.getfixturevalue("events"), TreeWalk.step
+
+    def slow_step(walk, work):
+        """The emulator gets time to follow, and so a share of each tree."""
+        card = next((each.card for each in walk.tree.walks if isinstance(each, DeviceWalk)), None)
+        time.sleep(0.002)
+        return work if card and card.opening else step(walk, min(work, 20_000))
+
+    monkeypatch.setattr(TreeWalk, "step", slow_step)
+    result = gpu_pfsp.solve(problem.instance, **options, **ON_GPU)
+    assert (result.status, result.orders, result.backend) == ("optimal", expected.orders, "gpu")
+    assert {kinds.Columns, kinds.PrunedColumns} & set(seen)
 
 
 @pytest.mark.emulated

@@ -118,7 +118,8 @@ class JohnsonInNodes:
             order * (VECTOR_BYTES // lane),
             *(tiled(x.astype(f"u{lane}"), lane) for x in (gain, reach)),
         ]
-        self.line, self.first, self.last, self.order = line, first, last, order  # [pair, 1 or job]
+        self.line, self.first, self.last, self.bias = line, first, last, bias  # [pair, 1]
+        self.order, self.gain, self.reach = order, gain, reach  # [pair, position]
         self.work = (len(chosen) + machines // 2) * jobs * lane // 16  # for each node
         self._fields = {
             "jobs": jobs,
