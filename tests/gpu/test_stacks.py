@@ -119,9 +119,16 @@ def test_the_budget_comes_to_the_time_of_a_launch_and_idle_launches_do_not_raise
     for launch in range(200):
         busy = not 5 < launch < 100
         times.append(1e-4 + fitted.steps * step_seconds * busy)
-        fitted.fit(fitted.steps, times[-1], busy)
+        fitted.fit(fitted.steps, times[-1], busy, age=1)
     assert max(times) < max(1.1 * budget.LAUNCH_SECONDS, 1.1 * step_seconds)
     assert times[-1] > 0.75 * budget.LAUNCH_SECONDS
+
+
+def test_the_first_launches_are_short():
+    fitted = budget.Budget()
+    for _ in range(20):
+        fitted.fit(fitted.steps, fitted.steps * 1e-5, True, age=0.01)
+    assert fitted.steps == pytest.approx(200, abs=2)
 
 
 @pytest.mark.emulated

@@ -1,6 +1,7 @@
 """One GPU of a search, which is opened again whenever the CPU's rule or table changes."""
 
 import contextlib
+import math
 import time
 import weakref
 from collections.abc import Iterator
@@ -36,6 +37,7 @@ class Card:
         # The last download stays until the next is whole, and each block is sorted into a copy.
         self.copy_memory = (spare - own) // 3
         self._batch, self._keeper = batch, keeper
+        self._began = math.inf  # of its first launch
         self._opening: Future[None] | None = None
         self._open(host.steered)
 
@@ -71,7 +73,8 @@ class Card:
             began = time.perf_counter()
             launch = stacks.launch(limit, steps)
             seconds = time.perf_counter() - began
-        budget.fit(steps, seconds, launch.spent)
+        self._began = min(self._began, began)
+        budget.fit(steps, seconds, launch.spent, began - self._began)
         return launch, seconds
 
     def release(self) -> None:

@@ -141,18 +141,23 @@ class DeviceWalk(TreeWalk):
                 self._launch()
             if not self._copy or tree.incumbent.proved:
                 return
-            self.share()
-            now, ending = time.perf_counter(), self._group.awaits_steps or not self.card.up_to_date
+            ending = self._group.awaits_steps or not self.card.up_to_date
             if self._loans:
-                if wanted := tree.wanted:
-                    self._loans.rest()
-                if recalled := wanted or self._loans.overdue:
-                    self._hand_back()
-                if recalled or ending:
+                self._recall_if_due(self._loans)
+                if ending or not self._copy:
                     return
-            elif (sharing := tree.wanted and now >= self._next_sharing) or ending or now >= until:
+                continue
+            self.share()
+            now = time.perf_counter()
+            if (sharing := tree.wanted and now >= self._next_sharing) or ending or now >= until:
                 self._download(sharing)
                 return
+
+    def _recall_if_due(self, loans: Loans) -> None:
+        if wanted := self.tree.wanted:
+            loans.rest()
+        if wanted or loans.overdue:
+            self._hand_back()
 
     def _launch(self) -> None:
         tree, stacks = self.tree, self.card.stacks
