@@ -44,7 +44,7 @@ def _no_wait_flow_time() -> Problem:
 CASES = {
     "makespan, 20x20": Case("makespan", lambda: Problem(taillard(23))),
     "makespan, 23x20": Case("makespan", lambda: _first_jobs(23, vrf(30, 20, 1)), None, _LONG_JOINS),
-    "makespan, 50x20": Case("makespan", lambda: Problem(taillard(51)), 3777, _LONG_JOINS),
+    "makespan, 50x20": Case("makespan", lambda: Problem(taillard(51)), 3773, _LONG_JOINS),
     "blocking, 20x20": Case("blocking", lambda: Problem(taillard(22), blocking=True)),
     "release and deadline, 20x20": Case("releases", lambda: Problem(dated_instance(27, "mild", 0))),
     "due dates, 20x20": Case(

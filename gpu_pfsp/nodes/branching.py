@@ -29,7 +29,7 @@ from gpu_pfsp.nodes.block import Block
 from gpu_pfsp.nodes.protocol import Branching
 
 FORWARD, MIN_BRANCH, MIN_MIN, MIN_GAP, BACKWARD = map(int, Branching)
-# The *slack rule*, which only the CPU has: MIN_GAP's sum, times the square of the most slack that a
+# The *slack rule*, which no user can name: MIN_GAP's sum, times the square of the most slack that a
 # survivor has. A child's slack is the sum, over the machines, of the limit less that machine's
 # bound.
 MIN_SLACK = len(Branching)

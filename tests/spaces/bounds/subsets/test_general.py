@@ -87,4 +87,6 @@ def test_a_blocking_column_is_the_recursion_of_departures(end):
         return np.min(trials or [[0] * 5], axis=0).tolist()
 
     table = built(space.subset_tables()[end], space.max_cost + 1)
-    assert table._rows[:1024, 4::-1].tolist() == [least(jobs) for jobs in range(1024)]
+    assert table._built[table.rule].rows[:1024, 4::-1].tolist() == [
+        least(jobs) for jobs in range(1024)
+    ]

@@ -189,7 +189,8 @@ def test_pruned_columns_are_those_of_plain_code(shape):
     )
     for chunk in itertools.chain.from_iterable(table.chunks(limit)):
         chunk()
-    for rows, expected in zip(table._rows, plain_pruned(times, limit), strict=True):
+    both_ends = [built.rows for built in table._built.values()]
+    for rows, expected in zip(both_ends, plain_pruned(times, limit), strict=True):
         found = {jobs: row[: shape[1]].tolist() for jobs, row in enumerate(rows[: 1 << shape[0]])}
         assert {jobs: row for jobs, row in found.items() if row[0] != 0xFFFF} == {
             jobs: row.tolist() for jobs, row in expected.items()
