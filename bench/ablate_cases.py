@@ -132,6 +132,9 @@ GROUPS = {
     "sums with dates": Group(
         lambda: _textbook("tardiness", "flow time, releases"), (Part.PRICE_BOUND,), 2
     ),
+    "late jobs, set-up time": Group(
+        lambda: _textbook("late jobs", "set-up time"), (Part.EXTRA_BOUNDS,), 1
+    ),
     "dates": Group(
         lambda: _dated("wide-due", [41, 47, 71]) + _dated("releases-due", [41, 44]),
         (Part.SUBPROBLEM_PROBES,),

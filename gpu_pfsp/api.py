@@ -5,7 +5,6 @@ import dataclasses
 import functools
 import math
 import os
-import signal
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -13,27 +12,28 @@ from typing import TYPE_CHECKING, Any
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats import as_instance
-from gpu_pfsp.model.conflict import limits_of
-from gpu_pfsp.model.evaluation import Evaluation, evaluate_order
-from gpu_pfsp.model.objective import objective_named
+from gpu_pfsp.formats.blocks.calendar import with_shifts_until
+from gpu_pfsp.model.evaluation import Evaluation, evaluate_order, ticks_at
+from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.objective import objectives_named
 from gpu_pfsp.model.orders import read_order
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress
 from gpu_pfsp.model.rule import Rule
+from gpu_pfsp.planning.replan import replanned
 from gpu_pfsp.report.result import Result
+from gpu_pfsp.report.saved_plan import read_plan
 from gpu_pfsp.search.options import Options, parse_size
-from gpu_pfsp.signals import Hold, held
+from gpu_pfsp.signals import held
 
 if TYPE_CHECKING:
-    from gpu_pfsp.search.run.search import Saver, Search
-
-_WORTH_KEEPING = 1.0  # seconds of search
+    from gpu_pfsp.search.run.search import Search
 
 
 def solve(
     instance: Any,
     *,
-    objective: str = "makespan",
+    objective: str | Sequence[str] = "makespan",
     no_wait: bool = False,
     blocking: bool = False,
     rule: Rule | None = None,
@@ -48,7 +48,10 @@ def solve(
     cutoff: float | str | None = None,
     heuristic: str = "auto",
     seed: int = 0,
-    start: Iterable[int] | Iterable[str] | None = None,
+    start: Iterable[int] | Iterable[str] | Result | os.PathLike[str] | None = None,
+    first: Iterable[int] | Iterable[str] | None = None,
+    replan: Result | str | os.PathLike[str] | None = None,
+    now: float | str | datetime | None = None,
     bound: str = "auto",
     branching: str = "auto",
     all_optimal: bool = False,
@@ -71,8 +74,9 @@ def solve(
     ----------
     instance : Instance, dict, array_like or pandas.DataFrame
         The shop, its JSON form, or just its times with a row for each job.
-    objective : {"makespan", "flowtime", "tardiness", "lateness"}
-        What to minimise.
+    objective : str or sequence of str
+        What to minimise: "makespan", "flowtime", "tardiness", "lateness", "late-jobs" or "setup".
+        Several are in order of importance.
     no_wait : bool
         Whether a job may never wait between machines.
     blocking : bool
@@ -101,8 +105,15 @@ def solve(
         Whether heuristics and probes run beside the tree.
     seed : int
         Of the heuristics.
-    start : iterable of int or of str, optional
-        A first order to improve on, as jobs from 0 or as their names.
+    start : iterable of int or of str, Result, str or path, optional
+        An order to improve on: jobs from 0, their names, or a result or its file. Jobs that it
+        lacks are inserted, and names that no job has are dropped.
+    first : iterable of int or of str, optional
+        The jobs that come first, in this order.
+    replan : Result, str or path, optional
+        The plan that is running. What it has begun stays, and other jobs move only for a gain.
+    now : float, str or datetime, optional
+        With `replan`: the moment before which no other job can start.
     bound : {"auto", "machine", "paper"}
         Every bound that pays; the one-machine bound alone; or the paper's equation 8.
     branching : {"auto", "forward", "backward", "min-branch", "min-min"}
@@ -131,7 +142,9 @@ def solve(
         If the environment fails. When a GPU or the cluster fails during the search, the error's
         `result` is the best so far.
     """
-    problem = Problem(as_instance(instance), objective_named(objective), no_wait, blocking, rule)
+    problem = _problem(
+        as_instance(instance), objective, no_wait, blocking, rule, first, replan, now
+    )
     options = Options(
         batch=batch,
         backend=backend,
@@ -149,22 +162,22 @@ def solve(
         all_optimal=all_optimal,
         max_solutions=max_solutions,
     )
-    first = None if start is None else read_order(start, problem.instance, "start")
-
+    listed = _listed_start(problem, start)
     if checkpoint is None and checkpoint_every is not None:
         raise InputError("checkpoint_every needs checkpoint")
 
     from gpu_pfsp.checkpoint.writer import CheckpointWriter  # only now is Numba worth importing
+    from gpu_pfsp.planning.ending import concluded, refuted_by_precedence
+    from gpu_pfsp.planning.series import Series
 
-    with held() as hold, contextlib.closing(_search(cluster)(problem, options, callback)) as search:
-        writer = None
-        if checkpoint is not None:
-            writer = CheckpointWriter(search, _path(checkpoint), checkpoint_every, new=True)
-        if first is not None and not search.offer(first):
-            raise InputError("start breaks a deadline, window or precedence: evaluate names it")
-        search.plant()
-        _run(search, progress, writer)
-        return _concluded(search, hold)
+    series = Series(problem, options, _search(cluster), callback, progress)
+    if checkpoint is not None:
+        series.writer = CheckpointWriter(_path(checkpoint), checkpoint_every, new=True)
+    if refuted := refuted_by_precedence(problem, options):
+        return refuted
+    with held() as hold:
+        series.solve(listed)
+        return concluded(series, hold)
 
 
 def resume(
@@ -211,71 +224,28 @@ def resume(
     """
     from gpu_pfsp.checkpoint.file import opened
     from gpu_pfsp.checkpoint.writer import CheckpointWriter
+    from gpu_pfsp.planning.ending import concluded
+    from gpu_pfsp.planning.series import Series
 
     path = _path(checkpoint)
-    with held() as hold, contextlib.ExitStack() as stack:
-        with opened(path, rule) as (saved, blocks):
-            options = dataclasses.replace(
-                saved.options,
-                batch=batch,
-                backend=backend,
-                threads=threads,
-                devices=devices,
-                time_limit=time_limit,
-                node_limit=node_limit,
-                gap=gap,
-                memory=parse_size(memory),
-                seed=saved.options.seed + 1,  # or the heuristics would only repeat themselves
-            )
-            search = _search(cluster)(saved.problem, options, callback, saved.snapshot)
-            stack.callback(search.close)
-            for nodes in blocks:
-                search.backlog.push(nodes)
-        if not search.incumbent.proved:
-            _run(search, progress, CheckpointWriter(search, path, checkpoint_every, new=False))
-        return _concluded(search, hold)
-
-
-def _run(
-    search: "Search", progress: Callable[[Progress], object] | None, saver: "Saver | None"
-) -> None:
-    def refute() -> bool:
-        from gpu_pfsp.conflict.narrowing import few_limits_conflict
-
-        lane = search.backend.layout.lane
-        return few_limits_conflict(search.problem, search.options, lane, search.seconds)
-
-    if next(limits_of(search.problem.instance.ticks), None):
-        search.refute = refute
-    search.run(progress, saver)
-
-
-def _concluded(search: "Search", hold: Hold) -> Result:
-    """The result answers a Ctrl-C, unless it does not show it and is quickly had again.
-
-    So Ctrl-C is not lost in a loop of small solves, which finish before they notice it.
-    """
-    from gpu_pfsp.search.run.conclusion import conclude
-
-    if search.failure or search.seconds >= _WORTH_KEEPING:
-        hold.answer(signal.SIGINT)
-    result = conclude(search)
-    if result.stop_reason == "interrupted":
-        hold.answer(signal.SIGINT)
-    return _explained(result, search, hold) if result.status == "infeasible" else result
-
-
-def _explained(result: Result, search: "Search", hold: Hold) -> Result:
-    """The result with limits that conflict. Ctrl-C ends the search for them, and nothing else."""
-    from gpu_pfsp.conflict.narrowing import find_conflict
-
-    if hold.stopped:
-        return result
-    proof = search.problem, search.options, search.backend.layout.lane, search.seconds
-    search.close()  # Its memory is needed again.
-    conflict = find_conflict(*proof)
-    hold.answer(signal.SIGINT)
-    return dataclasses.replace(result, conflict=conflict)
+    with held() as hold, contextlib.ExitStack() as file:
+        saved, blocks = file.enter_context(opened(path, rule))
+        options = dataclasses.replace(
+            saved.options,
+            batch=batch,
+            backend=backend,
+            threads=threads,
+            devices=devices,
+            time_limit=time_limit,
+            node_limit=node_limit,
+            gap=gap,
+            memory=parse_size(memory),
+            seed=saved.options.seed + 1,  # or the heuristics would only repeat themselves
+        )
+        series = Series(saved.problem, options, _search(cluster), callback, progress)
+        writer = functools.partial(CheckpointWriter, path, checkpoint_every, new=False)
+        series.resume(saved, blocks, file.close, writer)
+        return concluded(series, hold)
 
 
 def evaluate(
@@ -283,10 +253,12 @@ def evaluate(
     order: Iterable[int] | Iterable[str],
     *,
     horizon: float | str | datetime | None = None,
-    objective: str = "makespan",
+    objective: str | Sequence[str] = "makespan",
     no_wait: bool = False,
     blocking: bool = False,
     rule: Rule | None = None,
+    replan: Result | str | os.PathLike[str] | None = None,
+    now: float | str | datetime | None = None,
 ) -> Evaluation:
     """The earliest schedule of one order, with each operation's latest end and slack.
 
@@ -301,17 +273,65 @@ def evaluate(
         Every job once, as numbers from 0 or as names.
     horizon : float, str or datetime, optional
         The latest ends are those of schedules that finish by then. By default, the makespan.
-    objective : {"makespan", "flowtime", "tardiness", "lateness"}
-        What to minimise.
+    objective : str or sequence of str
+        What to minimise: "makespan", "flowtime", "tardiness", "lateness", "late-jobs" or "setup".
+        Several are in order of importance.
     no_wait : bool
         Whether a job may never wait between machines.
     blocking : bool
         Whether a job holds its machine until it starts on the next.
     rule : Rule, optional
         Your own function for when an operation ends.
+    replan : Result, str or path, optional
+        The plan that is running. What it has begun stays, and other jobs move only for a gain.
+    now : float, str or datetime, optional
+        With `replan`: the moment before which no other job can start.
     """
-    problem = Problem(as_instance(instance), objective_named(objective), no_wait, blocking, rule)
-    return evaluate_order(problem, order, horizon)
+    problem = _problem(as_instance(instance), objective, no_wait, blocking, rule, None, replan, now)
+    if horizon is None:
+        return evaluate_order(problem, order, None)
+    last = math.floor(ticks_at(problem.instance, horizon, "horizon", day_ends=True))
+    try:
+        shop = with_shifts_until(problem.instance, last)
+    except InputError as error:
+        raise InputError(f"horizon: {error}") from None
+    return evaluate_order(dataclasses.replace(problem, instance=shop), order, last)
+
+
+def _problem(
+    shop: Instance,
+    objective: str | Sequence[str],
+    no_wait: bool,
+    blocking: bool,
+    rule: Rule | None,
+    first: Iterable[Any] | None,
+    replan: Result | str | os.PathLike[str] | None,
+    now: float | str | datetime | None,
+) -> Problem:
+    main, *later = objectives_named(objective)
+    pinned = () if first is None else read_order(first, shop, "first", whole=False)
+    problem = Problem(shop, main, no_wait, blocking, rule, tuple(later), pinned)
+    if replan is None and now is None:
+        return problem
+    if replan is None or now is None:
+        raise InputError("now needs replan" if replan is None else "replan needs now")
+    return replanned(problem, read_plan(replan, shop, "replan"), now)
+
+
+def _listed_start(problem: Problem, start: Any) -> Sequence[int] | None:
+    """The jobs that the first order is made from. Only a whole list as typed must be feasible."""
+    if problem.old_plan and start is not None:
+        raise InputError("replan starts from the old order, so it excludes start")
+    if start is None:
+        return problem.old_plan.order if problem.old_plan else None
+    if isinstance(start, Result | str | os.PathLike):
+        return [each.job for each in read_plan(start, problem.instance, "start")]
+    given = list(start) if isinstance(start, Iterable) else start
+    listed = read_order(given, problem.instance, "start", whole=False, forgiving=True)
+    is_whole = len(listed) == len(given) == problem.instance.jobs and not problem.first
+    if is_whole and problem.value(listed) is None:
+        raise InputError("start breaks a deadline, window or precedence: evaluate names it")
+    return listed
 
 
 def _search(cluster: Any) -> "Callable[..., Search]":

@@ -32,6 +32,7 @@ class Part(StrEnum):
     LARGE_JOB_BOUND = "large-job-bound"
     SPLIT_START = "split-start"  # iterated greedy starts from that bound's split of the jobs
     CALENDAR_BOUND = "calendar-bound"  # in the nodes, with the closed times ahead
+    EXTRA_BOUNDS = "extra-bounds"  # in the nodes, for late jobs, set-up time and blends
     RELAXED_CLOCK = "relaxed-clock"  # bounds from the open clock, where that is not exact
     EQUAL_JOBS = "equal-jobs"
     RELAXATIONS = "relaxations"  # Jackson's and Smith's rules in the nodes
@@ -82,6 +83,9 @@ TIGHT_EFFORT = Effort(greedy=0.3, probes=0.5, aims=True)
 LOOSE_EFFORT = Effort(greedy=0.3, probes=0.05, aims=False)
 SIZED_EFFORT = Effort(greedy=0.85, probes=0.4, aims=True)  # where jobs differ in size
 FEW_SETS_EFFORT = Effort(greedy=1, probes=0, aims=False, side=0.02)  # see MOST_FORWARD_SETS
+# For sums with set-ups or closed times. Beams lead on random times, and lag far on real weeks.
+WEEK_EFFORT = Effort(greedy=0.8, probes=0.05, aims=False)
+EXTRAS_EFFORT = Effort(greedy=1, probes=0.05, aims=False)  # No beam's guide knows the extras.
 PAPER_EFFORT = Effort(greedy=1, probes=0, aims=False)
 ROOT_BOUND_WEIGHT = 0.5
 RELAXED_WEIGHT = 1.0  # of the search on the open clock, where that is not exact
@@ -122,6 +126,8 @@ MOST_BYTE_TIME = 127  # the longest operation for which bounds are computed in b
 MOST_BYTE_GAP = 128  # for a node further below the limit, idle times beyond a byte decide
 FEW_DATES = 2  # with two ends, Jackson's rule runs only if more jobs than this have a date
 MOST_PRICED_JOBS = 40  # for neighbour prices. Beyond, the root's bounds do better
+MOST_WALKED_FAMILIES, MOST_WALKS = 14, 20  # for the least set-up time: a walk for each route
+MOST_GROUPED_JOBS = 500  # With more, the bound on set-up time sees no families.
 
 MOST_GENERAL_EQUAL_JOBS = 1_000  # beyond, the general space does not look for equal jobs
 
@@ -183,7 +189,9 @@ SIZED_ROUNDS = PLAIN_ROUNDS._replace(temperature=0.015)  # Good orders differ by
 PATH_ROUNDS = Rounds(0.07, fewest=2, most=3, runs=0.0, search_rest=True)
 NEIGHBOUR_ROUNDS = Rounds(0.07, fewest=2, most=8, runs=0.3, search_rest=False)  # blocking, set-ups
 REPLAY_ROUNDS = Rounds(0.16, fewest=2, most=8, runs=0.3, search_rest=False)  # sums, closed times
+WEEK_ROUNDS = Rounds(0.4, fewest=2, most=14, runs=0.7, search_rest=False)  # with WEEK_EFFORT
 MOST_DELAYED_JOBS = 10  # Under a sum the temperature grows with half of the jobs, up to this.
+EXTRA_STEP = 0.5  # a factor on the temperature, for set-up time and a blend's longest path
 MOST_NEH_WORK = 4 * 10**9  # the tree and a node limit wait no longer for the first schedule
 REPLAY_REACH = 32  # positions on either side that a job tries, where each try is a replay
 MOST_REPLAY_WORK = 10**7  # for placing one job, beyond which it tries only the last positions
@@ -245,6 +253,15 @@ TOUR_SUCCESSORS = 8  # the cheapest arcs out of each job, from which moves are m
 TOUR_TEMPERATURE = 0.15  # of the mean reduced cost of those arcs
 MOST_SUBTOUR_DEPTH = 500  # of the search for an exact tour, which gives up beyond
 LONGEST_KICK = 3  # random moves that leave a local optimum
+
+# ---- Lists of objectives, and planning again: planning/
+
+STAGE_SHARE = 0.9  # of what is left of a limit, for a stage that is not the last
+TIE_SECONDS = 2.0  # the most that ties take, and that a time limit sets aside for them
+TIE_WORK = 4 * 10**9  # of one thread: what normally ends them, so that a run repeats
+FIRST_TIE_SHARE = 0.7  # of both, for the makespan where set-up time follows
+INSERTION_WORK = 2 * 10**9  # for the jobs that a start lacks
+SETTLING_WORK = 10**9  # for each of the two ways to take back needless moves
 
 # ---- GPUs: search/run/devices.py and search/device
 

@@ -35,8 +35,11 @@ struct Space {
 #pragma unroll 1
         for (int direction = end; direction < (end == FRONT ? 1 : DIRECTIONS); ++direction) {
             EndState& own = states(node)[direction];
-            const Value term = data.shop.append_job<1>(direction, own, job, own.departures).term;
-            node.state[COST] = combine(node.state[COST], term);
+            const Shop::Outcome done = data.shop.append_job<1>(direction, own, job, own.departures);
+            node.state[COST] = combine(node.state[COST], done.term);
+#if REACH
+            own.reach = max(Value(own.reach), done.end + data.shop.tails[job]);
+#endif
             own.last = job + 1;
 #if LAST_BY_MACHINE
 #pragma unroll 2
@@ -68,16 +71,23 @@ struct Space {
     __device__ static Value join_ends(const Data& data, const Node& node, u32 job, int direction,
                                       int other, const Children& children) {
         const EndState &own = states(node)[direction], &opposite = states(node)[other];
-        const bool whole = SETUPS && node.depth() == JOBS - 1;
         Value longest = 0;
+        if (SETUPS && node.depth() == JOBS - 1) {  // Nothing lies between but a set-up.
+#pragma unroll 1
+            for (int k = 0; k < MACHINES; ++k) {
+                const int mirrored = MACHINES - 1 - k, machine = direction == FRONT ? k : mirrored;
+                const u32 last = data.shop.events[direction][k].visits[job] ? job + 1 : own.last_on(k);
+                const u32 next = opposite.last_on(mirrored);
+                const u32 before = direction == FRONT ? last : next, after = direction == FRONT ? next : last;
+                const Value between = after ? data.shop.setup(FRONT, before, machine, after - 1) : 0;
+                longest = max(longest, children.departures[k][job] + between + opposite.departures[mirrored]);
+            }
+            return longest;
+        }
 #pragma unroll 4
         for (int k = 0; k < MACHINES; ++k) {
             const int mirrored = MACHINES - 1 - k, machine = direction == FRONT ? k : mirrored;
-            Value between = node.state[REST + machine] - data.holds[machine][job];
-            if (whole && opposite.last_on(mirrored)) {
-                const u32 last = data.shop.events[direction][k].visits[job] ? job + 1 : own.last_on(k);
-                between = data.shop.setup(direction != FRONT, last, k, opposite.last_on(mirrored) - 1);
-            }
+            const Value between = node.state[REST + machine] - data.holds[machine][job];
             longest = max(longest, children.departures[k][job] + between + opposite.departures[mirrored]);
         }
         return longest;
@@ -137,7 +147,7 @@ struct Space {
         for (int direction = DIRECTIONS - 1; direction >= 0; --direction) {
             const Value alone = append_each(data, node, direction, basis.at[direction != FRONT], limit);
             // A job ends no sooner later on, unless a detour through others can save it a set-up.
-            if (NO_SHORTCUTS) common = max(common, alone);
+            if (ALONE) common = max(common, alone);
         }
         // Either end covers every order, so one without survivors ends the node.
         for (int end = 0; end < ENDS; ++end)
@@ -179,4 +189,6 @@ struct Space {
     }
 };
 
+// On a multiprocessor at once. Unless told, the compiler spills registers to fit more.
+#define LEAST_BLOCKS 1
 #include "search.cuh"

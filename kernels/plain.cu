@@ -138,4 +138,5 @@ struct Space {
     }
 };
 
+#define LEAST_BLOCKS 0  // The compiler decides.
 #include "search.cuh"

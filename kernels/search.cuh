@@ -53,7 +53,7 @@ __device__ inline void take_stock(Stack& stack, Value limit, Counters::Round& ro
 
 // One round: every warp goes on from its stack for up to `steps` steps. A find ends the launch, so
 // that the host can lower the limit. A warp therefore adds at most one step's nodes to `finds`.
-extern "C" __global__ void __launch_bounds__(THREADS)
+extern "C" __global__ void __launch_bounds__(THREADS, LEAST_BLOCKS)
 explore(Family* families, u32 capacity, u32* tops, u32* lists, Counters* counters, u32 round,
         u64 wide_limit, u32 steps, const Quad* __restrict__ data_quads, const Row* __restrict__ rows,
         Workspace* workspaces, Record* finds) {

@@ -12,7 +12,12 @@ struct EndState {
     Lane departures[MACHINES];
 #if LAST_BY_MACHINE
     Lane lasts[MACHINES];
+#endif
+#if REACH
+    Lane reach;
+#endif
 
+#if LAST_BY_MACHINE
     __device__ u32 last_on(int k) const { return lasts[k]; }
 #else
     __device__ u32 last_on(int) const { return last; }
@@ -28,6 +33,10 @@ struct Shop {
     Lane latest_end;
     Event events[DIRECTIONS][MACHINES + 1];
     Lane dates[JOBS], weights[JOBS];
+#if EXTRAS  // as in gpu_pfsp/spaces/network/costs.py
+    Lane second_dates[JOBS], second_weights[JOBS], late_dates[JOBS], late_weights[JOBS], tails[JOBS];
+    Lane setup_factor, reach_factor;
+#endif
 #if SETUPS
     Lane setups[ENDS][JOBS + 1][MACHINES][JOBS];
 #endif
@@ -73,13 +82,26 @@ struct Shop {
     struct Outcome {
         Value term;  // of the cost
         bool late;   // the job passes an upper limit
+        Value end;   // its last completion
     };
+
+    __device__ Value extra_terms(const EndState& before, u32 job, Value end, Value set_up) const {
+        Value term = 0;
+#if EXTRAS
+        term = second_weights[job] * excess(end, second_dates[job]) + setup_factor * set_up;
+        term += end > late_dates[job] ? late_weights[job] : 0;
+#endif
+#if REACH
+        term += reach_factor * excess(end + tails[job], before.reach);
+#endif
+        return term;
+    }
 
     // Writes when each machine is left to `departures[k * STRIDE]`, which may be those of `before`.
     template <int STRIDE>
     __device__ Outcome append_job(int direction, const EndState& before, u32 job, Lane* departures) const {
         const Event* const event = events[direction];
-        Value clock = event[0].release[job], reach = 0;
+        Value clock = event[0].release[job], reach = 0, set_up = 0;
 #pragma unroll 4
         for (int k = 0; k < MACHINES; ++k) {
             Value start = clock;
@@ -87,7 +109,8 @@ struct Shop {
             if (DETAILED) start = max(start, Value(event[k].release[job]));
             if (visits) {
                 Value ready = before.departures[k];
-                if (SETUPS) ready = past_closed(k, ready, setup(direction != FRONT, before.last_on(k), k, job)).end;
+                const Value own = setup(direction != FRONT, before.last_on(k), k, job);
+                if (SETUPS) ready = past_closed(k, ready, own).end, set_up += own;
                 start = max(start, ready);
             }
             Value unbroken = start;  // the start that the job's next event and its limits count from
@@ -107,9 +130,10 @@ struct Shop {
         if (DETAILED) reach = max(reach, meet_waits<STRIDE>(event, job, clock, departures));
         else departures[(MACHINES - 1) * STRIDE] = clock;
 
-        if (direction == BACK) return {reach, false};
-        if (SUMMED) return {weights[job] * excess(clock, dates[job]), reach > latest_end};
-        return {direction == FRONT ? clock + dates[job] : 0, reach > latest_end};
+        if (direction == BACK) return {reach, false, clock};
+        Value term = direction == FRONT ? clock + dates[job] : 0;
+        if (SUMMED) term = weights[job] * excess(clock, dates[job]) + extra_terms(before, job, clock, set_up);
+        return {term, reach > latest_end, clock};
     }
 
     // Turns the starts into leaving times, from the last event back. A longest wait is met by

@@ -48,6 +48,8 @@ def with_copies(problem, originals):
         fields["setups"] = [
             [[own[i][j] for j in originals] for i in originals] for own in data["setups"]
         ]
+    if "first_setups" in data:
+        fields["first_setups"] = [[own[job] for job in originals] for own in data["first_setups"]]
     pairs = itertools.permutations(enumerate(originals), 2)
     fields["precedence"] = [
         [i, j] for (i, a), (j, b) in pairs if [a + 1, b + 1] in data.get("precedence", ())
@@ -70,16 +72,21 @@ def random_shop(
     """A problem with the named `constraints`, or a random allowed mix of those `among`.
 
     Upper limits lie near the ends of one hidden order, so that they bind, and some problems are
-    infeasible. Some due dates are negative, and a third of the calendars are all alike.
+    infeasible. Half of those with set-ups have first set-ups too. Some due dates are negative, and
+    a third of the calendars are all alike.
     """
     times = times or random_times(seed, jobs, machines, high)
     draw = random.Random(f"shop {seed}")
     n, m, step = len(times), len(times[0]), max(1, *map(max, times))
-    objective = objective or draw.choice(list(OBJECTIVES))
+    extra = random.Random(f"more {seed}")
+    if objective is None:
+        objective = draw.choice(list(OBJECTIVES)[:4])
+        objective = extra.choice([*list(OBJECTIVES)[4:], *[objective] * 6])
+    objective, *later = objective.split(",")
     while constraints is None:
         mix = [name for name in among if draw.random() < 0.35]
         constraints = mix if allowed(mix, rule) else None
-    assert set(constraints) <= set(CONSTRAINTS)
+    assert set(constraints) <= {*CONSTRAINTS, "first_setups"}
     flags = {name: name in constraints for name in ("no_wait", "blocking")} | {"rule": rule}
     hidden = draw.sample(range(n), n)
 
@@ -101,6 +108,8 @@ def random_shop(
         fields["setups"] = [
             [[draw.randint(0, step) for _ in range(n)] for _ in range(n)] for _ in range(m)
         ]
+    if "first_setups" in constraints or ("setups" in constraints and extra.random() < 0.5):
+        fields["first_setups"] = [[extra.randint(0, 2 * step) for _ in range(n)] for _ in range(m)]
     lags = [[0] * m] * n
     if "lags" in constraints:
         lags = [[sometimes(draw.randint(0, 2 * step), 0.5, 0) for _ in row] for row in lags]
@@ -129,13 +138,15 @@ def random_shop(
         fields["deadline"] = [sometimes(near(row.end), 0.6) for row in rows]
     if "windows" in constraints:
         fields["windows"] = [[window(end) for end in row.ends] for row in rows]
-    if objective in ("tardiness", "lateness"):
+    if any(OBJECTIVES[name].needs_due_dates for name in (objective, *later)):
         last = max(row.end for row in rows) + step
         dates = [draw.randint(-last // 6, last) for _ in range(n)]
         fields["due"] = [sometimes(due, 0.9 if job else 1) for job, due in enumerate(dates)]
-    if objective != "makespan" and draw.random() < 0.6:
+    if (later or objective != "makespan") and draw.random() < 0.6:
         fields["weights"] = [draw.randint(0, 5) for _ in range(n)]
-    return Problem(Instance(times, **fields), objective, **flags)
+    return Problem(
+        Instance(times, **fields), objective, **flags, later=tuple(map(OBJECTIVES.get, later))
+    )
 
 
 class Definitions:
@@ -174,6 +185,8 @@ class Definitions:
             end, lag, after = self.end(cell, start), self.entry("lags", *cell), self.next.get(cell)
             least = [(cell, self.entry("release", job)), (cell, start + (start in self.shut[k]))]
             least.append((cell, start + self.entry("windows", job, k, 0) - end))
+            if cell not in self.behind.values():
+                least.append((cell, self.worked(k, 0, self.entry("first_setups", k, job))))
             if after:
                 wait = (
                     lag if self.problem.no_wait else self.entry("max_waits", *cell, default=NEVER)
@@ -211,9 +224,11 @@ class Definitions:
             )
         )
 
-    def value(self, starts):
+    def value(self, starts, name=None):
         if not self.feasible(starts):
             return None
+        setups = [self.entry("setups", k, job, b[0]) for (job, k), b in self.behind.items()]
+        firsts = set(self.cells).difference(self.behind.values())
         ends = self.job_ends(starts)
         weight = {job: self.entry("weights", job, default=1) for job in ends}
         late = {j: end - self.entry("due", j, default=NEVER) for j, end in ends.items()}
@@ -224,4 +239,6 @@ class Definitions:
             ),
             "tardiness": sum(weight[j] * max(0, late[j]) for j in ends),
             "lateness": max(late.values()),
-        }[self.problem.objective.name]
+            "late-jobs": sum(weight[j] for j in ends if late[j] > 0),
+            "setup": sum(setups) + sum(self.entry("first_setups", k, job) for job, k in firsts),
+        }[name or self.problem.objective.name]

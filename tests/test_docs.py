@@ -102,7 +102,7 @@ def test_the_manual_names_all_that_is_public():
         public = getattr(gpu_pfsp, name)
         is_error = isinstance(public, type) and issubclass(public, Exception)
         parameters = () if is_error else inspect.signature(public).parameters
-        assert {name, *parameters} - {"_problem"} - named == set(), name
+        assert {name, *parameters} - {"_problem", "_later"} - named == set(), name
 
 
 @pytest.mark.parametrize(

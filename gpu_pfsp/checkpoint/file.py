@@ -1,4 +1,4 @@
-"""The checkpoint file. Every later release must open format 1 as it is laid out here.
+"""The checkpoint file. Every later release must open formats 1 and 2 as they are laid out here.
 
 "gpu-pfsp checkpoint\\n"
 format     uint32, little-endian
@@ -6,6 +6,9 @@ length     uint64, little-endian
 summary    `length` bytes of JSON: the instance, the model, the incumbent and the counters
 nodes      the open nodes, as `saved_nodes.saved_type`, up to the checksum
 checksum   SHA-256 of all that comes before
+
+Format 2 adds to the model a list of objectives, the first jobs and an old plan. A search that has
+none of them is saved in format 1.
 """
 
 import contextlib
@@ -28,7 +31,7 @@ from gpu_pfsp.nodes.record import BACK_FLAG
 from gpu_pfsp.search.tree.saved_nodes import SavedNodes, saved_type
 from gpu_pfsp.spaces.choice import branching_of
 
-FORMAT = 1
+FORMAT = 2
 _MAGIC = b"gpu-pfsp checkpoint\n"
 _PREFACE = struct.Struct(f"<{len(_MAGIC)}sIQ")
 _CHECKSUM_BYTES = 32
@@ -37,7 +40,7 @@ _BLOCK_BYTES = 1 << 18
 
 def write(stream: BinaryIO, summary: Summary, blocks: Iterable[SavedNodes]) -> None:
     text, checksum = json.dumps(summary.entries(), separators=(",", ":")).encode(), hashlib.sha256()
-    preface = _PREFACE.pack(_MAGIC, FORMAT, len(text))
+    preface = _PREFACE.pack(_MAGIC, summary.format, len(text))
     for part in itertools.chain([preface, text], (nodes.tobytes() for nodes in blocks)):
         checksum.update(part)
         stream.write(part)
@@ -79,7 +82,7 @@ def _checked_summary(path: Path, stream: BinaryIO) -> tuple[bytes, int]:
     _, version, length = _PREFACE.unpack(preface)
     if version > FORMAT:
         raise InputError(
-            f"{path} has format {version}, and this release reads format {FORMAT}: upgrade gpu-pfsp"
+            f"{path} has format {version}, and this release reads up to {FORMAT}: upgrade gpu-pfsp"
         )
     checksum = hashlib.sha256(preface)
     for start in range(_PREFACE.size, end, _BLOCK_BYTES):
@@ -109,7 +112,8 @@ def _saved_nodes(path: Path, stream: BinaryIO, end: int, summary: Summary) -> It
     if (end - stream.tell()) % kind.itemsize:
         raise _damaged(path, "its last node is incomplete")
     step = max(1, _BLOCK_BYTES // kind.itemsize) * kind.itemsize
-    rule = branching_of(summary.problem, summary.options.bound, summary.options.branching)
+    options = summary.options.for_stage(summary.stage)
+    rule = branching_of(summary.stage.posed, options.bound, options.branching)
     for start in range(stream.tell(), end, step):
         nodes = np.frombuffer(stream.read(min(step, end - start)), kind)
         if not _are_nodes(nodes, rule != Branching.FORWARD):

@@ -4,15 +4,19 @@ import logging
 import numbers
 import os
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
-from gpu_pfsp.checkpoint.file import write
+from gpu_pfsp.checkpoint.file import opened, write
 from gpu_pfsp.checkpoint.summary import Summary
 from gpu_pfsp.errors import InputError, ResourceError
 from gpu_pfsp.files import check_writable, remove_drafts
+from gpu_pfsp.model.rule import Rule
+from gpu_pfsp.nodes.incumbent import Order
 from gpu_pfsp.rescue import Destination, RescuedError
 from gpu_pfsp.search.run.search import Search
+from gpu_pfsp.search.run.snapshot import Snapshot
 
 DEFAULT_INTERVAL = 60.0
 _log = logging.getLogger("gpu_pfsp")
@@ -25,7 +29,10 @@ def _is_positive(value: object) -> bool:
 class CheckpointWriter:
     """Saves a search when it starts, at intervals, and when it stops."""
 
-    def __init__(self, search: Search, path: Path, interval: float | None, *, new: bool) -> None:
+    _search: Search
+    _summary: Callable[[Snapshot], Summary]
+
+    def __init__(self, path: Path, interval: float | None, *, new: bool) -> None:
         interval = DEFAULT_INTERVAL if interval is None else interval
         if not _is_positive(interval):
             raise InputError(f"checkpoint_every must be a number above 0, not {interval!r}")
@@ -33,11 +40,28 @@ class CheckpointWriter:
             raise InputError(f"{path} exists already: go on from it with resume, or remove it")
         remove_drafts(path)
         check_writable(path)
-        self._search, self._path, self._interval = search, path.absolute(), float(interval)
+        self._path, self._interval = path.absolute(), float(interval)
         self._next = 0.0 if new else self._interval  # on the search's clock
         self._destination = Destination(self._path)
         self._copy: Path | None = None  # where the last save went, if not to the checkpoint
         self._failing = False
+
+    def follow(self, search: Search, summary: Callable[[Snapshot], Summary]) -> None:
+        """Save this search from now on. One that takes over from another is saved at once."""
+        self._next = 0.0 if hasattr(self, "_search") else self._next
+        self._search, self._summary = search, summary
+
+    def amend(self, order: Order, rule: Rule | None) -> None:
+        """Put an order into the saved search that was found after its end."""
+
+        def amended(stream: BinaryIO) -> None:
+            with opened(self._copy or self._path, rule) as (saved, blocks):
+                write(stream, saved.with_order(order), blocks)
+
+        try:
+            self._destination.write(amended)
+        except (InputError, ResourceError) as error:
+            _log.warning("%s. The checkpoint may lack the last better order.", error)
 
     def tick(self) -> float:
         if self._search.seconds >= self._next:
@@ -84,5 +108,4 @@ class CheckpointWriter:
         search = self._search
         # The pause ends here, so the search goes on while the file is flushed to disk.
         with search.group.paused():
-            summary = Summary(search.problem, search.options, search.snapshot())
-            write(stream, summary, search.saved_nodes())
+            write(stream, self._summary(search.snapshot()), search.saved_nodes())

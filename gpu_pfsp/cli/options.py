@@ -22,7 +22,12 @@ OptionalSource = Annotated[
 
 Objective = Annotated[
     str | None,
-    _option("--objective", "NAME", "makespan (the default), flowtime, tardiness or lateness."),
+    _option(
+        "--objective",
+        "NAME,...",
+        "makespan (the default), flowtime, tardiness, lateness, late-jobs or setup. "
+        "Several are in order of importance.",
+    ),
 ]
 NoWait = Annotated[bool | None, _option("--no-wait", None, "A job never waits between machines.")]
 Blocking = Annotated[
@@ -56,7 +61,15 @@ Heuristic = Annotated[
 ]
 Seed = Annotated[int, _option("--seed", "N", "Seed of the heuristics.")]
 Start = Annotated[
-    str | None, _option("--start", "3,1,2", "A first order: job names, or numbers from 1.")
+    str | None,
+    _option("--start", "3,1,2", "A first order, whole or in part: names, numbers or RESULT.json."),
+]
+First = Annotated[str | None, _option("--first", "A,B", "These jobs come first, in this order.")]
+Replan = Annotated[
+    Path | None, _option("--replan", "PLAN.json", "The plan that is running. Needs --now.")
+]
+Now = Annotated[
+    str | None, _option("--now", "TIME", 'When to plan again, such as "2027-01-06 10:00".')
 ]
 Bound = Annotated[
     str,
@@ -89,7 +102,7 @@ Cluster = Annotated[
 Json = Annotated[bool, _option("--json", None, "Print one JSON object and nothing else.")]
 Output = Annotated[
     list[Path] | None,
-    _option("--output", "FILE", "Result as .json, schedule as .csv or .xlsx. May repeat."),
+    _option("--output", "FILE", "Result as .json, plan as .csv, .xlsx or .html. May repeat."),
 ]
 Gantt = Annotated[
     list[Path] | None, _option("--gantt", "FILE", "Gantt chart as .png, .svg or .pdf. May repeat.")

@@ -1,7 +1,8 @@
-"""An order as it is typed after `--order` or `--start`."""
+"""An order as it is typed after `--order`, `--start` or `--first`."""
 
 import contextlib
 import csv
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from gpu_pfsp.cli.console import messages
@@ -39,6 +40,31 @@ def job_order(text: str, option: str, instance: "Instance") -> tuple[int, ...]:
                 "not as their names, which are the same numbers in another order"
             )
     return order
+
+
+def some_jobs(text: str, option: str, instance: "Instance") -> Sequence[int] | Sequence[str]:
+    """Names, or else numbers from 1, which are given back from 0.
+
+    Where names are numbers too, they are names unless they list every job or one is no name.
+    """
+    from gpu_pfsp.model.orders import name_finder
+    from gpu_pfsp.model.problem import checked_order
+
+    words, find = _words(text, instance.jobs), name_finder(instance.job_names)
+    known = list(filter(find, words))
+    if find(text):
+        return [text]
+    try:
+        jobs = checked_order(
+            numbers(text, option), instance.jobs, first=1, name=option, whole=False
+        )
+    except InputError:
+        if not known and all(word.isdecimal() for word in words):
+            raise
+        return words
+    if len(jobs) == instance.jobs:
+        return job_order(text, option, instance)
+    return words if known == words else jobs
 
 
 def _words(text: str, jobs: int) -> list[str]:

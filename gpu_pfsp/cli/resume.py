@@ -54,4 +54,5 @@ def resume(
             progress=progress,
         ),
         outputs,
+        limited=(time_limit, node_limit, gap) != (None, None, None),
     )

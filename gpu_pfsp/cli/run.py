@@ -1,6 +1,7 @@
 """Running a search with a live progress line, then printing and saving its result."""
 
 import contextlib
+import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_destinatio
 from gpu_pfsp.report.terminal import progress_line, result_text
 from gpu_pfsp.search.run.failure import CutShortError
 from gpu_pfsp.signals import held
+
+_HINT_SECONDS = 2.0
 
 Search = Callable[[Callable[[Progress], None] | None], Result]
 """Runs a search, given the function that shows its progress."""
@@ -52,10 +55,13 @@ class Outputs:
             if path.suffix.lower() == ".xlsx":
                 check_room(path, instance())
 
-    def deliver(self, result: Result) -> list[str]:
-        """Print and save, and return what failed. One destination does not cost the others."""
+    def deliver(self, result: Result, show: Callable[[], None] | None = None) -> list[str]:
+        """Print and save, and return what failed. One destination does not cost the others.
+
+        `show` prints something else than the result.
+        """
         steps: list[Callable[[], None]] = [
-            partial(answer, self.as_json, result.to_dict, partial(result_text, result)),
+            show or partial(answer, self.as_json, result.to_dict, partial(result_text, result)),
             *(partial(save, result, path) for path in (*self.files, *self.gantt)),
         ]
         if self.progress_plot is not None:
@@ -80,23 +86,23 @@ def _is_input(path: Path, source: Path | None) -> bool:
     return source is not None and same_place(path, source)
 
 
-def run_and_report(search: Search, outputs: Outputs) -> int:
+def run_and_report(search: Search, outputs: Outputs, limited: bool) -> int:
     """Run the search, deliver its result and return the exit code.
 
     A signal stops the search, and no number of them stops the delivery.
     """
     with held() as hold:
         try:
-            result = _delivered(search, outputs)
+            result = _delivered(search, outputs, _ProgressLine(limited))
         finally:
             hold.answer()
     return 130 if hold.stopped or result.stop_reason == "interrupted" else 0
 
 
-def _delivered(search: Search, outputs: Outputs) -> Result:
+def _delivered(search: Search, outputs: Outputs, show: Callable[[Progress], None]) -> Result:
     failures = []
     try:
-        result = search(_show_progress if messages.on_terminal else None)
+        result = search(show if messages.on_terminal else None)
     except CutShortError as error:
         result, failures = error.result, [str(error)]
     finally:
@@ -106,5 +112,16 @@ def _delivered(search: Search, outputs: Outputs) -> Result:
     return result
 
 
-def _show_progress(progress: Progress) -> None:
-    messages.show_status(partial(progress_line, progress))
+class _ProgressLine:
+    """It also says, once, how to end a search that no limit will."""
+
+    def __init__(self, limited: bool) -> None:
+        self._hint_at = math.inf if limited else _HINT_SECONDS
+        self._began: float | None = None  # A resumed search has its earlier seconds.
+
+    def __call__(self, progress: Progress) -> None:
+        self._began = self._began or progress.seconds
+        if progress.order and progress.seconds - self._began >= self._hint_at:
+            self._hint_at = math.inf
+            messages.say("A proof can take very long. Ctrl-C stops and keeps the best plan so far.")
+        messages.show_status(partial(progress_line, progress))

@@ -1,11 +1,12 @@
 """`gpu-pfsp solve`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gpu_pfsp.cli import options
 from gpu_pfsp.cli.console import messages
-from gpu_pfsp.cli.order import job_order
+from gpu_pfsp.cli.order import some_jobs
 from gpu_pfsp.cli.reading import ReadingOptions, open_instance, with_reading_options
 
 if TYPE_CHECKING:
@@ -36,6 +37,9 @@ def solve(
     heuristic: options.Heuristic = "auto",
     seed: options.Seed = 0,
     start: options.Start = None,
+    first: options.First = None,
+    replan: options.Replan = None,
+    now: options.Now = None,
     bound: options.Bound = "auto",
     branching: options.Branching = "auto",
     all_optimal: options.AllOptimal = False,
@@ -78,7 +82,10 @@ def solve(
             cutoff=cutoff,
             heuristic=heuristic,
             seed=seed,
-            start=None if start is None else job_order(start, "--start", instance),
+            start=None if start is None else _start(start, instance),
+            first=None if first is None else some_jobs(first, "--first", instance),
+            replan=replan,
+            now=now,
             bound=bound,
             branching=branching,
             all_optimal=all_optimal,
@@ -91,7 +98,13 @@ def solve(
         _note_deadlines(result, reading.deadline_column)
         return result
 
-    return run_and_report(search, outputs)
+    limited = (reading.solving.get("time_limit"), node_limit, gap) != (None, None, None)
+    return run_and_report(search, outputs, limited)
+
+
+def _start(text: str, instance: "Instance") -> Sequence[int] | Sequence[str] | Path:
+    is_file = text.lower().endswith(".json") and text not in instance.job_names
+    return Path(text) if is_file else some_jobs(text, "--start", instance)
 
 
 def _note_deadlines(result: "Result", heading: str | None) -> None:
@@ -107,10 +120,12 @@ def _note_deadlines(result: "Result", heading: str | None) -> None:
 
 
 def _note_unused_data(instance: "Instance", name: str) -> None:
-    from gpu_pfsp.model.objective import objective_named
+    from gpu_pfsp.model.objective import objectives_named
 
-    objective = objective_named(name)
-    if instance.due is not None and not objective.needs_due_dates:
-        messages.say("The due dates count only with --objective tardiness or lateness.")
-    if instance.weights is not None and not objective.is_sum:
-        messages.say("The weights count only with --objective flowtime or tardiness.")
+    objectives = objectives_named(name)
+    if instance.due is not None and not any(each.needs_due_dates for each in objectives):
+        messages.say("The due dates count only with --objective tardiness, lateness or late-jobs.")
+    if instance.weights is not None and not any(each.is_weighted for each in objectives):
+        messages.say("The weights count only with --objective flowtime, tardiness or late-jobs.")
+    if not instance.ticks.has_setups and any(each.is_setup_time for each in objectives):
+        messages.say("The instance has no set-ups, so every order has a set-up time of 0.")

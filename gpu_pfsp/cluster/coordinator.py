@@ -45,7 +45,7 @@ class Coordinator(Search):
         earlier: Snapshot | None = None,
     ) -> None:
         self._cluster, self._local = cluster, local_workers(cluster)
-        self._asked = dataclasses.replace(options, heuristic="none", gap=None)
+        self._asked = dataclasses.replace(options, heuristic="none", gap=None, work_limit=None)
         self._quotas: dict[Worker, int] = {}
         self._most_threads, self._batches = 0, dict[str, int]()
         self._lending = False

@@ -1,6 +1,5 @@
 """Copies of a problem that keep only some of its limits, and perhaps only some of its jobs."""
 
-import copy
 import dataclasses
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 
 from gpu_pfsp.model.conflict import Limit
 from gpu_pfsp.model.fields.numbers import NEVER
+from gpu_pfsp.model.instance import twin_of
 from gpu_pfsp.model.objective import FlowTime, Lateness
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.ticks import Ticks
@@ -37,6 +37,8 @@ def keeping(ticks: Ticks, limits: Sequence[Limit], jobs: Sequence[int]) -> Ticks
         fields["windows"][:, :, 1] = NEVER
     if ticks.setups is not None:
         fields["setups"] = ticks.setups[:, jobs][:, :, jobs]
+    if ticks.first_setups is not None:
+        fields["first_setups"] = ticks.first_setups[:, jobs]
     pairs = []
     for limit in limits:
         if limit.predecessor is not None:
@@ -53,7 +55,9 @@ def with_detours(part: Ticks, whole: Ticks, jobs: Sequence[int]) -> Ticks:
     """`part`, which has these jobs of `whole`, with set-ups that no other jobs in between can beat.
 
     A detour takes at least a set-up to another job, that job's time, and a set-up from another.
+    First set-ups are left out, since another job may come first.
     """
+    part = dataclasses.replace(part, first_setups=None)
     if whole.setups is None or part.setups is None:
         return part
     others = np.ones(whole.times.shape, bool) if whole.skips is None else ~whole.skips
@@ -77,6 +81,8 @@ def with_last_job(ticks: Ticks, release: int) -> Ticks:
     fields["release"][-1] = release
     if ticks.setups is not None:
         fields["setups"] = np.pad(ticks.setups, [(0, 0), (0, 1), (0, 1)])
+    if ticks.first_setups is not None:
+        fields["first_setups"] = np.pad(ticks.first_setups, [(0, 0), (0, 1)])
     pairs = np.array([(job, jobs) for job in range(jobs)], np.int64)
     precedence = pairs if ticks.precedence is None else np.vstack([ticks.precedence, pairs])
     return Ticks(**fields, closed=ticks.closed, precedence=precedence)
@@ -88,9 +94,9 @@ def posed(problem: Problem, ticks: Ticks) -> Problem:
     The maximum is the lateness, as a makespan may become plain or lose its calendar, and then
     needs other machine code.
     """
-    jobs, instance = len(ticks.times), copy.copy(problem.instance)
+    jobs = len(ticks.times)
     weights = None if ticks.weights is None else np.minimum(ticks.weights, 1)
     ticks = dataclasses.replace(ticks, due=np.zeros(jobs, np.int64), weights=weights)
-    vars(instance).update(ticks=ticks, job_names=("",) * jobs, _notes=())
+    instance = twin_of(problem.instance, ticks=ticks, job_names=("",) * jobs, _notes=())
     objective = FlowTime() if problem.objective.is_sum else Lateness()
     return dataclasses.replace(problem, instance=instance, objective=objective)

@@ -51,7 +51,7 @@ class Trials:
             if found is None or found.best is None:
                 return _proves_none(found)
             order = found.best[1][: len(jobs)]
-            if ticks.setups is None or posed(problem, part).value(order) is not None:
+            if not ticks.has_setups or posed(problem, part).value(order) is not None:
                 return False
         return _proves_none(self._search(keeping(ticks, limits, range(len(ticks.times)))))
 

@@ -18,7 +18,7 @@ from gpu_pfsp.formats.picking import choose
 from gpu_pfsp.formats.request import SOLVING, Request
 from gpu_pfsp.formats.settings import with_settings_file
 from gpu_pfsp.formats.text.source import read_bytes
-from gpu_pfsp.model.instance import Instance, with_reading
+from gpu_pfsp.model.instance import Instance, twin_of
 from gpu_pfsp.model.instances.built_in import built_in_maker
 
 _EXTRAS = {
@@ -28,6 +28,7 @@ _EXTRAS = {
     "weights": "weights",
     "windows": "windows",
     "setups": "set-up times",
+    "first_setups": "first set-ups",
     "skips": "skips",
     "lags": "lags",
     "max_waits": "longest waits",
@@ -191,7 +192,7 @@ def load(source: Any, *, settings: Any = None, **options: Any) -> Reading:
     description = _describe(found)
     lines = [description, *found.details, *(f"warning: {line}" for line in found.warnings)]
     solving = {key: getattr(found.request, key) for key in SOLVING if found.request.has(key)}
-    instance = with_reading(found.instance, lines)
+    instance = twin_of(found.instance, reading=tuple(lines))
     return Reading(
         instance, description, tuple(found.warnings), path, solving, found.deadline_column
     )

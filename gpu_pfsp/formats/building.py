@@ -22,7 +22,7 @@ from gpu_pfsp.formats.values.durations import SYMBOLS
 from gpu_pfsp.formats.values.heading_units import heading_unit, without_unit
 from gpu_pfsp.model.fields.limits import check_size
 from gpu_pfsp.model.fields.numbers import AXES, EntryError
-from gpu_pfsp.model.instance import Instance, replaced
+from gpu_pfsp.model.instance import Instance, replaced, twin_of
 
 _CLOSED = ("closed_from", "closed_to")
 
@@ -62,6 +62,8 @@ def _arguments(draft: Draft, scale: Scale) -> dict[str, Any]:
             fields["times"] = _times_per_order(fields["times"], scale)
         if draft.changeovers or "job_setups" in draft.numbers:
             fields["setups"] = _setups(draft, scale)
+            if (first := _first_setups(draft, scale)).any():
+                fields["first_setups"] = first
         if draft.closures:
             fields["closed"] = np.stack([scale.exact(key) for key in _CLOSED], axis=1)
         unit = scale.unit
@@ -178,6 +180,7 @@ def _on_calendar(instance: Instance, shifts: Shifts | None, layout: str, draft: 
     topics = sorted(draft.details, key=lambda topic: topic != "Machines")
     details = [f"{topic}: {draft.details[topic]}" for topic in topics]
     deadlines = draft.headings.get("deadline", [None])[0]
+    instance = twin_of(instance, _family=draft.family) if draft.family else instance
     return Found(instance, layout, draft.warnings, details, draft.request, deadlines)
 
 
@@ -187,6 +190,18 @@ def _or_zero(numbers: NDArray[np.object_]) -> NDArray[np.object_]:
 
 def _times_per_order(times: NDArray[np.object_], scale: Scale) -> NDArray[np.object_]:
     return np.where(scale.per_piece(), _or_zero(times) * scale.exact("quantity")[:, None], times)
+
+
+def _first_setups(draft: Draft, scale: Scale) -> NDArray[np.object_]:
+    """A table's row Start, which is its last if it has one, and the job's own set-up."""
+    jobs, machines = draft.numbers["times"].text.shape
+    first = np.zeros((machines, jobs), object)
+    for table in draft.changeovers:
+        times = _or_zero(scale.exact(table.key))
+        first[table.machines] = times[-1, table.places] * (len(times) > times.shape[1])
+    if "job_setups" in draft.numbers:
+        first += _or_zero(scale.exact("job_setups")).T
+    return first
 
 
 def _setups(draft: Draft, scale: Scale) -> NDArray[np.object_]:

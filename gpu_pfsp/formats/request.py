@@ -171,6 +171,10 @@ def as_list(names: Iterable[str]) -> str:
 
 def _checked(key: str, value: Any) -> Any:
     option = option_name(key)
+    if key == "objective" and "," in (text := ",".join(_texts(option, value))):
+        return ",".join(_checked(key, each) for each in text.split(",") if each.strip())
+    if key == "objective":
+        value = text
     if key in _CHOICES:
         spelt = {"".join(words(choice)): choice for choice in _CHOICES[key]}
         return spelt.get("".join(words(str(value)))) or _refuse(option, _CHOICES[key], value)

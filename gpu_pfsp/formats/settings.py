@@ -18,6 +18,7 @@ from gpu_pfsp.formats.text.decoding import decode
 from gpu_pfsp.formats.text.source import read_bytes
 from gpu_pfsp.formats.values.vocabulary import SETTINGS, SETTINGS_HEADINGS
 from gpu_pfsp.formats.values.words import folded, index, words
+from gpu_pfsp.model.objective import OBJECTIVES
 
 _KEYS = {key.replace("_", ""): key for key in (*READING, *SOLVING)} | index(SETTINGS)
 _HEADINGS = index({"": SETTINGS_HEADINGS})
@@ -87,6 +88,8 @@ def _value(key: str, value: str, more: list[str]) -> Any:
     """A list may go on in the next cells, as it does where its commas part a CSV file."""
     if key in ("machines", "where") and more:
         return f"{value},{as_list(more)}"
+    if key == "objective":
+        return [value, *(text for text in more if "-".join(words(text)) in OBJECTIVES)]
     if key == "shifts":
         return [value, *(text for text in more if any(map(str.isdigit, text)))]
     return [value, *more] if key in ADDING else value

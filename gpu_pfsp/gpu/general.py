@@ -8,13 +8,13 @@ from gpu_pfsp.gpu.program import Twin, whole_source
 from gpu_pfsp.nodes.record import round_up
 from gpu_pfsp.spaces.general.backend import GeneralBackend
 from gpu_pfsp.spaces.general.one_machine.relaxations import ORDER, Relaxation
-from gpu_pfsp.spaces.general.shop import DATE, WEIGHT
+from gpu_pfsp.spaces.general.shop import DATE
 from gpu_pfsp.spaces.general.tree import GeneralTree
 
 # What kernels/shop.cuh and general.cu implement. A problem with any other stays on the CPU.
 _KNOWN_CONSTRAINTS = (
     *("release", "deadline", "windows", "setups", "skips", "lags", "max_waits"),
-    *("no_wait", "blocking", "precedence", "closed", "rule"),
+    *("first_setups", "no_wait", "blocking", "precedence", "closed", "rule"),
 )
 
 
@@ -57,7 +57,8 @@ def general_twin(host: GeneralBackend) -> Twin:
         _relaxations(relaxations, jobs, places, layout.lane),
         np.array(shop.latest_end),
         shop.cells[: tree.directions, ..., own],
-        shop.facts[[DATE, WEIGHT], own],
+        shop.facts[DATE:, own],
+        np.array([shop.setup_factor, shop.reach_factor] * shop.extras),
         shop.setups[:ends, ..., own],
         np.pad(shop.closed, more_periods, constant_values=shop.closed.max(initial=0)),
         tree.holds.T,
@@ -78,7 +79,9 @@ def general_twin(host: GeneralBackend) -> Twin:
             "RULE": bool(shop.rule),
             "PRECEDENCE": bool(len(tree.branching_order)),
             "RELAXATIONS": places,
-            "NO_SHORTCUTS": tree.network.problem.constraints.all(lambda c: c.has_no_shortcuts),
+            "ALONE": tree.alone,
+            "EXTRAS": shop.extras,
+            "REACH": bool(shop.reach_factor),
             **look_up_macros(host),
         },
         data=johnson_data(host)

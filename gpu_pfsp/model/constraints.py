@@ -75,6 +75,7 @@ CONSTRAINTS = {
         _regular("precedence", len),
         # A detour through another job can be shorter than the direct set-up.
         _regular("setups", np.any, has_no_shortcuts=False),
+        _regular("first_setups", np.any, has_no_shortcuts=False),
         # A job that skips a machine does not queue for it, as one with a time of 0 does.
         _regular("skips", np.any, only_delays=False),
         # Under these two, how long an operation takes depends on when it starts.

@@ -1,10 +1,11 @@
 """What one given order achieves, and how much room each of its operations has."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.dates import date_text, read_moment, seconds_in, unit_seconds
@@ -14,9 +15,21 @@ from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.intervals import critical_path, last_to_end, latest_ends
 from gpu_pfsp.model.orders import read_order
 from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.model.progress import ObjectiveValue
 from gpu_pfsp.model.recursion import Row
-from gpu_pfsp.model.schedule import Operation, operation_entry, operations, problem_entries
+from gpu_pfsp.model.schedule import (
+    JobSpan,
+    Operation,
+    changes,
+    job_spans,
+    objective_values,
+    operation_entry,
+    operations,
+    problem_entries,
+)
 from gpu_pfsp.model.units import quantity
+
+_MOST_LINKS = 10**6
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,10 +51,17 @@ class Violation:
     job: int
     machine: int
     constraint: str
-    """`window`, `deadline`, `horizon`, or `precedence`, which has no limit and no end."""
+    """`window`, `deadline` or `horizon`; or `precedence` or `first`, which have no limit or end."""
     limit: float | None
     earliest_end: float | None
     message: str
+
+
+class LateJob(NamedTuple):
+    job: int
+    late_by: float
+    chain: tuple[tuple[int, int], ...]
+    """(job, machine) pairs, each of which holds back the next, up to the job's last operation."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,19 +79,56 @@ class Evaluation:
     schedule: tuple[TimedOperation, ...] = field(repr=False)
     _problem: Problem = field(repr=False, compare=False)
 
+    @cached_property
+    def objectives(self) -> tuple[ObjectiveValue, ...]:
+        """The value of each that was asked for. None has a bound."""
+        values = self._problem.values(self.order) if self.feasible else None
+        return objective_values(self._problem, values)
+
+    @cached_property
+    def late(self) -> tuple[LateJob, ...]:
+        """The jobs that end after their due dates. After a million links, the chains are empty."""
+        rows, links, found = {row.job: row for row in self._rows}, 0, []
+        for span in self._spans:
+            if span.late_by:
+                last = span.job, rows[span.job].route[-1]
+                fits = links < _MOST_LINKS
+                chain = critical_path(self._problem.recursion, self._rows, *last) if fits else ()
+                links += len(chain)
+                found.append(LateJob(span.job, span.late_by, tuple(chain)))
+        return tuple(found)
+
+    @cached_property
+    def _rows(self) -> list[Row]:
+        return list(self._problem.recursion.rows(self.order))
+
+    @cached_property
+    def _spans(self) -> tuple[JobSpan, ...]:
+        return job_spans(self._problem.instance, self._rows)
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in which jobs and machines count from 1."""
-        broken = self.violation
+        broken, names = self.violation, self._problem.instance.job_names
+
+        def links(path: Iterable[tuple[int, int]]) -> list[dict[str, int]]:
+            return [{"job": job + 1, "machine": machine + 1} for job, machine in path]
+
         return {
             **problem_entries(self._problem),
             "feasible": self.feasible,
             "objective": self.objective,
+            "objectives": [{"name": each.name, "value": each.value} for each in self.objectives],
             "order": [job + 1 for job in self.order],
-            "order_names": [self._problem.instance.job_names[job] for job in self.order],
+            "order_names": [names[job] for job in self.order],
+            **{key: list(each) for key, each in changes(self._problem, self._spans).items()},
             "horizon": self.horizon,
             "violation": broken
             and {**vars(broken), "job": broken.job + 1, "machine": broken.machine + 1},
-            "critical_path": [{"job": j + 1, "machine": k + 1} for j, k in self.critical_path],
+            "critical_path": links(self.critical_path),
+            "late": [
+                {"job": job + 1, "name": names[job], "late_by": by, "chain": links(chain)}
+                for job, by, chain in self.late
+            ],
             "schedule": [
                 operation_entry(self._problem, each)
                 | {"earliest_end": each.end, "latest_end": each.latest_end, "slack": each.slack}
@@ -81,13 +138,13 @@ class Evaluation:
 
 
 def evaluate_order(
-    problem: Problem, order: Iterable[int] | Iterable[str], horizon: float | str | datetime | None
+    problem: Problem, order: Iterable[int] | Iterable[str], horizon: int | None
 ) -> Evaluation:
-    """The work of `gpu_pfsp.evaluate`."""
+    """The work of `gpu_pfsp.evaluate`. The horizon is in ticks."""
     jobs, recursion = read_order(order, problem.instance), problem.recursion
     rows = list(recursion.rows(jobs))
     final = last_to_end(rows)
-    last = final.end if horizon is None else _horizon_ticks(problem.instance, horizon)
+    last = final.end if horizon is None else horizon
     value, schedule = problem.instance.unit.value, operations(problem, rows)
 
     violation = find_violation(problem, rows, last)
@@ -120,20 +177,23 @@ def evaluate_order(
     )
 
 
-def _horizon_ticks(instance: Instance, horizon: float | str | datetime) -> int:
-    """The horizon, rounded down to the precision of the instance's times."""
+def ticks_at(
+    instance: Instance, moment: float | str | datetime, name: str, *, day_ends: bool
+) -> Fraction:
+    """A time or a date that an option gives. A day alone means its start, or else its end."""
     zero, unit = instance.start_date, instance.unit
     seconds = unit_seconds(unit, instance.time_unit)
     try:
-        if zero and seconds and quantity(horizon) is None:
-            span = read_moment(horizon, "it", day_ends=True) - zero
-            ticks = math.floor(seconds_in(span) * unit.scale / seconds)
+        if zero and seconds and quantity(moment) is None:
+            span = read_moment(moment, "it", day_ends=day_ends) - zero
+            ticks = seconds_in(span) * unit.scale / seconds
         else:
-            ticks = math.floor(unit.parse(horizon))
+            ticks = unit.parse(moment)
     except InputError as error:
-        raise InputError(f"horizon: {error}") from None
+        raise InputError(f"{name}: {error}") from None
     if not 0 <= ticks < NEVER:
-        raise InputError(f"horizon must be at least 0 and within 63 bits, not {horizon}")
+        least = date_text(zero) if zero and quantity(moment) is None else 0
+        raise InputError(f"{name} must be at least {least} and within 63 bits, not {moment}")
     return ticks
 
 
@@ -144,6 +204,10 @@ def find_violation(problem: Problem, rows: Sequence[Row], horizon: int = NEVER) 
         before, after = pair
         message = f"{instance.job_names[after]} must come after {instance.job_names[before]}"
         return Violation(after, recursion.route(after)[0], "precedence", None, None, message)
+    for place, (job, row) in enumerate(zip(problem.first, rows, strict=False), 1):
+        if job != row.job:
+            message = f"{instance.job_names[job]} is one of the first jobs, and has place {place}"
+            return Violation(row.job, row.route[0], "first", None, None, message)
     for row in rows:
         limits, last = recursion.end_limits(row.job), row.route[-1]
         for k in row.route:

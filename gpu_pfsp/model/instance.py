@@ -1,9 +1,10 @@
 """An instance: the jobs' times and constraints, validated once and held as exact integers."""
 
 import copy
+import dataclasses
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import FrozenInstanceError
-from datetime import datetime
+from datetime import datetime, time
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +21,7 @@ from gpu_pfsp.model.ticks import Ticks, read_ticks
 from gpu_pfsp.model.units import Unit
 
 Limit = int | float | None
+Shifts = tuple[tuple[tuple[tuple[int, ...], time, time], ...], ...]  # [machine]: days, from, to
 _KEYS = (
     *("name", "job_names", "machine_names", *AXES),
     *("precedence", "start_date", "time_unit", "notes"),
@@ -51,6 +53,8 @@ class Instance:
         The earliest and the latest end of an operation.
     setups : array_like [machine, job before, job after], optional
         The time between two jobs on a machine.
+    first_setups : array_like [machine, job], optional
+        The set-up from time zero, if that job is the machine's first.
     lags, max_waits : array_like [job, machine], optional
         The least and the longest wait after an operation.
     closed : sequence [machine] of sequences of pairs, optional
@@ -77,6 +81,9 @@ class Instance:
     time_unit: str | None
     reading: tuple[str, ...]
     _notes: tuple[tuple[str, tuple[str, ...]], ...]
+    # A reader knows these two, and like `reading` they are no part of the value.
+    _shifts: Shifts  # the weekly pattern behind `closed`, or empty
+    _family: str | None  # the heading of the notes that the changeovers go by
 
     def __init__(
         self,
@@ -91,6 +98,7 @@ class Instance:
         weights: Any = None,
         windows: Any = None,
         setups: Any = None,
+        first_setups: Any = None,
         lags: Any = None,
         max_waits: Any = None,
         closed: Any = None,
@@ -103,7 +111,7 @@ class Instance:
         if name is not None and not isinstance(name, str):
             raise InputError(f"name: expected text, found {quote(name)}")
         n, m = _size(times)
-        check_size(n, m, setups=setups is not None)
+        check_size(n, m, setups=setups is not None or first_setups is not None)
         given = {
             "times": times,
             "release": release,
@@ -112,6 +120,7 @@ class Instance:
             "weights": weights,
             "windows": windows,
             "setups": setups,
+            "first_setups": first_setups,
             "lags": lags,
             "max_waits": max_waits,
             "closed": closed,
@@ -131,6 +140,8 @@ class Instance:
             time_unit=read_time_unit(time_unit, unit),
             _notes=_notes(notes, n),
             reading=tuple(reading),
+            _shifts=(),
+            _family=None,
         )
         if self.start_date is not None and unit_seconds(unit, self.time_unit) is None:
             raise InputError("start_date needs time_unit (--unit): s, min, h or d")
@@ -152,6 +163,10 @@ class Instance:
     @cached_property
     def setups(self) -> NDArray[Any] | None:
         return None if self.ticks.setups is None else self._array(self.ticks.setups)
+
+    @cached_property
+    def first_setups(self) -> NDArray[Any] | None:
+        return None if self.ticks.first_setups is None else self._array(self.ticks.first_setups)
 
     @cached_property
     def release(self) -> tuple[int | float, ...] | None:
@@ -265,6 +280,7 @@ class Instance:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         added = {"start_date": None, "time_unit": None, "reading": (), "_notes": ()}
+        added |= {"_shifts": (), "_family": None}
         vars(self).update(added | state)  # A pickle from an earlier release lacks these.
 
     def __eq__(self, other: object) -> bool:
@@ -289,14 +305,19 @@ def replaced(instance: Instance, **changes: Any) -> Instance:
     """A copy with some of the constructor's arguments changed."""
     fields = instance.to_dict()
     fields.update(precedence=instance.precedence, reading=instance.reading)
-    return Instance(**fields | changes)
+    return twin_of(Instance(**fields | changes), _shifts=instance._shifts, _family=instance._family)
 
 
-def with_reading(instance: Instance, lines: Iterable[str]) -> Instance:
-    """A copy with another `reading`, made without checking the numbers again."""
+def twin_of(instance: Instance, **attributes: Any) -> Instance:
+    """A copy with other attributes, made without checking the numbers again."""
     twin = copy.copy(instance)
-    vars(twin).update(reading=tuple(lines))
+    vars(twin).update(attributes)
     return twin
+
+
+def with_ticks(instance: Instance, **fields: Any) -> Instance:
+    """A copy with other fields in ticks, which are not checked."""
+    return twin_of(instance, ticks=dataclasses.replace(instance.ticks, **fields))
 
 
 def _size(times: Any) -> tuple[int, int]:

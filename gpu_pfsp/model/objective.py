@@ -8,15 +8,16 @@ property is false unless a class says otherwise, so a new objective gets no boun
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.ticks import Ticks
+from gpu_pfsp.model.units import Unit
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,16 @@ class Objective(ABC):
     label: ClassVar[str]  # in reports
 
     is_sum: ClassVar[bool] = False
-    """The value is the sum of the terms, and jobs have weights. Else it is the largest term."""
+    """The value is the sum of the terms. Else it is the largest term."""
+
+    is_weighted: ClassVar[bool] = False
+    """The jobs' weights count."""
+
+    is_late_count: ClassVar[bool] = False
+    """It is the sum of the weights of the jobs that end after their dates, and so is no time."""
+
+    is_setup_time: ClassVar[bool] = False
+    """It is the sum of all set-ups, whenever the jobs end."""
 
     is_weighted_tardiness: ClassVar[bool] = False
     """It is the sum of `weight * max(0, end - date)`. Flow time is, with the releases as dates.
@@ -57,15 +67,34 @@ class Objective(ABC):
         return np.zeros(len(ticks.times), np.int64)
 
     def weights(self, ticks: Ticks) -> np.ndarray:
-        if self.is_sum and ticks.weights is not None:
+        if self.is_weighted and ticks.weights is not None:
             return ticks.weights
         return np.ones(len(ticks.times), np.int64)
 
-    def value(self, ticks: Ticks, ends: Iterable[tuple[int, int]]) -> int:
-        """From pairs of a job and its end."""
+    def value(self, ticks: Ticks, ends: Iterable[tuple[int, int]], setup: int = 0) -> int:
+        """From pairs of a job and its end, and the sum of all set-ups."""
         dates, weights = self.dates(ticks).tolist(), self.weights(ticks).tolist()
         terms = (self.term(end, dates[job], weights[job]) for job, end in ends)
-        return sum(terms) if self.is_sum else max(terms)
+        return sum(terms) + setup * self.is_setup_time if self.is_sum else max(terms)
+
+    def unit(self, of_times: Unit, of_weights: Unit) -> Unit:
+        if self.is_late_count:
+            return of_weights
+        return of_times.times(of_weights) if self.is_weighted else of_times
+
+    def deadlines(self, ticks: Ticks, value: int) -> np.ndarray | None:
+        """Those that an order meets exactly if it has at most this value, where there are such."""
+        dates = self.dates(ticks)
+        if self.is_longest_path:
+            return np.array([min(date + value * (date < NEVER), NEVER) for date in dates.tolist()])
+        if self.needs_due_dates and value == 0:
+            return np.where(self.weights(ticks) > 0, dates, NEVER)
+        return None
+
+    @property
+    def parts(self) -> Sequence[tuple["Objective", int]]:
+        """The objectives whose values it adds up, each with its factor."""
+        return [(self, 1)]
 
 
 class Makespan(Objective):
@@ -82,7 +111,7 @@ class FlowTime(Objective):
     """The weighted sum of the times from each job's release to its end."""
 
     name, label = "flowtime", "Flow time"
-    is_sum = is_weighted_tardiness = has_every_job_late = True
+    is_sum = is_weighted = is_weighted_tardiness = has_every_job_late = True
 
     def term(self, end: int, date: int, weight: int) -> int:
         return weight * (end - date)
@@ -95,7 +124,7 @@ class Tardiness(Objective):
     """The weighted sum of the times by which jobs end after their due dates."""
 
     name, label = "tardiness", "Tardiness"
-    is_sum = is_weighted_tardiness = needs_due_dates = True
+    is_sum = is_weighted = is_weighted_tardiness = needs_due_dates = True
 
     def term(self, end: int, date: int, weight: int) -> int:
         return weight * max(0, end - date)
@@ -111,8 +140,52 @@ class Lateness(Objective):
         return -NEVER if date == NEVER else end - date
 
 
+class LateJobs(Objective):
+    """The sum of the weights of the jobs that end after their due dates."""
+
+    name, label = "late-jobs", "Late jobs"
+    is_sum = is_weighted = is_late_count = needs_due_dates = True
+
+    def term(self, end: int, date: int, weight: int) -> int:
+        return weight * (end > date)
+
+
+class SetupTime(Objective):
+    """The sum of all set-ups, on all machines, the first ones included."""
+
+    name, label = "setup", "Set-up time"
+    is_sum = is_setup_time = True
+
+    def term(self, end: int, date: int, weight: int) -> int:
+        return 0
+
+
+@dataclass(frozen=True)
+class Blend(Objective):
+    """A sum of objectives with factors. It is how the search holds one while it improves the next.
+
+    No user names one: see stages.py. At most one of its parts is a longest path.
+    """
+
+    name, label = "blend", "Blend"
+    is_sum = True
+    factors: tuple[tuple[Objective, int], ...]
+
+    def term(self, end: int, date: int, weight: int) -> int:
+        raise NotImplementedError("each part has its own terms")
+
+    def value(self, ticks: Ticks, ends: Iterable[tuple[int, int]], setup: int = 0) -> int:
+        listed = list(ends)
+        return sum(factor * part.value(ticks, listed, setup) for part, factor in self.factors)
+
+    @property
+    def parts(self) -> Sequence[tuple[Objective, int]]:
+        return self.factors
+
+
 OBJECTIVES: dict[str, Objective] = {
-    each.name: each for each in (Makespan(), FlowTime(), Tardiness(), Lateness())
+    each.name: each
+    for each in (Makespan(), FlowTime(), Tardiness(), Lateness(), LateJobs(), SetupTime())
 }
 
 
@@ -122,3 +195,15 @@ def objective_named(name: str | Objective) -> Objective:
     if not isinstance(name, str) or name not in OBJECTIVES:
         raise InputError(f"objective must be one of {', '.join(OBJECTIVES)}, not {name!r}")
     return OBJECTIVES[name]
+
+
+def objectives_named(names: Any) -> tuple[Objective, ...]:
+    """From a list of names, or a text with commas between them."""
+    if isinstance(names, str):
+        names = [name.strip() for name in names.split(",")]
+    listed = tuple(map(objective_named, names if isinstance(names, list | tuple) else [names]))
+    if not listed:
+        raise InputError("objective must name at least one objective")
+    for twice in (each for each in listed if listed.count(each) > 1):
+        raise InputError(f"objective names {twice.name} twice")
+    return listed

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple, Self
 
 from gpu_pfsp.model.conflict import ConflictingLimit
 from gpu_pfsp.model.problem import Problem
-from gpu_pfsp.model.progress import relative_gap
+from gpu_pfsp.model.progress import ObjectiveValue, relative_gap
 from gpu_pfsp.model.schedule import (
     JobSpan,
     Operation,
+    changes,
     job_entry,
     job_spans,
+    objective_values,
     operation_entry,
     operations,
     problem_entries,
@@ -20,6 +22,7 @@ from gpu_pfsp.model.schedule import (
 
 FORMAT = 1
 STATUSES = ("optimal", "feasible", "infeasible", "cutoff", "unknown")
+EVALUATED = "evaluated"  # the stop reason of an order that was given, with no search
 
 
 class Milestone(NamedTuple):
@@ -51,6 +54,7 @@ class Outcome:
     orders: tuple[tuple[int, ...], ...] | None = field(repr=False)
     orders_complete: bool | None = field(repr=False)
     conflict: tuple[ConflictingLimit, ...] = field(default=(), repr=False)
+    _later: tuple[ObjectiveValue, ...] = field(default=(), repr=False)
     _problem: Problem = field(repr=False, compare=False)
 
     @classmethod
@@ -71,23 +75,27 @@ class Outcome:
         history: Sequence[tuple[float, int | None, int | None]] = (),
         orders: Iterable[Iterable[int]] | None = None,
         orders_complete: bool | None = None,
+        later_bounds: Sequence[int] = (),
     ) -> Self:
         """Make a result from a search's claims, in ticks, recomputing every order by plain code.
 
         Claims that contradict the recomputation raise AssertionError: they are the solver's fault.
         """
         best = None if order is None else tuple(map(int, order))
-        ticks = None if best is None else _recomputed(problem, best)
+        values = None if best is None else _recomputed(problem, best)
         bound = None if lower_bound is None else int(lower_bound)
+        bounds = [bound, *later_bounds, *map(problem.least, problem.later[len(later_bounds) :])]
         listed = None if orders is None else tuple(tuple(map(int, each)) for each in orders)
         if status not in STATUSES or (status in ("optimal", "feasible")) != (best is not None):
             raise AssertionError(f"the status {status!r} does not fit the order {best}")
-        if status == "optimal" and bound != ticks:
-            raise AssertionError(f"the order is called optimal at {bound}, but gives {ticks}")
-        if ticks is not None and bound is not None and bound > ticks:
-            raise AssertionError(f"the lower bound {bound} is above the objective {ticks}")
-        if any(_recomputed(problem, each) != ticks for each in listed or ()):
+        if status == "optimal" and bounds != values:
+            raise AssertionError(f"the order is called optimal at {bounds}, but gives {values}")
+        for low, high in zip(bounds, values or (), strict=False):
+            if low is not None and low > high:
+                raise AssertionError(f"the lower bound {low} is above the objective {high}")
+        if any(_recomputed(problem, each) != values for each in listed or ()):
             raise AssertionError("the listed orders do not all have the same objective")
+        ticks = values[0] if values else None
 
         def value(amount: int | None) -> float | None:
             return None if amount is None else problem.unit.value(int(amount))
@@ -109,8 +117,24 @@ class Outcome:
             history=tuple(Milestone(float(t), value(u), value(b)) for t, u, b in history),
             orders=listed,
             orders_complete=orders_complete,
+            _later=objective_values(problem, values, bounds if values else None)[1:],
             _problem=problem,
         )
+
+    @property
+    def objectives(self) -> tuple[ObjectiveValue, ...]:
+        """Each that was asked for, in order of importance."""
+        return ObjectiveValue(self.objective_name, self.objective, self.lower_bound), *self._later
+
+    @property
+    def moved(self) -> tuple[str, ...] | None:
+        """With `replan`: by name, the fewest old jobs without which the order is the old one."""
+        return changes(self._problem, self._spans).get("moved")
+
+    @property
+    def newly_late(self) -> tuple[str, ...] | None:
+        """With `replan`: the names of the late jobs that the old plan had in time, or lacked."""
+        return changes(self._problem, self._spans).get("newly_late")
 
     @property
     def order_names(self) -> tuple[str, ...] | None:
@@ -148,9 +172,11 @@ class Outcome:
             "objective": self.objective,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
+            "objectives": [each._asdict() for each in self.objectives],
             "input_order_objective": self.input_order_objective,
             "order": None if self.order is None else [job + 1 for job in self.order],
             "order_names": None if self.order_names is None else list(self.order_names),
+            **{key: list(names) for key, names in changes(self._problem, self._spans).items()},
             "jobs": [job_entry(self._problem.instance, span) for span in self._spans],
             "schedule": [operation_entry(self._problem, each) for each in self.schedule],
             "backend": self.backend,
@@ -167,10 +193,10 @@ class Outcome:
         return entries
 
 
-def _recomputed(problem: Problem, order: tuple[int, ...]) -> int:
+def _recomputed(problem: Problem, order: tuple[int, ...]) -> list[int]:
     if sorted(order) != list(range(problem.instance.jobs)):
         raise AssertionError(f"the order {order} is not a permutation of the jobs")
-    value = problem.value(order)
-    if value is None:
+    values = problem.values(order)
+    if values is None:
         raise AssertionError(f"the order {order} is not feasible")
-    return value
+    return values

@@ -1,7 +1,7 @@
 """An instance together with what to minimise and how jobs may move."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -14,7 +14,9 @@ from gpu_pfsp.model.constraints import Constraints
 from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.fields.precedence import broken_pair
 from gpu_pfsp.model.instance import Instance
+from gpu_pfsp.model.least_setups import least_setup_time
 from gpu_pfsp.model.objective import OBJECTIVES, Objective, objective_named
+from gpu_pfsp.model.old_plan import OldPlan
 from gpu_pfsp.model.recursion import Recursion
 from gpu_pfsp.model.rule import Rule, spot_check
 from gpu_pfsp.model.ticks import exact_sum
@@ -30,6 +32,10 @@ class Problem:
     no_wait: bool = False
     blocking: bool = False
     rule: Rule | None = None
+    # The search is given none of these: stages.py turns them into problems without.
+    later: tuple[Objective, ...] = ()  # among the optima of `objective`, in order of importance
+    first: tuple[int, ...] = ()  # the jobs that come first, in this order
+    old_plan: OldPlan | None = None
 
     def __post_init__(self) -> None:
         for flag in (each.name for each in fields(self) if each.type is bool):
@@ -54,15 +60,27 @@ class Problem:
         vars(self).update(state, objective=objective_named(state["objective"]))
 
     @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return self.objective, *self.later
+
+    @property
+    def broken_by_first(self) -> tuple[int, int] | None:
+        """A precedence that no order can keep if the first jobs are to come first."""
+        return broken_pair(self.instance.ticks.precedence, self.first)
+
+    @property
     def flags(self) -> dict[str, Any]:
-        """All but the instance and the objective, by the keywords of `solve`."""
-        names = (each.name for each in fields(self) if each.name not in ("instance", "objective"))
+        """How jobs may move, by the keywords of `solve`."""
+        others = "instance", "objective", "later", "first", "old_plan"
+        names = (each.name for each in fields(self) if each.name not in others)
         return {name: getattr(self, name) for name in names}
 
     @property
     def constraints(self) -> Constraints:
         """Every field of the instance and every flag that can change a schedule."""
-        return Constraints.among(self.instance.ticks.present() | self.flags)
+        return Constraints.among(
+            self.instance.ticks.present() | self.flags | {"first": self.first or None}
+        )
 
     @property
     def plain(self) -> bool:
@@ -72,9 +90,10 @@ class Problem:
     @cached_property
     def unit(self) -> Unit:
         """The unit of the objective."""
-        if self.objective.is_sum and self.instance.ticks.weights is not None:
-            return self.instance.unit.times(self.instance.weight_unit)
-        return self.instance.unit
+        return self.unit_of(self.objective)
+
+    def unit_of(self, objective: Objective) -> Unit:
+        return objective.unit(self.instance.unit, self.instance.weight_unit)
 
     @cached_property
     def latest_end(self) -> int:
@@ -86,37 +105,61 @@ class Problem:
         work = exact_sum(ticks.times) + (0 if ticks.lags is None else exact_sum(ticks.lags))
         if ticks.setups is not None:  # A job waits once, for the longest set-up on any machine.
             work += int(ticks.setups.max(axis=(0, 1)).sum(dtype=object))
+        if ticks.first_setups is not None:
+            work += int(ticks.first_setups.max())
         # While every machine is open, some work, set-up or lag on the critical path goes on.
         together = OpenTime(merged(pair for each in ticks.closed or () for pair in each.tolist()))
         return together.first_open(together.finish(first, work))
 
     def value(self, order: Iterable[int]) -> int | None:
-        """The objective of an order, or None if it breaks a deadline, window or precedence."""
-        jobs, ends = list(map(int, order)), []
-        if broken_pair(self.instance.ticks.precedence, jobs):
+        """The objective of an order, or None if it is not feasible."""
+        values = self.values(order, [self.objective])
+        return None if values is None else values[0]
+
+    def values(
+        self, order: Iterable[int], objectives: Sequence[Objective] = ()
+    ) -> list[int] | None:
+        """Of these objectives, or of the problem's own. None if the order is not feasible."""
+        jobs, ends, setup, ticks = list(map(int, order)), [], 0, self.instance.ticks
+        if broken_pair(ticks.precedence, jobs) or tuple(jobs[: len(self.first)]) != self.first:
             return None
         for row in self.recursion.rows(jobs):
             if not self.recursion.in_time(row):
                 return None
             ends.append((row.job, row.end))
-        return self.objective.value(self.instance.ticks, ends)
+            setup += sum(row.setups)
+        return [each.value(ticks, ends, setup) for each in objectives or self.objectives]
+
+    def least(self, objective: Objective) -> int:
+        """No order has less: every job needs its own times and lags from its release on."""
+        ticks = self.instance.ticks
+        ends = ticks.times.sum(axis=1) + (0 if ticks.release is None else ticks.release)
+        ends += 0 if ticks.lags is None else ticks.lags.sum(axis=1)
+        setup = self.least_setup_time if objective.is_setup_time else 0
+        return objective.value(ticks, enumerate(ends.tolist()), setup)
+
+    @cached_property
+    def least_setup_time(self) -> int:
+        return least_setup_time(self.instance.ticks)
 
     def _check_due_dates(self) -> None:
         due = self.instance.ticks.due
-        if self.objective.needs_due_dates and (due is None or (due == NEVER).all()):
-            raise InputError(
-                f"the objective {self.objective.name} needs due dates, "
-                "and the instance has no 'due'"
-            )
+        for objective in self.objectives:
+            if objective.needs_due_dates and (due is None or (due == NEVER).all()):
+                raise InputError(
+                    f"the objective {objective.name} needs due dates, and the instance has no 'due'"
+                )
 
     def _check_size(self) -> None:
-        if self.latest_end >= NEVER:
+        instance, latest = self.instance, self.latest_end
+        if latest >= NEVER:
             raise InputError("the times are too large: a schedule's length could pass 63 bits")
-        latest = ((job, self.latest_end) for job in range(self.instance.jobs))
-        if self.objective.value(self.instance.ticks, latest) >= NEVER:
-            raise InputError(
-                f"the times and weights are too large: the {self.objective.name} could pass 63 bits"
-            )
+        for objective in self.objectives:
+            ends = ((job, latest) for job in range(instance.jobs))
+            if objective.value(instance.ticks, ends, latest * instance.machines) >= NEVER:
+                raise InputError(
+                    f"the times and weights are too large: the {objective.name} could pass 63 bits"
+                )
 
     def _refuse_postponed_starts(self, what: str) -> None:
         """Refuse what is met by starting later, which needs operations of a fixed length."""
@@ -149,11 +192,11 @@ class Problem:
 
 
 def checked_order(
-    order: Iterable[int], jobs: int, *, first: int = 0, name: str = "order"
+    order: Iterable[int], jobs: int, *, first: int = 0, name: str = "order", whole: bool = True
 ) -> tuple[int, ...]:
-    """`order`, whose jobs count from `first`, as a permutation of 0..jobs-1."""
+    """`order`, whose jobs count from `first`, as a permutation of 0..jobs-1, or a part of one."""
     last = first + jobs - 1
-    expected = f"{name} must list each job from {first} to {last} once"
+    expected = f"{name} must list each job from {first} to {last} {'' if whole else 'at most '}once"
     try:
         numbers = [operator.index(job) for job in order]
     except TypeError:
@@ -165,6 +208,6 @@ def checked_order(
         if job in seen:
             raise InputError(f"{expected}: job {job} appears twice")
         seen.add(job)
-    if len(seen) < jobs:
+    if whole and len(seen) < jobs:
         raise InputError(f"{expected}: job {min(set(range(first, last + 1)) - seen)} is missing")
     return tuple(job - first for job in numbers)

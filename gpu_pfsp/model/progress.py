@@ -1,6 +1,15 @@
 """A snapshot of a running search."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class ObjectiveValue(NamedTuple):
+    """One objective of a list. Its bound is for the orders that are optimal in all before it."""
+
+    name: str
+    value: float | None
+    lower_bound: float | None
 
 
 def relative_gap(objective: float | None, lower_bound: float | None) -> float | None:
@@ -26,6 +35,8 @@ class Progress:
     order: tuple[int, ...] | None = None
     done: float | None = None
     """The estimated share of the proof that is finished, from 0 to 1."""
+    later: ObjectiveValue | None = None
+    """The objective that the search is at, once it has left the first of a list."""
 
     @property
     def gap(self) -> float | None:

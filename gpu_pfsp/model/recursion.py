@@ -63,7 +63,10 @@ class Recursion:
         ready, setups = left[:], [0] * machines
         for k in route:
             if ticks.setups is not None and (last := last_jobs[k]) is not None:
-                setup = setups[k] = int(ticks.setups[k, last, job])
+                setups[k] = int(ticks.setups[k, last, job])
+            elif ticks.first_setups is not None and last_jobs[k] is None:
+                setups[k] = int(ticks.first_setups[k, job])
+            if setup := setups[k]:
                 ready[k] = calendars[k].finish(left[k], setup) if calendars else left[k] + setup
             last_jobs[k] = job
 
@@ -96,6 +99,15 @@ class Recursion:
             for k, following in itertools.pairwise(route):
                 leaves[k] = starts[following]
         return Row(job, ready, allowed, starts, ends, leaves, clock, route, setups, last_jobs)
+
+    def setup_periods(self, row: Row) -> Iterator[tuple[int, int, int]]:
+        """The machine, start and end of each set-up, as late as it can be before its job."""
+        for k in filter(row.setups.__getitem__, row.route):
+            if calendars := self.calendars:
+                start = calendars[k].last_start(row.starts[k], row.setups[k])
+                yield k, start, calendars[k].finish(start, row.setups[k])
+            else:
+                yield k, row.starts[k] - row.setups[k], row.starts[k]
 
     def route(self, job: int) -> Sequence[int]:
         skips = self.instance.ticks.skips

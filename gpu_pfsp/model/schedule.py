@@ -1,6 +1,6 @@
 """A schedule in the user's units."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,6 +8,7 @@ from gpu_pfsp.model.dates import CLOCK_UNITS
 from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.model.progress import ObjectiveValue
 from gpu_pfsp.model.recursion import Row
 
 
@@ -22,7 +23,7 @@ class Operation:
     leave: float
     """When the job leaves the machine: after `end` only under blocking."""
     setup: float
-    """The length of the set-up before it, which begins when the job before leaves."""
+    """The length of the set-up before it, which may begin when the job before leaves."""
 
 
 class JobSpan(NamedTuple):
@@ -45,6 +46,29 @@ def job_spans(instance: Instance, rows: Iterable[Row]) -> tuple[JobSpan, ...]:
     return tuple(spans)
 
 
+def objective_values(
+    problem: Problem, values: Sequence[int] | None, bounds: Sequence[int | None] | None = None
+) -> tuple[ObjectiveValue, ...]:
+    """From the ticks of each of the problem's objectives."""
+    found, nothing = [], [None] * len(problem.objectives)
+    for each, *ticks in zip(problem.objectives, values or nothing, bounds or nothing, strict=True):
+        numbers = (None if x is None else problem.unit_of(each).value(x) for x in ticks)
+        found.append(ObjectiveValue(each.name, *numbers))
+    return tuple(found)
+
+
+def changes(problem: Problem, spans: Sequence[JobSpan]) -> dict[str, tuple[str, ...]]:
+    """The names of the jobs that `moved` and are `newly_late`, if the problem has an old plan."""
+    if (old := problem.old_plan) is None:
+        return {}
+    was_late, names = set(old.late), problem.instance.job_names
+    jobs = {
+        "moved": old.moved([span.job for span in spans]),
+        "newly_late": [span.job for span in spans if span.late_by and span.job not in was_late],
+    }
+    return {key: tuple(names[job] for job in each) for key, each in jobs.items()}
+
+
 def operations(problem: Problem, rows: Iterable[Row]) -> tuple[Operation, ...]:
     """The operations of `rows`, job by job."""
     value = problem.instance.unit.value
@@ -59,7 +83,7 @@ def operations(problem: Problem, rows: Iterable[Row]) -> tuple[Operation, ...]:
 
 def time_fields(problem: Problem) -> list[str]:
     """The times of an operation that are written out: `leave` and `setup` only if they can tell."""
-    has_setups = problem.instance.ticks.setups is not None
+    has_setups = problem.instance.ticks.has_setups
     return ["start", "end"] + ["leave"] * problem.blocking + ["setup"] * has_setups
 
 
@@ -98,7 +122,7 @@ def problem_entries(problem: Problem) -> dict[str, Any]:
         "start_date": instance.start_date and instance.start_date.isoformat(),
         "time_unit": CLOCK_UNITS.get(instance.unit.clock, instance.time_unit),
     }
-    return {
+    entries: dict[str, Any] = {
         "instance": {"name": instance.name, "jobs": instance.jobs, "machines": instance.machines},
         **{key: value for key, value in clock.items() if value},
         "objective_name": problem.objective.name,
@@ -106,3 +130,8 @@ def problem_entries(problem: Problem) -> dict[str, Any]:
         "blocking": problem.blocking,
         "rule": problem.rule is not None,
     }
+    if problem.first:
+        entries["first"] = [job + 1 for job in problem.first]
+    if problem.old_plan:
+        entries["replan"] = problem.old_plan.to_dict() | {"release": list(instance.release or ())}
+    return entries

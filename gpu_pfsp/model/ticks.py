@@ -42,10 +42,15 @@ class Ticks:
     max_waits: NDArray[np.int64] | None = None
     closed: tuple[NDArray[np.int64], ...] | None = None
     precedence: NDArray[np.int64] | None = None
+    first_setups: NDArray[np.int64] | None = None
 
     def __post_init__(self) -> None:
         for array in self.arrays():
             array.flags.writeable = False
+
+    @property
+    def has_setups(self) -> bool:
+        return self.setups is not None or self.first_setups is not None
 
     def present(self) -> dict[str, Any]:
         return {field: array for field, array in vars(self).items() if array is not None}
@@ -74,6 +79,7 @@ def read_ticks(
         ("weights", (n,), None),
         ("windows", (n, m, 2), skips),
         ("setups", (m, n, n), None),
+        ("first_setups", (m, n), None),
         ("lags", (n, m), skips),
         ("max_waits", (n, m), skips),
     ):

@@ -44,6 +44,8 @@ class Steering:
     large_job: int
     around: int
     equal_jobs: int  # the address of the kernel that bars them, or 0
+    extra_bounds: int  # the address of the kernel for the extras of a sum, or 0, and its struct
+    extra_tables: int
     at_back: int  # whether the tree grows at the back alone
     in_bytes: int  # whether bounds may be computed in bytes
 

@@ -1,7 +1,8 @@
 """What all charts share, and the chart of a search's progress."""
 
+import contextlib
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator, Scala
 
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.units import Unit
-from gpu_pfsp.report.summary import movement, objective_text
-from gpu_pfsp.report.text import percent, shortened
+from gpu_pfsp.report.summary import headline
 from gpu_pfsp.report.times import amount
-from gpu_pfsp.rescue import Destination
+from gpu_pfsp.rescue import Content, Destination
 
 NewAxes = Callable[[float, float], Axes]
 """Gives the axes to draw on, of this width and height in inches if it has to make them."""
@@ -25,6 +25,7 @@ Draw = Callable[[Outcome, NewAxes], Axes]
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Text properties under which a name such as `$x$` stays as it is."""
+DOTS_PER_INCH = 120
 _LONGEST_LINEAR_SECONDS = 0.5
 
 
@@ -42,8 +43,14 @@ def show_chart(draw: Draw, result: Outcome, ax: Axes | None) -> Axes:
 
 
 def save_chart(draw: Draw, result: Outcome, path: Path) -> None:
-    """Draw into a file, with no display and no pyplot state."""
-    figure, kind = Figure(layout="constrained"), path.suffix.lower()[1:]
+    with drawn(draw, result, path.suffix.lower()[1:], str(path)) as content:
+        Destination(path).write(content)
+
+
+@contextlib.contextmanager
+def drawn(draw: Draw, result: Outcome, kind: str, name: str) -> Iterator[Content]:
+    """What writes the chart as a file of this kind, with no display and no pyplot state."""
+    figure = Figure(layout="constrained")
 
     def new_axes(width: float, height: float) -> Axes:
         figure.set_size_inches(width, height)
@@ -56,27 +63,20 @@ def save_chart(draw: Draw, result: Outcome, path: Path) -> None:
         warnings.filterwarnings("always", "Glyph")
         draw(result, new_axes)
         metadata = {"Date": None} if kind == "svg" else None
-        Destination(path).write(partial(figure.savefig, format=kind, dpi=120, metadata=metadata))
+        yield partial(figure.savefig, format=kind, dpi=DOTS_PER_INCH, metadata=metadata)
     # Matplotlib warns once for each missing character. An SVG uses the viewer's fonts instead.
     others = [each for each in caught if not str(each.message).startswith("Glyph")]
     for each in others:
         warnings.warn(each.message, stacklevel=2)
     if len(others) < len(caught) and kind != "svg":
-        warnings.warn(f"{path}: the font lacks some characters; .svg keeps them", stacklevel=2)
+        warnings.warn(
+            f"{name}: the font lacks some characters; .svg and .html keep them", stacklevel=2
+        )
 
 
 def finish_axes(ax: Axes, result: Outcome) -> None:
     """Title the chart with the instance, the value and the status, and open its frame."""
-    problem, title = result._problem, result.status
-    if result.status == "feasible" and result.gap is not None:
-        title += f", gap {percent(result.gap)}"
-    if result.objective is not None:
-        label = problem.objective.label
-        title = f"{label} {objective_text(problem, result.objective)} ({title})"
-    name = [shortened(problem.instance.name, 40)] if problem.instance.name else []
-    if subject := ", ".join(name + movement(problem)):
-        title = f"{subject}: {title}"
-    ax.set_title(title, loc="left", fontsize=11, **LITERAL)
+    ax.set_title(headline(result), loc="left", fontsize=11, **LITERAL)
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=9)
 

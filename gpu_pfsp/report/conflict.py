@@ -24,16 +24,17 @@ def described(instance: Instance, limit: Limit) -> ConflictingLimit:
 
 def conflict_text(problem: Problem, conflict: Sequence[ConflictingLimit]) -> str:
     instance, count = problem.instance, len(conflict)
+    pinned = " with the first jobs in their places" * bool(problem.first)
     if count > _MOST_NAMED:
         first = _listed(_phrases(instance, conflict[:_FIRST_FEW]))
-        return f"{count:,} limits cannot all be met, among them {first}"
+        return f"{count:,} limits cannot all be met{pinned}, among them {first}"
     named = _listed(_phrases(instance, conflict))
-    if count > 1:
-        return f"{named} cannot {'both' if count == 2 else 'all'} be met"
+    if count > 1 or pinned:
+        return f"{named} cannot {['', 'both ', 'all '][min(count, 3) - 1]}be met{pinned}"
     only = conflict[0]
     alone = problem.recursion.append_job(None, only.job)
     end = Limit(only.constraint, only.job, only.machine).end_in(alone)
-    when = _measured(instance, moment_text(instance, instance.unit.value(end)))
+    when = _measured(instance, moment_text(instance, instance.unit.value(end), exact=True))
     there = "" if only.machine is None else " there"
     return f"{named} cannot be met: even as the first job it ends{there} at {when}"
 

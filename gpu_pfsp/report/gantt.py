@@ -1,10 +1,9 @@
-"""The Gantt chart: a row for each machine and a colour for each job."""
+"""The Gantt chart: a row for each machine and a colour for each job or family."""
 
 import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -12,32 +11,31 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Patch
-from numpy.typing import NDArray
 
-from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.intervals import critical_path, last_to_end
 from gpu_pfsp.model.outcome import Outcome
+from gpu_pfsp.report.bars import Bar, Bars
 from gpu_pfsp.report.captions import FONT_POINTS, add_legend, label_bars
 from gpu_pfsp.report.charts import LITERAL, NewAxes, finish_axes
+from gpu_pfsp.report.colours import MOST_NAMED_COLOURS, Colours, colours_of
+from gpu_pfsp.report.labels import machine_labels
 from gpu_pfsp.report.text import shortened
-from gpu_pfsp.report.timeline import lay_out_time, open_parts
+from gpu_pfsp.report.time_scale import TimeScale
+from gpu_pfsp.report.timeline import lay_out_time
 
 _BAR = 0.72  # in rows
-_MOST_JOBS_IN_LEGEND = 60  # More jobs are coloured along a scale.
 _MOST_MACHINE_LABELS = 60
 _SETUP: dict[str, Any] = {"facecolor": "0.4", "linewidth": 0}
 _CLOSED: dict[str, Any] = {"facecolor": "0.87", "linewidth": 0}
 _BLOCKED: dict[str, Any] = {"facecolor": "w", "edgecolor": "0.4", "hatch": "/////", "linewidth": 0}
 
-Span = tuple[int, float, float]  # machine, from, to
-
 
 def draw_gantt(result: Outcome, new_axes: NewAxes) -> Axes:
-    instance, schedule = result._problem.instance, result.schedule
+    instance = result._problem.instance
     jobs, machines = instance.jobs, instance.machines
     ax = new_axes(min(8 + jobs / 4, 16), min(1.7 + min(jobs, 60) / 60 + 0.38 * machines, 14))
     labelled = range(0, machines, -(-machines // _MOST_MACHINE_LABELS))
-    names = [shortened(instance.machine_names[machine], 24) for machine in labelled]
+    names = [shortened(name, 24) for name in machine_labels(instance)[:: labelled.step]]
     ax.set_yticks(labelled, names, fontsize=9, **LITERAL)
     ax.set_ylim(machines - 0.35, -0.6)
     ax.tick_params(axis="y", length=0)
@@ -46,72 +44,53 @@ def draw_gantt(result: Outcome, new_axes: NewAxes) -> Axes:
         ax.set_xticks([])
         ax.text(0.5, 0.5, "No schedule", ha="center", va="center", transform=ax.transAxes)
         return ax
-    end = max(span.end for span in result._spans)
-    short = lay_out_time(ax, instance, end)
+    bars, colours = Bars(result), colours_of(result)
+    lay_out_time(ax, instance, scale := TimeScale(instance, bars.end))
     ax.grid(axis="x", alpha=0.3)
     ax.set_axisbelow(True)
 
-    colours, position = _colours(jobs), {job: place for place, job in enumerate(result.order)}
-    parts = [_open_spans(instance, op.machine, op.start, op.end) for op in schedule]
-    places = [position[op.job] for op, each in zip(schedule, parts, strict=True) for _ in each]
-    _add_bars(ax, itertools.chain(*parts), facecolor=colours[places], linewidth=0)
-    _add_use(ax, instance, end, labelled)
+    parts = [bars.pieces([bar]) for bar in bars.work]
+    pieces = list(itertools.chain(*parts))
+    shades = colours.shades[[colours.of_job[piece.job] for piece in pieces]]
+    seam = min(0.7, 30 / jobs) if colours.families else 0  # parts the jobs of one family
+    _add_bars(ax, pieces, facecolor=shades, edgecolor="w", linewidth=seam)
+    _add_use(ax, bars, labelled)
+    job_names = [shortened(name, 20) for name in instance.job_names]
     key = [
+        *_add_colour_key(ax, result, colours, job_names),
         ("Critical path", _add_critical_path(ax, result, result.order)),
-        *_add_lost_time(ax, result),
-        *_add_closed_time(ax, instance, end, short),
+        *_add_lost_time(ax, bars, scale.shortened),
         *_add_late_marks(ax, result),
     ]
-    job_names = [shortened(name, 20) for name in instance.job_names]
-    if jobs <= _MOST_JOBS_IN_LEGEND:
-        patches = (Patch(color=tuple(colour)) for colour in colours)
-        labels = (job_names[span.job] + " (late)" * bool(span.late_by) for span in result._spans)
-        key[:0] = zip(labels, patches, strict=True)
-    else:
-        scale = ScalarMappable(Normalize(0.5, jobs + 0.5), ListedColormap(colours))
-        ax.figure.colorbar(scale, ax=ax, label="Position in the order", aspect=40, pad=0.01)
     add_legend(ax, key)
-    longest = (max(each, key=lambda span: span[2] - span[1]) for each in parts)
-    bars = [(op.job, *span) for op, span in zip(schedule, longest, strict=True)]
-    label_bars(ax, bars, job_names, _BAR)
+    longest = [max(each, key=lambda piece: piece.end - piece.start) for each in parts]
+    label_bars(ax, longest, job_names, _BAR)
     return ax
 
 
-def _colours(count: int) -> NDArray[np.float64]:
-    """Colours by position, so that neighbours differ. All are light enough for black text."""
-    if count > _MOST_JOBS_IN_LEGEND:
-        shades = matplotlib.colormaps["turbo"](np.linspace(0.08, 0.92, count))[:, :3]
-        shades[1::2] *= 0.8
-    else:
-        palette = matplotlib.colormaps["tab20"]
-        grey = (14, 15)  # Grey is for set-ups.
-        listed = [palette(i)[:3] for i in (*range(0, 20, 2), *range(1, 20, 2)) if i not in grey]
-        shades = np.resize([*listed, (0.95, 0.85, 0.1), (0.1, 0.55, 0.5)], (count, 3))
-    return 0.75 * shades + 0.25
+def _add_colour_key(
+    ax: Axes, result: Outcome, colours: Colours, job_names: Sequence[str]
+) -> Iterable[tuple[str, Artist]]:
+    if (count := len(colours.shades)) > MOST_NAMED_COLOURS:
+        scale = ScalarMappable(Normalize(0.5, count + 0.5), ListedColormap(colours.shades))
+        ax.figure.colorbar(scale, ax=ax, label="Position in the order", aspect=40, pad=0.01)
+        return ()
+    labels = [shortened(name, 20) for name in colours.families or ()] or [
+        job_names[span.job] + " (late)" * bool(span.late_by) for span in result._spans
+    ]
+    return zip(labels, (Patch(color=tuple(shade)) for shade in colours.shades), strict=True)
 
 
-def _add_bars(ax: Axes, spans: Iterable[Span], height: float = _BAR, **style: Any) -> None:
-    rows, lefts, rights = np.array(list(spans), float).T
+def _add_bars(ax: Axes, bars: Iterable[Bar], height: float = _BAR, **style: Any) -> None:
+    _, rows, lefts, rights = np.array(list(bars), float).T
     tops, bottoms = rows - height / 2, rows + height / 2
     corners = np.array([(lefts, tops), (rights, tops), (rights, bottoms), (lefts, bottoms)])
     ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), **style), autolim=False)
 
 
-def _open_spans(instance: Instance, machine: int, start: float, end: float) -> list[Span]:
-    """Work pauses while its machine is closed."""
-    if instance.closed is None or start == end:
-        return [(machine, start, end)]
-    return [(machine, *part) for part in open_parts(instance.closed[machine], start, end)]
-
-
-def _add_use(ax: Axes, instance: Instance, end: float, machines: Iterable[int]) -> None:
-    """Beside each row, the share of its open time in which the machine works."""
-
-    def use(k: int) -> str:
-        work = instance.unit.value(instance.ticks.times[:, k].sum())
-        return f"{work / (sum(b - a for _, a, b in _open_spans(instance, k, 0, end)) or 1):.0%}"
-
-    for row, text in (-0.7, "Busy"), *((k, use(k)) for k in machines):
+def _add_use(ax: Axes, bars: Bars, machines: Iterable[int]) -> None:
+    """Beside each row, the share of its open time in which the machine works or is set up."""
+    for row, text in (-0.7, "Busy"), *((k, f"{bars.load(k).busy:.0%}") for k in machines):
         ax.annotate(
             text,
             (1, row),
@@ -143,27 +122,14 @@ def _add_critical_path(ax: Axes, result: Outcome, order: Sequence[int]) -> Artis
     return ax.step(*zip(*points, strict=True), where="pre", color="black", linewidth=1.5)[0]
 
 
-def _add_lost_time(ax: Axes, result: Outcome) -> Iterable[tuple[str, Artist]]:
-    problem, value = result._problem, result._problem.instance.unit.value
-    setups = []
-    if problem.instance.ticks.setups is not None:
-        for before, row in itertools.pairwise(problem.recursion.rows(result.order or ())):
-            for k in filter(row.setups.__getitem__, row.route):
-                span = value(before.leaves[k]), value(row.ready[k])
-                setups += _open_spans(problem.instance, k, *span)
-    if setups:
+def _add_lost_time(ax: Axes, bars: Bars, short: bool) -> Iterable[tuple[str, Artist]]:
+    if setups := bars.pieces(bars.setups):
         _add_bars(ax, setups, _BAR / 2, **_SETUP)
         yield "Set-up", Patch(**_SETUP)
-    if blocked := [(op.machine, op.end, op.leave) for op in result.schedule if op.leave > op.end]:
+    if blocked := bars.blocked:
         _add_bars(ax, blocked, **_BLOCKED)
         yield "Blocked", Patch(**_BLOCKED)
-
-
-def _add_closed_time(
-    ax: Axes, instance: Instance, end: float, short: bool
-) -> Iterable[tuple[str, Artist]]:
-    periods = enumerate(instance.closed or ())
-    if closed := [(k, a, min(b, end)) for k, each in periods for a, b in each if a < end]:
+    if closed := bars.closed:
         _add_bars(ax, closed, 1, zorder=0.4, **_CLOSED)
         yield "Closed" + " (shortened)" * short, Patch(**_CLOSED)
 

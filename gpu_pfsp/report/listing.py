@@ -10,7 +10,7 @@ from gpu_pfsp.report.times import limit_text, moment_text, unit_name
 
 _FIELDS = (
     *("times", "skips", "release", "due", "deadline", "weights", "windows", "setups"),
-    *("lags", "max_waits", "closed", "precedence"),
+    *("first_setups", "lags", "max_waits", "closed", "precedence"),
 )
 _MOST_PERIODS = 3
 
@@ -54,9 +54,10 @@ def _facts(instance: Instance) -> Iterator[tuple[str, str]]:
         yield "Start", date_text(instance.start_date)
     if unit := unit_name(instance):
         yield "Unit", unit
-    if ticks.setups is not None:
-        low, high = (instance.unit.text(int(x)) for x in (ticks.setups.min(), ticks.setups.max()))
-        yield "Set-ups", f"from {low} to {high} (--json lists them)"
+    for label, setups in ("Set-ups", ticks.setups), ("First set-ups", ticks.first_setups):
+        if setups is not None:
+            low, high = (instance.unit.text(int(x)) for x in (setups.min(), setups.max()))
+            yield label, f"from {low} to {high} (--json lists them)"
     if instance.precedence is not None:
         names = instance.job_names
         yield (

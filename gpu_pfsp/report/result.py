@@ -2,10 +2,12 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
+from gpu_pfsp.errors import InputError
 from gpu_pfsp.files import check_place
-from gpu_pfsp.model.outcome import Outcome
+from gpu_pfsp.model.evaluation import Evaluation
+from gpu_pfsp.model.outcome import EVALUATED, Outcome
 from gpu_pfsp.report.notebook import result_html
 from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_suffix, save
 from gpu_pfsp.report.summary import result_facts
@@ -18,8 +20,27 @@ if TYPE_CHECKING:
 class Result(Outcome):
     """What `solve` found. Jobs and machines count from 0, and values are in the user's units."""
 
+    @classmethod
+    def from_evaluation(cls, evaluation: Evaluation) -> Self:
+        """A feasible order as a result, which can be saved and drawn. It has no lower bound."""
+        if evaluation.violation is not None:
+            raise InputError(f"the order is infeasible: {evaluation.violation.message}")
+        return cls.build(
+            evaluation._problem,
+            status="feasible",
+            stop_reason=EVALUATED,
+            order=evaluation.order,
+            lower_bound=None,
+            backend="cpu",
+            threads=1,
+            batch=1,
+            nodes=0,
+            seconds=0,
+            search_seconds=0,
+        )
+
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result (.json), its schedule (.csv, .xlsx) or its chart (.png, .svg, .pdf).
+        """Write the result (.json), the plan (.csv, .xlsx, .html) or its chart (.png, .svg, .pdf).
 
         If the file is locked or the disk refuses, the content is saved under another name where
         possible. The ResourceError then names that file, and has its path as `copy`.

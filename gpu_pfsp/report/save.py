@@ -13,7 +13,7 @@ from gpu_pfsp.report.csv_file import write_csv
 from gpu_pfsp.report.text import json_text
 from gpu_pfsp.rescue import Destination
 
-DATA_SUFFIXES = (".json", ".csv", ".xlsx")
+DATA_SUFFIXES = (".json", ".csv", ".xlsx", ".html")
 CHART_SUFFIXES = (".png", ".svg", ".pdf")
 _WORKSHEET_ROWS = 2**20
 _SLOW_ROWS = 100_000
@@ -65,6 +65,10 @@ def _write_data(result: Outcome, suffix: str, stream: BinaryIO) -> None:
         stream.write(f"{json_text(result.to_dict())}\n".encode())
     elif suffix == ".csv":
         write_csv(result, stream)
+    elif suffix == ".html":
+        from gpu_pfsp.report.page import write_html
+
+        write_html(result, stream)
     else:
         from gpu_pfsp.report.workbook import write_xlsx
 

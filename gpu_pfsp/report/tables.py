@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
+from gpu_pfsp.model.dates import date_text
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.schedule import Operation, time_fields
-from gpu_pfsp.report.times import amount, limit_text, moment_text
+from gpu_pfsp.report.bars import Bars
+from gpu_pfsp.report.labels import machine_labels
+from gpu_pfsp.report.times import amount, limit_text, moment_text, unit_name
 
 Kind = Literal["count", "text", "duration", "moment", "limit"]
+MOST_WORK_LISTS, MOST_LISTED_OPERATIONS = 100, 20_000
 
 
 class Column(NamedTuple):
@@ -80,21 +84,40 @@ def overview(result: Outcome) -> Table:
     if instance.due is not None:
         columns.append(Column("Due", "limit", [span.due for span in spans]))
         columns.append(Column("Late by", "duration", [span.late_by or None for span in spans]))
+    if old := result._problem.old_plan:
+        marks = dict.fromkeys(old.order, "") | dict.fromkeys(old.moved(result.order or ()), "moved")
+        columns.insert(1, Column("Change", "text", [marks.get(x.job, "new") for x in spans]))
     return _table(result, [span.job for span in spans], columns)
+
+
+def fits_work_lists(result: Outcome) -> bool:
+    """Beyond this nobody prints them, and they would take most of the time to write."""
+    machines = result._problem.instance.machines
+    return len(result.schedule) <= MOST_LISTED_OPERATIONS and machines <= MOST_WORK_LISTS
+
+
+def work_list_title(instance: Instance, machine: str) -> str:
+    start, unit = instance.start_date, unit_name(instance)
+    since = f", from {date_text(start, clock=False)}" if start else ""
+    return f"Work list: {machine}{since}" + (f" (times in {unit})" if unit else "")
 
 
 def work_lists(result: Outcome) -> list[Table]:
     """For each machine, its operations in order, with where each job goes next."""
     instance, schedule = result._problem.instance, result.schedule
+    labels = machine_labels(instance)
+    setups = {(bar.job, bar.machine): bar.start for bar in Bars(result).setups}
     visits: list[list[tuple[Operation, str]]] = [[] for _ in range(instance.machines)]
     for op, following in zip(schedule, [*schedule[1:], None], strict=False):
         goes_on = following is not None and following.job == op.job
-        name = instance.machine_names[following.machine] if following and goes_on else ""
+        name = labels[following.machine] if following and goes_on else ""
         visits[op.machine].append((op, name))
-    return [_work_list(result, each) for each in visits]
+    return [_work_list(result, each, setups) for each in visits]
 
 
-def _work_list(result: Outcome, visits: list[tuple[Operation, str]]) -> Table:
+def _work_list(
+    result: Outcome, visits: list[tuple[Operation, str]], setups: dict[tuple[int, int], float]
+) -> Table:
     instance, spans = result._problem.instance, {span.job: span for span in result._spans}
     ops, jobs = [op for op, _ in visits], [op.job for op, _ in visits]
     work = [instance.unit.value(instance.ticks.times[op.job, op.machine]) for op in ops]
@@ -102,6 +125,7 @@ def _work_list(result: Outcome, visits: list[tuple[Operation, str]]) -> Table:
         Column("No.", "count", range(1, len(ops) + 1)),
         Column("Job", "text", [instance.job_names[job] for job in jobs]),
         Column("Set-up", "duration", [op.setup or None for op in ops]),
+        Column("Set-up starts", "moment", [setups.get((op.job, op.machine)) for op in ops]),
         Column("Start", "moment", [op.start for op in ops]),
         Column("End", "moment", [op.end for op in ops]),
         Column("Work", "duration", work),

@@ -3,7 +3,10 @@
 from gpu_pfsp.model.evaluation import Evaluation
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.model.progress import Progress
+from gpu_pfsp.report.chains import late_facts
+from gpu_pfsp.report.labels import machine_labels
 from gpu_pfsp.report.summary import (
+    change_facts,
     objective_text,
     order_facts,
     order_text,
@@ -23,7 +26,9 @@ def progress_line(progress: Progress, width: int) -> str:
     parts.append("no schedule yet" if progress.objective is None else f"best {progress.objective}")
     if progress.lower_bound is not None:
         parts.append(f"bound {progress.lower_bound}")
-    if progress.gap is not None:
+    if progress.later is not None:
+        parts.append(f"then {progress.later.name} {progress.later.value}")
+    elif progress.gap is not None:
         parts.append(f"gap {percent(progress.gap)}")
     if progress.nodes and progress.seconds > 0:
         parts.append(f"{_rounded(progress.nodes / progress.seconds)} nodes/s")
@@ -48,7 +53,8 @@ def result_text(result: Outcome, width: int) -> str:
     text, instance = labelled(facts, width), result._problem.instance
     if result.order and (instance.start_date or instance.notes):
         columns = [short_names([c.heading, *texts(instance, c)]) for c in overview(result).columns]
-        jobs = table(zip(*columns, strict=True), width, notes=len(instance.notes))
+        names = 2 if result._problem.old_plan else 1
+        jobs = table(zip(*columns, strict=True), width, names, notes=len(instance.notes))
         text = f"{jobs}\n\n{text}" if len(result.order) > _LONG_TABLE else f"{text}\n\n{jobs}"
     if result.orders:
         text += "\n\n" + "\n".join(map(order_text, result.orders))
@@ -61,16 +67,17 @@ def evaluation_text(evaluation: Evaluation, width: int) -> str:
     facts = []
     if evaluation.violation is not None:
         facts.append(("Infeasible", evaluation.violation.message))
-    if evaluation.objective is not None:
-        label = problem.objective.label
-        facts.append((label, objective_text(problem, evaluation.objective)))
+    for objective, (_, value, _) in zip(problem.objectives, evaluation.objectives, strict=True):
+        if value is not None:
+            facts.append((objective.label, objective_text(problem, value, objective)))
     facts += order_facts(instance, evaluation.order)
+    facts += change_facts(problem, evaluation._spans)
     facts.append(("Horizon", moment_text(instance, evaluation.horizon, year=True)))
 
     columns = {"Start": "start", "Earliest end": "end"}
     if evaluation.feasible:
         columns |= {"Latest end": "latest_end"}
-    jobs, machines = short_names(instance.job_names), short_names(instance.machine_names)
+    jobs, machines = short_names(instance.job_names), short_names(machine_labels(instance))
     critical = set(evaluation.critical_path)
     rows = [
         [
@@ -84,4 +91,7 @@ def evaluation_text(evaluation: Evaluation, width: int) -> str:
     key = "* on the critical path" if evaluation.feasible else "* on the path to the broken limit"
     headings = ["  Job", "Machine", *columns, *["Slack"] * evaluation.feasible]
     parts = [labelled(facts, width), table([headings, *rows], width, names=2)]
-    return "\n\n".join(parts + [key] * bool(critical))
+    parts += [key] * bool(critical)
+    if late := list(late_facts(evaluation)):
+        parts.append(f"The chains that make jobs late:\n{labelled(late, width)}")
+    return "\n\n".join(parts)

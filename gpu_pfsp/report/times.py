@@ -2,7 +2,7 @@
 
 from datetime import datetime, time, timedelta
 
-from gpu_pfsp.model.dates import date_text
+from gpu_pfsp.model.dates import date_text, unit_seconds
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.units import Unit
 
@@ -21,10 +21,24 @@ def with_unit(instance: Instance, text: str) -> str:
     return f"{text} {name}" if (name := unit_name(instance)) else text
 
 
-def moment_text(instance: Instance, value: float, *, year: bool = False) -> str:
+def shows_seconds(instance: Instance) -> bool:
+    """Dates are shown to the minute, unless the instance counts seconds."""
+    return unit_seconds(instance.unit, instance.time_unit) == 1
+
+
+def moment_text(
+    instance: Instance, value: float, *, year: bool = False, exact: bool = False
+) -> str:
     if instance.start_date is None:
         return amount(instance.unit, value)
-    return date_text(instance.date_of(value), year=year)
+    date = instance.date_of(value)
+    return date_text(
+        date if exact or shows_seconds(instance) else date.replace(second=0), year=year
+    )
+
+
+def duration_text(instance: Instance, value: float) -> str:
+    return with_unit(instance, amount(instance.unit, value))
 
 
 def ended_day(limit: datetime) -> datetime | None:
@@ -38,4 +52,4 @@ def limit_text(instance: Instance, value: float | None, *, year: bool = False) -
         return "-"
     if instance.start_date is not None and (day := ended_day(instance.date_of(value))):
         return date_text(day, year=year, clock=False)
-    return moment_text(instance, value, year=year)
+    return moment_text(instance, value, year=year, exact=True)

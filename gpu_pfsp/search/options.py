@@ -1,5 +1,6 @@
 """The options of a search, checked once."""
 
+import dataclasses
 import numbers
 import re
 from collections.abc import Sequence
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpu_pfsp.errors import InputError
+from gpu_pfsp.model.stages import Stage
 from gpu_pfsp.parameters import Parts
 
 DEFAULT_SOLUTIONS = 10_000
@@ -63,6 +65,8 @@ class Options:
     all_optimal: bool = False
     max_solutions: int | None = None
     without: Parts = frozenset()  # the parts that are switched off, to measure what they earn
+    work_limit: int | None = None  # of each thread: a limit on time that a run repeats exactly
+    gap_from: int = 0  # the part of the objective that `gap` is no fraction of
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -82,6 +86,16 @@ class Options:
             raise InputError(f"bound paper branches forward, so it excludes {self.branching}")
         if self.max_solutions is not None and not self.all_optimal:
             raise InputError("max_solutions needs all_optimal")
+
+    def for_stage(self, stage: Stage) -> "Options":
+        """Of a list of objectives, only the first has a cutoff, and only the last lists orders."""
+        changes: dict[str, Any] = {}
+        if not stage.is_last:
+            changes |= {"all_optimal": False, "max_solutions": None}
+        if stage.number:
+            changes |= {"cutoff": None, "branching": "auto", "gap_from": stage.held}
+            changes |= {"bound": "auto" if self.bound == "paper" else self.bound}
+        return dataclasses.replace(self, **changes)
 
     def _device_numbers(self, devices: Any) -> tuple[int, ...]:
         if self.backend == "cpu":

@@ -17,7 +17,7 @@ Classes = list[list[int]]  # each has two or more equal jobs, in rising order
 # Any other, such as a user's rule, may tell two jobs apart in ways that the arcs do not show.
 _KNOWN_CONSTRAINTS = (
     *("release", "deadline", "windows", "setups", "skips", "lags", "max_waits"),
-    *("no_wait", "blocking", "precedence", "closed"),
+    *("first_setups", "no_wait", "blocking", "precedence", "closed"),
 )
 
 
@@ -34,6 +34,8 @@ def equal_jobs_of(network: Network) -> Classes:
     arcs, jobs = network.forward, len(network.dates)
     own = [arcs.visits, arcs.times, arcs.spans, arcs.max_spans, arcs.releases, arcs.sinks]
     own += network.dates[:, None], network.weights[:, None]
+    own += [] if arcs.first_setups is None else [arcs.first_setups.T]
+    own += [] if network.extras is None else [network.extras.by_job.T]
     matrices = [] if arcs.setups is None else list(arcs.setups)  # [job before, job after]
     if len(arcs.precedence):
         matrices.append(np.zeros((jobs, jobs), np.int8))

@@ -1,6 +1,5 @@
 """The *open clock* stops while the shop is closed, and so removes a calendar that all share."""
 
-import copy
 import dataclasses
 from dataclasses import dataclass, field
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from gpu_pfsp.model.closed import OpenTime, common_periods
 from gpu_pfsp.model.fields.numbers import NEVER
+from gpu_pfsp.model.instance import with_ticks
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.scale import Scale
 
@@ -15,7 +15,7 @@ from gpu_pfsp.nodes.scale import Scale
 # waits pass only where they have no effect, since `Problem` refuses any others beside closed times.
 _KNOWN_CONSTRAINTS = (
     *("closed", "release", "deadline", "windows", "setups", "skips", "blocking", "precedence"),
-    "max_waits",
+    *("first_setups", "max_waits"),
 )
 
 
@@ -74,6 +74,5 @@ def _without_calendar(problem: Problem, calendar: OpenTime) -> tuple[Problem, Op
     worked = np.vectorize(lambda t: t if t == NEVER else calendar.worked(int(t)), [np.int64])
     moments = {name: getattr(ticks, name) for name in ("release", "deadline", "windows")}
     moments = {name: worked(values) for name, values in moments.items() if values is not None}
-    instance = copy.copy(problem.instance)
-    vars(instance)["ticks"] = dataclasses.replace(ticks, closed=None, lags=None, **moments)
+    instance = with_ticks(problem.instance, closed=None, lags=None, **moments)
     return dataclasses.replace(problem, instance=instance), OpenClock(calendar=calendar)

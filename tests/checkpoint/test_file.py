@@ -65,10 +65,10 @@ def test_any_cut_or_changed_byte_is_refused_and_left_alone(path):
 
 
 def test_a_newer_format_is_refused_by_number(path, capsys):
-    path.write_bytes(path.read_bytes().replace(b"checkpoint\n\1", b"checkpoint\n\2"))
+    path.write_bytes(path.read_bytes().replace(b"checkpoint\n\1", b"checkpoint\n\3"))
     code, _, err = command(f"resume {path}", capsys)
     assert code == 2
-    assert "has format 2, and this release reads format 1: upgrade" in err
+    assert "has format 3, and this release reads up to 2: upgrade" in err
 
 
 def refused(path, summary, rows):

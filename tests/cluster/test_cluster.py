@@ -30,7 +30,9 @@ from tests.long_runs import (
     wait_until,
 )
 from tests.oracles import brute_force
+from tests.planning.lists import assert_best, random_list
 from tests.shops import random_shop
+from tests.spaces.general.cases import solve
 
 
 @pytest.fixture(scope="module")
@@ -93,6 +95,14 @@ def test_lists_under_constraints_equal_enumeration(client, tasks, monkeypatch):
         result = gpu_pfsp.solve(problem.instance, **model, **options)
         assert (result.objective, list(result.orders)) == brute_force(problem)
         assert len(tasks.to) > sent
+
+
+def test_a_list_of_objectives_with_first_jobs_equals_enumeration(client, tasks, monkeypatch):
+    limit_tasks(monkeypatch, 25)
+    for seed in (3, 8, 12):
+        problem = random_list(seed, 6, 2, 9)
+        assert_best(problem, solve(problem, cluster=client, heuristic="none", all_optimal=True))
+    assert len(tasks.to) > 3
 
 
 def test_heuristics_go_on_beside_the_workers(client, tasks):

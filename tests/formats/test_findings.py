@@ -56,7 +56,7 @@ def test_many_cells_with_one_cause_make_one_line(refusal):
         ("Changeovers,white,black,End\nwhite,0,1,7\nblack,1,0,7", "the column 'End' is no family"),
         ("Changeovers,white,black\nwhite,0,1\nblack,1,0\n,5,5", "lacks the label"),
         ("Changeovers\nFrom,To,Time,Cost\nwhite,black,5,9\nblack,white,6,9", "left out 'Cost'"),
-        ("Changeovers\nFrom,To,Time\nwhite,black,5\nblack,white,6\nStart,white,9", "'Start'"),
+        ("Changeovers\nFrom,To,Time\nwhite,black,5\nblack,white,6\nRinse,white,9", "'Rinse'"),
         ("Shifts\nall,Mon-Fri,6,14\nall,Mon-Fri,6,14", "row 7: Mon-Fri 06:00-14:00 lies within"),
         ("Shifts\nall,Mon-Fri,6,14\nSaturday", "holds only 'Saturday'"),
         ("Closed\nall,2026-01-05,2026-01-05", "row 6 closes nothing"),

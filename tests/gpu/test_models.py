@@ -1,5 +1,6 @@
 """Every constraint and objective on a GPU, against brute force."""
 
+import dataclasses
 import itertools
 import random
 
@@ -8,10 +9,11 @@ import pytest
 import gpu_pfsp
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu import program
-from gpu_pfsp.model.objective import OBJECTIVES
+from gpu_pfsp.model.objective import OBJECTIVES, Blend
 from gpu_pfsp.spaces.choice import space_for
 from tests.gpu.trees import compare_with_brute_force, opened, tree_on_cpu, tree_on_device
 from tests.oracles import MAINTENANCE
+from tests.planning.lists import assert_best, random_list
 from tests.shops import CONSTRAINTS, mixes, random_shop
 from tests.spaces.general.cases import HIGH, MAINTENANCE_WITH_TWIN, assert_solved, solve
 
@@ -29,7 +31,13 @@ def covering_cases():
             missing -= pairs[mix]
             cases.append((draw.choice(objectives), mix))
     simple = [["release"], ["blocking", "deadline"], ["setups", "deadline"], ["no_wait"], []]
-    return cases + list(zip([*OBJECTIVES, "flowtime"][::-1], simple[::-1], strict=True))
+    cases += zip([*list(OBJECTIVES)[:4], "flowtime"][::-1], simple[::-1], strict=True)
+    return [
+        *cases,
+        ("makespan", ["first_setups", "setups", "skips"]),
+        ("late-jobs", ["first_setups", "lags", "closed"]),
+        ("setup", ["setups", "skips", "deadline"]),
+    ]
 
 
 CASES = covering_cases()
@@ -45,8 +53,23 @@ def test_a_mix_agrees_with_brute_force(gpu, monkeypatch, seed):
     compare_with_brute_force(problem, branching, seed // 2 % gpu)
 
 
+@pytest.mark.parametrize("seed", [8, 12])
+def test_a_list_of_objectives_with_first_jobs_agrees_with_brute_force(gpu, seed):
+    problem = random_list(seed, 6, 2, 9)
+    assert_best(problem, solve(problem, **ON_GPU))
+
+
+def test_a_blend_of_every_kind_of_objective_has_the_tree_of_brute_force(gpu):
+    names = "flowtime,tardiness,late-jobs,setup,makespan"
+    problem = random_shop(
+        1, 6, 2, 9, objective=names, constraints=["setups", "first_setups", "lags"]
+    )
+    blend = Blend(tuple(zip(problem.objectives, (2, 3, 5, 7, 11), strict=True)))
+    compare_with_brute_force(dataclasses.replace(problem, objective=blend, later=()))
+
+
 def test_the_cases_take_in_every_constraint_and_objective():
-    assert {name for _, mix in CASES for name in mix} == set(CONSTRAINTS)
+    assert {name for _, mix in CASES for name in mix} == {*CONSTRAINTS, "first_setups"}
     assert {objective for objective, _ in CASES} == set(OBJECTIVES)
 
 

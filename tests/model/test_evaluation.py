@@ -37,6 +37,8 @@ def conditions(problem, order, horizon, start, end, j, k):
         leave = start[j - 1, k + 1] if problem.blocking and k < last else end[j - 1, k]
         setup = 0 if ticks.setups is None else int(ticks.setups[k, order[j - 1], job])
         yield start[j, k] >= leave + setup
+    elif ticks.first_setups is not None:
+        yield start[j, k] >= int(ticks.first_setups[k, job])
     if k == 0 and ticks.release is not None:
         yield start[j, k] >= int(ticks.release[job])
     if k == last and ticks.deadline is not None:
@@ -152,7 +154,8 @@ def objective_goal(problem, order):
 def test_the_evaluator_agrees_with_cp_sat_on_random_mixes():
     outcomes = set()
     for seed in range(200):
-        problem = random_shop(seed, among=STATED)
+        name = ("makespan", "flowtime", "tardiness", "lateness")[seed % 4]
+        problem = random_shop(seed, objective=name, among=STATED)
         order = shuffled(problem, seed)
         horizon = max(0, evaluated(problem, order).horizon + seed % 8 - 1)
         evaluation = evaluated(problem, order, horizon)

@@ -8,7 +8,7 @@ import pytest
 
 from gpu_pfsp import InputError, Instance
 from gpu_pfsp.model.fields.numbers import NEVER
-from gpu_pfsp.model.instance import with_reading
+from gpu_pfsp.model.instance import twin_of
 from gpu_pfsp.model.problem import Problem
 from tests.oracles import MAINTENANCE
 from tests.shops import Definitions, mixes, random_shop
@@ -63,7 +63,7 @@ def test_ticks_are_in_normal_form():
 
 
 def test_the_reading_is_no_part_of_the_value():
-    read = with_reading(Instance(TIMES), ["Machines: Saw, Drill"])
+    read = twin_of(Instance(TIMES), reading=("Machines: Saw, Drill",))
     assert (read, read.to_dict()) == (Instance(TIMES), Instance(TIMES).to_dict())
     assert pickle.loads(pickle.dumps(read)).reading == ("Machines: Saw, Drill",)
 

@@ -49,7 +49,7 @@ def test_the_critical_path_runs_from_time_zero_to_the_makespan():
 def test_set_ups_and_blocked_time_have_bars_of_their_own():
     ax = example(blocking=True, setups=[[[1] * 3] * 3] * 2).plot(new_axes())
     _, setups, blocked = ax.collections
-    assert bars(setups) == [(0, 1, 2), (1, 5, 6), (0, 6, 7), (1, 8, 9)]
+    assert bars(setups) == [(0, 1, 2), (1, 5, 6), (0, 6, 7), (1, 9, 10)]
     assert bars(blocked) == [(0, 4, 6)]
     assert legend(ax)[-2:] == ["Set-up", "Blocked"]
     assert ax.get_title("left").startswith("blocking: ")

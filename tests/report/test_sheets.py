@@ -6,8 +6,7 @@ import pandas
 import pytest
 
 from gpu_pfsp import InputError
-from gpu_pfsp.report import save
-from gpu_pfsp.report import workbook as writer
+from gpu_pfsp.report import save, tables
 from gpu_pfsp.report.workbook import long_sheet
 from tests.report.examples import AWKWARD_NAMES, dated, example, in_hours, without_schedule
 
@@ -127,7 +126,7 @@ def test_each_machine_has_a_work_list_that_prints_one_page_wide(tmp_path):
     saw, paint = ([row[1] for row in book[name].values][2:] for name in ("Saw", "Paint"))
     assert (saw, paint) == (["008", "009", "007"], ["009", "007"])
     sheet = book["Saw"]
-    assert [cell.value for cell in sheet["G"]][1:] == ["Next", None, "Paint", "Paint"]
+    assert [cell.value for cell in sheet["H"]][1:] == ["Next", None, "Paint", "Paint"]
     assert (sheet.print_title_rows, sheet.page_setup.fitToHeight) == ("$1:$2", 0)
 
 
@@ -143,14 +142,14 @@ def test_any_machine_name_gives_a_sheet_name(tmp_path):
     names = ["jobs", "History", "a/b", "a:b", "'", "x" * 40, "x" * 41, "\U0001f527" * 20]
     book = workbook(example(times=[[1] * 8] * 3, machine_names=names), tmp_path)
     assert book.sheetnames[3:8] == ["jobs (2)", "History (2)", "a b", "a b (2)", "Machine"]
-    assert [sheet["A1"].value for sheet in book][3:] == [f"Work list: {name}" for name in names]
+    assert [sheet["A1"].value for sheet in book][3:-1] == [f"Work list: {name}" for name in names]
 
 
 def test_a_large_workbook_comes_with_a_notice_and_without_work_lists(tmp_path, monkeypatch, caplog):
     whole = workbook(dated(), tmp_path)
     monkeypatch.setattr(long_sheet, "_ROWS_AT_ONCE", 2)
     monkeypatch.setattr(save, "_SLOW_ROWS", 4)
-    monkeypatch.setattr(writer, "_MOST_LISTED_OPERATIONS", 4)
+    monkeypatch.setattr(tables, "MOST_LISTED_OPERATIONS", 4)
     with caplog.at_level("INFO", "gpu_pfsp"):
         book = workbook(dated(), tmp_path)
     assert "Writing 5 rows" in caplog.text

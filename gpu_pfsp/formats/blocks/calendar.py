@@ -12,12 +12,13 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.closed import OpenTime, Period, merged
 from gpu_pfsp.model.dates import SECONDS, seconds_in, unit_seconds
 from gpu_pfsp.model.fields.limits import MOST_PERIODS
-from gpu_pfsp.model.instance import Instance, replaced
+from gpu_pfsp.model.fields.numbers import AXES, NEVER
+from gpu_pfsp.model.instance import Instance, replaced, twin_of, with_ticks
 from gpu_pfsp.model.ticks import Ticks, exact_sum
 from gpu_pfsp.model.units import MOST_DECIMALS, Unit
 
 _DAY, _WEEK = timedelta(days=1), timedelta(weeks=1)
-_TIME_FIELDS = ("times", "release", "deadline", "due", "windows", "setups", "lags", "max_waits")
+_TIME_FIELDS = [field for field in AXES if field not in ("weights", "closed")]
 
 
 class Shift(NamedTuple):
@@ -32,12 +33,14 @@ def with_calendar(
     instance: Instance,
     shifts: Sequence[Sequence[Shift]] | None = None,
     closures: Sequence[Sequence[tuple[datetime, datetime]]] | None = None,
+    until: int = 0,
 ) -> Instance:
     """The instance with machine k closed outside `shifts[k]`, and during `closures[k]`.
 
-    A machine without shifts is open all week. The weeks are repeated until the earliest schedule
-    of every order has ended, so add the calendar last. Where the instance's unit cannot hold the
-    calendar exactly (06:20 is no decimal number of hours), the new instance counts minutes.
+    A machine without shifts is open all week. The weeks are repeated until the earliest schedule of
+    every order has ended, even if it began at the tick `until`. Where the instance's unit cannot
+    hold the calendar exactly (06:20 is no decimal number of hours), the new instance counts
+    minutes.
     """
     zero, seconds = instance.start_date, unit_seconds(instance.unit, instance.time_unit)
     if zero is None or seconds is None:
@@ -63,8 +66,25 @@ def with_calendar(
     fixed = [grains(each) for each in dated]
     for periods, given in zip(fixed, instance.ticks.closed or (), strict=False):
         periods += [(begin * per_tick, end * per_tick) for begin, end in given.tolist()]
-    closed = _repeated(weekly, fixed, week, _LongestChain(instance.ticks, per_tick))
-    return _with_closed(instance, closed, per_second, seconds)
+    closed = _repeated(weekly, fixed, week, _LongestChain(instance.ticks, per_tick, until))
+    pattern = tuple(tuple((tuple(days), *times) for days, *times in each) for each in shifts or ())
+    return twin_of(_with_closed(instance, closed, per_second, seconds), _shifts=pattern)
+
+
+def with_shifts_until(instance: Instance, until: int) -> Instance:
+    """The instance with the weekly shifts that it was read with laid out past this tick."""
+    shifts = [[Shift(*shift) for shift in each] for each in instance._shifts]
+    return with_calendar(instance, shifts, until=until) if shifts else instance
+
+
+def released_at(instance: Instance, releases: Sequence[Fraction | float]) -> Instance:
+    """The instance with other releases, in the user's units, and shifts that reach far enough."""
+    ticks = [instance.unit.parse(each) for each in releases]
+    if all(each.denominator == 1 and 0 <= each < NEVER for each in ticks):
+        released = with_ticks(instance, release=np.array(list(map(int, ticks)), np.int64))
+    else:
+        released = replaced(instance, release=releases)
+    return with_shifts_until(released, 0)
 
 
 def _closure(begin: datetime, end: datetime, zero: datetime) -> tuple[timedelta, timedelta]:
@@ -97,11 +117,11 @@ class _LongestChain:
     and as many more as blocking takes it back: one for each job, and one for each skip.
     """
 
-    def __init__(self, ticks: Ticks, per_tick: int) -> None:
+    def __init__(self, ticks: Ticks, per_tick: int, until: int) -> None:
         jobs, machines = ticks.times.shape
         skips = 0 if ticks.skips is None else int(ticks.skips.sum())
         self.links = min(jobs + machines - 1 + skips, jobs * machines - skips)
-        self.first = 0 if ticks.release is None else int(ticks.release.max()) * per_tick
+        self.first = max(until, 0 if ticks.release is None else int(ticks.release.max())) * per_tick
         parts = [
             np.sort(x, axis=None)[-self.links :] for x in (ticks.times, ticks.lags) if x is not None
         ]
@@ -112,6 +132,10 @@ class _LongestChain:
             setups = [int(time) * per_tick for time in ticks.setups.max(axis=(1, 2))]
             self.longest = list(map(max, self.longest, setups))
             self.links += jobs
+        if ticks.first_setups is not None:
+            parts.append(ticks.first_setups.max(keepdims=True))
+            self.longest = [max(each, int(parts[-1].max()) * per_tick) for each in self.longest]
+            self.links += 1
         self.work = sum(map(exact_sum, parts)) * per_tick
 
     def end(self, closed: Sequence[Sequence[Period]]) -> int:

@@ -1,7 +1,5 @@
 """Changeover times between families or jobs, matched with the orders."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from gpu_pfsp.errors import InputError, quote
@@ -13,7 +11,10 @@ from gpu_pfsp.formats.draft.draft import Changeovers, Draft
 from gpu_pfsp.formats.findings import listing
 from gpu_pfsp.formats.request import Block, typed
 from gpu_pfsp.formats.values.spelling import SKIPS, Spelling
+from gpu_pfsp.formats.values.vocabulary import START
 from gpu_pfsp.formats.values.words import folded, words
+
+_START_WORDS = set(START.split())
 
 
 def read_changeovers(draft: Draft) -> None:
@@ -83,7 +84,8 @@ def _add(block: Block, table: Matrix, draft: Draft) -> bool:
         )
     key = f"changeovers {len(draft.changeovers)}"
     used = {label: i for i, label in enumerate(dict.fromkeys(map(folded, texts)))}
-    times = table.times[np.ix_(*([axis[label] for label in used] for axis in (rows, columns)))]
+    start = [label for label in rows if label not in used and _is_start(label)][:1]
+    times = table.times[np.ix_([rows[x] for x in (*used, *start)], [columns[x] for x in used])]
     names = draft.names_of("machine")
     draft.add(key, times, name_of(block), [table.heading])
     draft.changeovers.append(
@@ -92,12 +94,20 @@ def _add(block: Block, table: Matrix, draft: Draft) -> bool:
         )
     )
     on = listing((names[k] for k in table.machines), quoted=False) or "all machines"
-    draft.say("Changeovers", f"{name_of(block)} by {listing([heading], quoted=False)} on {on}")
+    first = "".join(f", first set-ups in {quote(table.before[rows[label]])}" for label in start)
+    by = listing([heading], quoted=False)
+    draft.say("Changeovers", f"{name_of(block)} by {by} on {on}{first}")
+    draft.family = heading if heading in draft.notes and not draft.family else draft.family
     if not _is_titled(block) and FROM_WORDS.isdisjoint(words(block.title)):
         draft.warn(f"{name_of(block)} was read as changeovers; to be sure, title it Changeovers")
-    _report_gaps(block, times, [table.before[rows[label]] for label in used], draft)
-    _report_unused(block, table, used, None if is_stated else heading, draft)
+    _report_gaps(block, times[: len(used)], [table.before[rows[label]] for label in used], draft)
+    _report_unused(block, table, [*used, *start], None if is_stated else heading, draft)
     return True
+
+
+def _is_start(label: str) -> bool:
+    """Whether a row holds the set-ups of a machine's first job."""
+    return "".join(words(label)) in _START_WORDS
 
 
 def _report_gaps(block: Block, times: Cells, labels: list[str], draft: Draft) -> None:
@@ -112,7 +122,7 @@ def _report_gaps(block: Block, times: Cells, labels: list[str], draft: Draft) ->
 
 
 def _report_unused(
-    block: Block, table: Matrix, used: Iterable[str], heading: str | None, draft: Draft
+    block: Block, table: Matrix, used: list[str], heading: str | None, draft: Draft
 ) -> None:
     """Name the labels that no order has. `heading` is None where the user named the families.
 
@@ -124,13 +134,15 @@ def _report_unused(
     lines = ("row", rows, columns, table.times), ("column", columns, rows, table.times.turned())
     for what, own, crossing, times in lines:
         for i, (key, label) in enumerate(own.items()):
-            if key not in crossing and any(
-                spelling.value(t) for t in times.text[i] if t not in SKIPS
+            if (
+                key not in crossing
+                and key not in used
+                and any(spelling.value(t) for t in times.text[i] if t not in SKIPS)
             ):
                 fix = f"--skip-row {typed(label)}" if times.row[i, 0] == times.row[i, -1] else ""
                 draft.warn(
                     f"{name_of(block)}: the {what} {quote(label)} is no family or job, so its "
-                    "times were left out, and nothing is set up before a machine's first job; "
+                    "times were left out (a row 'Start' would hold the first set-ups); "
                     + (
                         f"{fix} says that this is meant"
                         if fix

@@ -24,7 +24,7 @@ Fields = dict[str, NDArray[np.object_]]  # exact numbers by an instance's keys; 
 
 TYPED_DECIMALS = 6  # More were not typed by anyone.
 _SECONDS = SECONDS | {"clock": 1}
-_DURATIONS = ("times", "setups", "lags", "max_waits")  # what --round applies to
+_DURATIONS = ("times", "setups", "first_setups", "lags", "max_waits")  # what --round applies to
 _CLOSED_TIMES = 2**8  # room for closed times to stretch a schedule
 
 

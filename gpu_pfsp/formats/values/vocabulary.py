@@ -158,6 +158,8 @@ TITLES = {
 EVERY = """all any every everything allmachines alle allemaschinen tous toutes todos todas tutti
     tutte wszystkie все"""
 TITLE_FILLERS = "days day times time periods table matrix list plan pattern calendar by and between"
+START = """start first initial firstjob firstsetup initialsetup startup begin beginning idle empty
+    anfang beginn leer debut inicio inicial inizio начало"""
 FROM = "from previous von vorher de desde da van od из"
 TO = "to next nach zu vers a para naar do на в"
 DAYS = {

@@ -23,6 +23,7 @@ AXES = {
     "weights": ("job",),
     "windows": ("job", "machine", "end"),
     "setups": ("machine", "previous job", "next job"),
+    "first_setups": ("machine", "job"),
     "lags": ("job", "machine"),
     "max_waits": ("job", "machine"),
     "closed": ("machine", "period", "end"),
@@ -30,6 +31,7 @@ AXES = {
 _MAY_BE_NEGATIVE = ("due", "closed")
 _MISSING = {
     "setups": "the time is missing; write 0 where there is no work",
+    "first_setups": "the time is missing; write 0 where there is no work",
     "closed": "the time is missing; a closed period needs both ends",
 }
 

@@ -1,22 +1,29 @@
-"""A plan as a workbook: its operations, its jobs, a summary, and each machine's work list."""
+"""A plan as a workbook: its operations, its jobs, a summary, the work lists and the chart."""
 
 import io
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from gpu_pfsp.model.dates import date_text
-from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.outcome import Outcome
-from gpu_pfsp.report.summary import result_facts
-from gpu_pfsp.report.tables import Table, job_table, operation_table, work_lists
+from gpu_pfsp.report.charts import drawn
+from gpu_pfsp.report.gantt import draw_gantt
+from gpu_pfsp.report.labels import machine_labels
+from gpu_pfsp.report.summary import headline, result_facts
+from gpu_pfsp.report.tables import (
+    MOST_LISTED_OPERATIONS,
+    MOST_WORK_LISTS,
+    Table,
+    fits_work_lists,
+    job_table,
+    operation_table,
+    work_list_title,
+    work_lists,
+)
 from gpu_pfsp.report.text import counted
 from gpu_pfsp.report.times import unit_name
 from gpu_pfsp.report.workbook.cells import Cells, column_cells
 from gpu_pfsp.report.workbook.layout import Book
 from gpu_pfsp.report.workbook.long_sheet import copy_with_rows
-
-# Beyond these nobody prints the work lists, and they would take most of the time to write.
-_MOST_WORK_LISTS, _MOST_LISTED_OPERATIONS = 100, 20_000
 
 
 def write_xlsx(result: Outcome, stream: BinaryIO) -> None:
@@ -39,23 +46,21 @@ def write_xlsx(result: Outcome, stream: BinaryIO) -> None:
     if instance.start_date is not None:
         job_sheet.activate()
 
-    small = len(result.schedule) <= _MOST_LISTED_OPERATIONS
-    listed = small and instance.machines <= _MOST_WORK_LISTS
+    listed = fits_work_lists(result)
     book.add_summary(list(_summary(result, listed)))
     if listed and result.schedule:
-        for machine, table in zip(instance.machine_names, work_lists(result), strict=True):
-            book.add_table(machine, cells(table, True), table.late, _title(instance, machine))
+        for machine, table in zip(machine_labels(instance), work_lists(result), strict=True):
+            book.add_table(
+                machine, cells(table, True), table.late, work_list_title(instance, machine)
+            )
+        with drawn(draw_gantt, result, "png", "the workbook's chart") as content:
+            content(picture := io.BytesIO())
+        book.add_picture("Chart", picture, headline(result))
     book.close()
 
     whole = io.BytesIO()  # A zip file that fails half-way complains again when it is collected.
     copy_with_rows(draft, whole, columns, operations.late)
     stream.write(whole.getvalue())
-
-
-def _title(instance: Instance, machine: str) -> str:
-    start, unit = instance.start_date, unit_name(instance)
-    since = f", from {date_text(start, clock=False)}" if start else ""
-    return f"Work list: {machine}{since}" + (f" (times in {unit})" if unit else "")
 
 
 def _summary(result: Outcome, listed: bool) -> Iterator[tuple[str, str]]:
@@ -66,8 +71,8 @@ def _summary(result: Outcome, listed: bool) -> Iterator[tuple[str, str]]:
     if not listed:
         yield (
             "Work lists",
-            f"left out beyond {counted(_MOST_WORK_LISTS, 'machine')} or "
-            f"{counted(_MOST_LISTED_OPERATIONS, 'operation')}: filter Schedule by machine_name",
+            f"left out, like the chart, beyond {counted(MOST_WORK_LISTS, 'machine')} or "
+            f"{counted(MOST_LISTED_OPERATIONS, 'operation')}: filter Schedule by machine_name",
         )
     for number, line in enumerate(instance.reading):
         yield "" if number else "Read as", line

@@ -10,7 +10,7 @@ from rich.cells import cell_len
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.report.tables import Column
 from gpu_pfsp.report.text import printable, shortened
-from gpu_pfsp.report.times import amount, ended_day
+from gpu_pfsp.report.times import amount, ended_day, shows_seconds
 
 WIDEST = 32  # in characters; longer texts wrap
 TEXT = {"num_format": "@", "align": "left", "indent": 1}
@@ -51,7 +51,9 @@ def column_cells(instance: Instance, column: Column, compact: bool) -> Cells:
 
     if kind in ("moment", "limit") and instance.start_date is not None:
         date_of, day = functools.cache(instance.date_of), "ddd d mmm" + " yyyy" * (not compact)
-        seconds = any(date_of(value).second for value in values if value is not None)
+        seconds = shows_seconds(instance) and any(
+            date_of(x).second for x in values if x is not None
+        )
         form = f"{day} hh:mm" + ":ss" * seconds
 
         def whole_day(value: float | None) -> datetime | None:

@@ -1,6 +1,7 @@
 """The sheets of a workbook, set up for reading and for printing."""
 
 import functools
+import io
 import itertools
 import re
 import textwrap
@@ -71,6 +72,14 @@ class Book:
             if label:
                 sheet.write_string(row, 0, label, self._format(bold=True, valign="top"))
             sheet.write_string(row, 1, cell_text(fact), self._format(text_wrap=True, valign="top"))
+
+    def add_picture(self, name: str, png: io.BytesIO, description: str) -> None:
+        sheet = self._add_sheet(name)
+        sheet.hide_gridlines(2)
+        sheet.fit_to_pages(1, 1)
+        sheet.insert_image(
+            0, 0, "chart.png", {"image_data": png, "description": cell_text(description)}
+        )
 
     def _add_sheet(self, name: str) -> Any:
         """A sheet that prints one page wide, under the nearest name that Excel allows."""

@@ -26,6 +26,7 @@ class TimeSharing:
         self._shares = shares
         self._used = [0.0] * len(shares)
         self._work = SLICE // 256  # first steps are short, so that easy instances end at once
+        self.work_done = 0
 
     def prepare(self) -> None:
         for activity, _ in self._shares:
@@ -40,4 +41,5 @@ class TimeSharing:
         done = self._shares[turn][0].step(self._work)
         self._used[turn] += done / weights[turn]
         self._work = min(SLICE, self._work + self._work // 4)
+        self.work_done += done
         return done

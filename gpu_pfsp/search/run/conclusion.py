@@ -1,21 +1,34 @@
 """What a search that has stopped may claim."""
 
-from gpu_pfsp.errors import ResourceError
-from gpu_pfsp.report.result import Result
-from gpu_pfsp.search.run.failure import CutShortError
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gpu_pfsp.nodes.incumbent import Order
+from gpu_pfsp.search.run.history import History
 from gpu_pfsp.search.run.search import Search
 
 
-def conclude(search: Search) -> Result:
-    """The result, unless a failure stopped the search."""
-    if isinstance(search.failure, ResourceError):
-        raise CutShortError(str(search.failure), _result(search)) from search.failure
-    if search.failure:
-        raise search.failure
-    return _result(search)
+@dataclass(frozen=True)
+class Claims:
+    """The arguments of `Result.build`, which checks them. Values are in ticks."""
+
+    status: str
+    stop_reason: str
+    order: Order | None
+    lower_bound: int | None
+    backend: str
+    threads: int
+    batch: int
+    nodes: int
+    seconds: float
+    search_seconds: float
+    history: History
+    orders: Sequence[Order] | None = None
+    orders_complete: bool | None = None
+    later_bounds: Sequence[int] = ()
 
 
-def _result(search: Search) -> Result:
+def claims_of(search: Search) -> Claims:
     incumbent, snapshot, listing = search.incumbent, search.snapshot(), search.options.all_optimal
     order, objective = next(iter(snapshot.orders), None), snapshot.objective
     if objective is not None:
@@ -28,8 +41,7 @@ def _result(search: Search) -> Result:
         raise AssertionError(f"the order {order} does not have the value {objective}")
     complete = incumbent.proved and len(snapshot.orders) <= incumbent.keep
     backend, threads, batch = search.means
-    return Result.build(
-        search.problem,
+    return Claims(
         status=status,
         stop_reason="finished" if incumbent.proved else search.group.reason or "interrupted",
         order=order,

@@ -263,7 +263,7 @@ class Search:
 
     def _stop_if_due(self) -> None:
         options, incumbent, best = self.options, self.incumbent, self.incumbent.best
-        gap = relative_gap(best[0] if best else None, incumbent.floor)
+        gap = best and relative_gap(best[0] - options.gap_from, incumbent.floor - options.gap_from)
         if incumbent.proved:
             self.group.stop("finished")
         elif gap is not None and options.gap is not None and gap <= options.gap:
@@ -272,6 +272,8 @@ class Search:
             self.group.stop("node_limit")
         elif options.time_limit is not None and self.seconds >= options.time_limit:
             self.group.stop("time_limit")
+        elif options.work_limit and self._sharings[0].work_done >= options.work_limit:
+            self.group.stop("work_limit")
 
     def _changed(self, better: bool) -> None:
         add_milestone(self._history, self._earlier.seconds + self.seconds, self.incumbent)

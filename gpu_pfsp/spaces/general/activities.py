@@ -63,4 +63,4 @@ def _gains_from_prices(tree: GeneralTree) -> bool:
     uneven = network.closed is not None or network.forward.releases.any()
     gains = uneven or not problem.objective.has_every_job_late
     wanted = tree.auto and Part.PRICE_BOUND not in tree.without
-    return bool(wanted and problem.objective.is_weighted_tardiness and holds and fits and gains)
+    return bool(wanted and network.has_tardiness and holds and fits and gains)

@@ -32,7 +32,7 @@ class GeneralBackend(CpuBackend):
         in_tree: bool = True,
         like_gpu: bool = False,
     ) -> None:
-        """`like_gpu` leaves out the bounds by calendars and by job prices."""
+        """`like_gpu` leaves out the bounds by calendars, by job prices and on extras."""
         self.tree, self.scale, self.max_cost = tree, tree.scale, tree.network.max_cost
         self._in_tree, layout = in_tree, tree.layout
         cells = (
@@ -41,7 +41,13 @@ class GeneralBackend(CpuBackend):
         for_each_job = (cells + 12 * len(tree.relaxations)) * layout.lane // VECTOR_BYTES
         self._bounding_work = 300 + layout.size + layout.jobs * for_each_job // 2
         room = most_room or max(GENERAL_STEP_BYTES // layout.size, 256)
-        super().__init__(KERNELS, tree.data(like_gpu=like_gpu), layout, tree.branching, batch, room)
+        data = tree.data(like_gpu=like_gpu)
+        if tree.extra_bounds and not like_gpu:
+            self._extra_tables = tables = tree.extra_bounds.for_one_backend()
+            data.steering.extra_bounds = tree.extra_bounds.kernel
+            data.steering.extra_tables = tables.address
+            self._bounding_work += tree.extra_bounds.work
+        super().__init__(KERNELS, data, layout, tree.branching, batch, room)
 
     @property
     def _remembers(self) -> bool:
@@ -54,7 +60,9 @@ class GeneralBackend(CpuBackend):
     @property
     def steered(self) -> Steered:
         steered, data = super().steered, self._engine.data
-        more = self._remembers or bool(data.calendars.kernel or data.prices.prices)
+        more = self._remembers or any(
+            [data.calendars.kernel, data.prices.prices, data.steering.extra_bounds]
+        )
         return steered._replace(cpu_only=steered.cpu_only or more)
 
     @property

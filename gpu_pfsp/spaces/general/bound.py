@@ -8,6 +8,7 @@ A child's bound is the largest of these:
     the relaxations   Jackson's and Smith's rules, in one_machine/
     closed times      one machine's work, laid on its calendar: see calendar_bound.py
     job prices        for a sum, once the root has found them: see bounds/job_prices
+    extras            for late jobs, set-up time and blends: see extra_bounds.py
     two machines      where jobs differ in size, Johnson's bound of the parent
     one large job     there too: see bounds/large_job
 
@@ -174,6 +175,9 @@ def relax(data: GeneralData, block: Block, count: int, common: Vector) -> None:
         call_kernel(
             data.prices.kernel, count, (prices, children.states, block.jobs, count, block.bounds)
         )
+    if data.steering.extra_bounds:
+        node = data.steering.extra_tables, location(state_of(block)), children.states
+        call_kernel(data.steering.extra_bounds, count, (*node, block.jobs, count, block.bounds))
     if data.steering.look_up:  # Johnson's bound of the node, less the front's first departure
         state = state_of(block)
         store(at(children.beyond, 0), 0, splat(common, 0))

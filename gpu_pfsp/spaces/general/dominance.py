@@ -1,10 +1,10 @@
 """Dominance between nodes with the same free jobs, in a hash table that a search's threads share.
 
-Node A *covers* B if every feasible completion of B is feasible in A and costs no more. That
-holds when A's ends are nowhere later and its cost no higher. A delay of d moves no later end by
-more than d, so under a summed cost A may also be later by d if it is cheaper by d times the free
-weight; deadlines, closed times and rules forbid that trade. Under set-ups the last jobs must be
-the same.
+Node A *covers* B if every feasible completion of B is feasible in A and costs no more. That holds
+when A's ends are nowhere later and its cost no higher. A delay of d moves no later end by more than
+d, so under a summed cost A may also be later by d if it is cheaper by d times the free weight;
+deadlines, closed times, rules and most extras forbid that trade. Under set-ups the last jobs must
+be the same.
 
 No optimum is lost, by induction from the deepest level up:
 
@@ -91,8 +91,12 @@ def dominance_table(
         count = 0  # A worse prefix can still reach the same maximum.
     problem = network.problem
     count *= problem.constraints.all(lambda each: each.is_memoryless)
-    trades = problem.objective.is_weighted_tardiness and not network.has_deadlines
-    trades &= problem.constraints.all(lambda each: each.has_fixed_durations)
+    parts = (part for part, _ in problem.objective.parts)
+    trades = all(part.is_weighted_tardiness or part.is_setup_time for part in parts)
+    trades &= not (
+        network.has_deadlines or (network.extras and network.extras.second_weights.any())
+    )
+    trades &= problem.constraints.all(lambda c: c.has_fixed_durations) or not network.weights.any()
     most_delay = (256**layout.lane - 1) // 2 // max(1, int(network.weights.sum())) if trades else 0
     return DominanceTable(
         words=words,

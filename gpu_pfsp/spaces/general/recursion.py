@@ -38,11 +38,16 @@ from gpu_pfsp.spaces.general.shop import (
     DEPARTURES,
     EVENT_FIELDS,
     LAST_JOB,
+    LATE_DATE,
+    LATE_WEIGHT,
     MAX_SPAN,
     NUMBER,
     RELEASE,
+    SECOND_DATE,
+    SECOND_WEIGHT,
     SINK,
     SPAN,
+    TAIL,
     TIME,
     VISITS,
     WEIGHT,
@@ -60,9 +65,30 @@ def one_job(table: Pointer, index: int) -> Vector:
     return splat(table, table[index])
 
 
+@inline
+def extra_terms(
+    shop: Shop, facts: Pointer, end: Vector, set_up: Vector, before: Pointer, after: Pointer
+) -> Vector:
+    """As network/costs.py has them. This also writes the reach."""
+    stride, reach_at = shop.facts.shape[1], (shop.fields - 1) * lane_count(end)
+    late = less(one_job(facts, LATE_DATE * stride), end)
+    term = both(late, one_job(facts, LATE_WEIGHT * stride))
+    tardiness = excess(end, one_job(facts, SECOND_DATE * stride))
+    term = add(term, multiply(one_job(facts, SECOND_WEIGHT * stride), tardiness))
+    term = add(term, multiply(splat(end, shop.setup_factor), set_up))
+    if shop.reach_factor:
+        reach = load(before, reach_at)
+        gain = excess(add(end, one_job(facts, TAIL * stride)), reach)
+        store(after, reach_at, add(reach, gain))
+        term = add(term, multiply(splat(end, shop.reach_factor), gain))
+    return term
+
+
 def _step_for(fetch: Callable[[Pointer, int], Vector]) -> Callable[..., tuple[Vector, Vector]]:
     """The step, with `fetch` to read a field of the job that each lane appends."""
-    may_depend_on_time = fetch is one_job
+    one_at_a_time = (
+        fetch is one_job
+    )  # Only then may times depend on the clock, or a sum have extras.
 
     def append_job(
         shop: Shop,
@@ -83,12 +109,15 @@ def _step_for(fetch: Callable[[Pointer, int], Vector]) -> Callable[..., tuple[Ve
         ready, departures = at(before, DEPARTURES * width), at(after, DEPARTURES * width)
         own = fetch(facts, NUMBER * stride)
 
+        set_up = zero
         if shop.held:  # Stage 1
             for k in range(machines):
                 cell, allowed = at(cells, k * EVENT_FIELDS * stride), load(ready, k * width)
                 if len(shop.setups):
                     setup = load(setups[0], k * setups[1])
-                    if may_depend_on_time and len(shop.closed):
+                    if one_at_a_time:
+                        set_up = add(set_up, both(setup, fetch(cell, VISITS * stride)))
+                    if one_at_a_time and len(shop.closed):
                         allowed = past_closed(shop.closed, k, allowed, setup)[1]
                     else:
                         allowed = add(allowed, setup)
@@ -100,7 +129,7 @@ def _step_for(fetch: Callable[[Pointer, int], Vector]) -> Callable[..., tuple[Ve
 
         # Stage 2. `reach` is the longest path into a sink.
         clock, reach = fetch(cells, RELEASE * stride), zero
-        if may_depend_on_time and shop.time_dependent:
+        if one_at_a_time and shop.time_dependent:
             for k in range(machines):
                 cell = at(cells, k * EVENT_FIELDS * stride)
                 start, time = maximum(clock, load(ready, k * width)), fetch(cell, TIME * stride)
@@ -154,10 +183,13 @@ def _step_for(fetch: Callable[[Pointer, int], Vector]) -> Callable[..., tuple[Ve
             return reach, zero
         date, overrun = fetch(facts, DATE * stride), excess(reach, splat(before, shop.latest_end))
         if shop.summed:
-            return multiply(fetch(facts, WEIGHT * stride), excess(clock, date)), overrun
+            term = multiply(fetch(facts, WEIGHT * stride), excess(clock, date))
+            if one_at_a_time and shop.extras:
+                term = add(term, extra_terms(shop, facts, clock, set_up, before, after))
+            return term, overrun
         return zero if direction else add(clock, date), overrun
 
-    append_job.__qualname__ = "append_job" if may_depend_on_time else "append_run_of_jobs"
+    append_job.__qualname__ = "append_job" if one_at_a_time else "append_run_of_jobs"
     return inline(append_job)
 
 

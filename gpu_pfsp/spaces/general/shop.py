@@ -24,6 +24,7 @@ FREE_WEIGHT = 0  # the sum of the free jobs' weights
 COST = 1  # under a sum, of the placed jobs. For a longest path, the node's bound
 ENDS_AT = 2  # from here on, the state of an end for each direction
 # The state of an end. Where jobs skip machines that have set-ups, each machine's last job follows.
+# Where a longest path is among the extras of a sum, its reach comes last.
 LAST_JOB = 0  # its number
 DEPARTURES = 1  # from here on, when that job leaves each machine: C(j,k), unless it is blocked
 # The fields of a child while it is bounded. Its COST is at the same place as a node's.
@@ -34,12 +35,16 @@ CHILD_ENDS_AT = 4  # from here on, the state of an end for each direction
 SPAN, TIME, MAX_SPAN, VISITS, RELEASE, SINK = range(6)
 EVENT_FIELDS = 6
 NUMBER, DATE, WEIGHT = range(3)
+SECOND_DATE, SECOND_WEIGHT, LATE_DATE, LATE_WEIGHT, TAIL = range(3, 8)  # as in `Extras`
 
 
 class Shop(NamedTuple):
     machines: int
     fields: int  # in the state of one end
     summed: bool  # the cost is a sum of terms, and not the largest
+    extras: bool  # the terms have those of network/costs.py, with the next two
+    setup_factor: int
+    reach_factor: int
     blocking: bool
     last_by_machine: bool  # the last job on each machine follows the departures
     held: bool  # `append_job` needs its stage 1, for set-ups, skips or windows
@@ -76,13 +81,24 @@ def shop_of(network: Network, directions: list[Arcs], lane: int, rule: int) -> S
     for end, values in enumerate(ends):
         setups[end, 1:] = values
 
+    numbered_setups, extras = by_number(setups), network.extras
+    if arcs.first_setups is not None:  # In the mirror image, no job comes after the first.
+        numbered_setups[0, 0] = by_number(arcs.first_setups)
+        numbered_setups[1:, 1:, :, 0] = arcs.first_setups[::-1].T
+    facts = [np.arange(1, jobs + 1), network.dates, network.weights, *(extras or ())[:5]]
+
     skips = not arcs.visits.all()
     windows = bool(arcs.releases[:, 1:].any() or arcs.sinks[:, :-1].any())
     timed = bool((arcs.spans != arcs.times).any() or (arcs.max_spans != NEVER).any())
     return Shop(
         machines=machines,
-        fields=DEPARTURES + machines * (2 if skips and ends else 1),
+        fields=DEPARTURES
+        + machines * (2 if skips and ends else 1)
+        + bool(extras and extras.reach_factor),
         summed=network.summed,
+        extras=extras is not None,
+        setup_factor=extras.setup_factor if extras else 0,
+        reach_factor=extras.reach_factor if extras else 0,
         blocking=arcs.blocking,
         last_by_machine=skips and bool(ends),
         held=bool(ends) or skips or windows,
@@ -91,8 +107,8 @@ def shop_of(network: Network, directions: list[Arcs], lane: int, rule: int) -> S
         rule=rule,
         latest_end=network.latest_end,
         cells=by_number(cells),
-        facts=by_number(np.stack([np.arange(1, jobs + 1), network.dates, network.weights])),
-        setups=by_number(setups),
+        facts=by_number(np.stack(facts)),
+        setups=numbered_setups,
         closed=closed_table(network.closed or (), network.latest_end, kind),
     )
 

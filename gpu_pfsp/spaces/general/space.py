@@ -11,6 +11,8 @@ from gpu_pfsp.nodes.record import Records
 from gpu_pfsp.parameters import (
     DEFAULT_BATCH,
     DOMINANCE_SHARE,
+    EXTRA_STEP,
+    EXTRAS_EFFORT,
     FEW_SETS_EFFORT,
     LOOSE_EFFORT,
     MOST_DELAYED_JOBS,
@@ -21,6 +23,8 @@ from gpu_pfsp.parameters import (
     SIZED_EFFORT,
     SIZED_ROUNDS,
     TIGHT_EFFORT,
+    WEEK_EFFORT,
+    WEEK_ROUNDS,
     Part,
 )
 from gpu_pfsp.spaces.bounds.longest_path import PathBounds
@@ -75,6 +79,9 @@ class GeneralSpace:
         self._rule = Branching.FORWARD if one_end else tree.branching
         tight = SIZED_EFFORT if self._sized else TIGHT_EFFORT
         self.effort = tight if network.has_mirror and not self._paired else LOOSE_EFFORT
+        self._week = network.summed and (arcs.setups is not None or network.closed is not None)
+        self.effort = WEEK_EFFORT if self._week else self.effort
+        self.effort = EXTRAS_EFFORT if network.extras else self.effort
         self.effort = FEW_SETS_EFFORT if few_sets else self.effort
 
     def _two_machines_without_buffer(self, line: Line | None) -> tuple[int, list[list[int]]]:
@@ -145,10 +152,21 @@ class GeneralSpace:
             unpaired = SIZED_ROUNDS if self._sized else PATH_ROUNDS
             rounds = (NEIGHBOUR_ROUNDS if self._paired else unpaired).for_time(time)
             return Moves(by_tails.best_move, by_tails.insertion_for(*given), first, rounds)
-        if network.summed:
-            time *= max(float(network.weights.mean()), 1) * min(jobs / 2, MOST_DELAYED_JOBS)
-        rounds = REPLAY_ROUNDS.for_time(time)
+        rounds = (WEEK_ROUNDS if self._week else REPLAY_ROUNDS).for_time(self._typical_change(time))
         return Moves(by_replay.best_move, by_replay.replay_for(*given), first, rounds)
+
+    def _typical_change(self, time: float) -> float:
+        """Of the cost, by one move. In a blend it is the last part that is to be improved."""
+        network, problem = self.tree.network, self.tree.network.problem
+        part, setups = problem.objective.parts[-1][0], network.forward.setups
+        weight = max(float(part.weights(problem.instance.ticks).mean()), 1)
+        if part.is_weighted_tardiness:
+            return time * weight * min(self.layout.jobs / 2, MOST_DELAYED_JOBS)
+        if part.is_late_count:
+            return weight
+        if part.is_setup_time:
+            return 0 if setups is None else EXTRA_STEP * float(setups.sum(axis=0).std())
+        return time * (EXTRA_STEP if network.extras else 1)
 
     def _first_order(self) -> np.ndarray:
         """Urgent jobs first. Among equals, short ones for a sum and long ones for a maximum."""
@@ -159,6 +177,7 @@ class GeneralSpace:
         if network.summed and network.problem.objective.has_every_job_late:
             return allowed_order(arcs.precedence, np.lexsort((start + length, -urgency)))
         due = network.dates if network.summed else -network.dates
+        due = due + (network.extras.late_dates if network.extras else 0)
         return allowed_order(arcs.precedence, np.lexsort((length, start, due, -urgency)))
 
     def beam_view(self) -> BeamView:

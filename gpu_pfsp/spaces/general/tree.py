@@ -20,6 +20,7 @@ from gpu_pfsp.spaces.equal_jobs import chained, equal_jobs_of
 from gpu_pfsp.spaces.general.calendar_bound import calendars_for
 from gpu_pfsp.spaces.general.children import Children, GeneralData
 from gpu_pfsp.spaces.general.dominance import dominance_table
+from gpu_pfsp.spaces.general.extra_bounds import ExtraBounds
 from gpu_pfsp.spaces.general.one_machine.relaxations import (
     DEADLINES,
     JOB_FIELDS,
@@ -33,6 +34,7 @@ from gpu_pfsp.spaces.general.precedence import precedence_table
 from gpu_pfsp.spaces.general.sequence import SCORES, scratch_for, vectors_for
 from gpu_pfsp.spaces.general.shop import CHILD_ENDS_AT, COST, DEPARTURES, ENDS_AT, FREE, shop_of
 from gpu_pfsp.spaces.general.user_rule import compiled_rule
+from gpu_pfsp.spaces.network.costs import weight_on_time
 from gpu_pfsp.spaces.network.neighbours import least_setups
 from gpu_pfsp.spaces.network.network import Network
 
@@ -60,7 +62,10 @@ class GeneralTree:
         latest = network.latest_end if network.summed else network.max_cost
         times = [relaxation.largest_time(latest) for relaxation in self.relaxations]
         overruns = (network.max_cost + network.latest_end + 2) * network.has_deadlines
-        lane = lane_bytes(max(network.max_cost + 1, overruns, int(network.weights.sum()), *times))
+        times += [2 * network.latest_end + 1] * bool(network.extras)  # The cost may be far lower.
+        lane = lane_bytes(
+            max(network.max_cost + 1, overruns, weight_on_time(network.problem), *times)
+        )
         rule = compiled_rule(network.problem)
         self.shop = shop = shop_of(network, every_direction, lane, rule.address if rule else 0)
         self.layout = Layout.of(
@@ -82,6 +87,11 @@ class GeneralTree:
         self._calendars = calendars_for(network, self.layout.lane_type, wanted)
         fields = {"free_at": FREE, "cost_at": COST, "departure_at": CHILD_ENDS_AT + DEPARTURES}
         self.prices = PricesInNodes(self.layout.lane_type, network.max_cost, **fields)
+        wanted = network.extras is not None and Part.EXTRA_BOUNDS not in without
+        self.extra_bounds = ExtraBounds(network, shop) if wanted else None
+        # Whether a free job costs at least what it would if it came next. A reach is shared.
+        self.alone = network.problem.constraints.all(lambda each: each.has_no_shortcuts)
+        self.alone &= not shop.reach_factor
         self.calendar_work = 60 * bool(self._calendars.kernel)
         # A free job has a set-up on the side of whichever end has just grown.
         setups = [least_setups(each)[:, :: -1 if end else 1] for end, each in enumerate(arcs[:2])]
@@ -139,7 +149,7 @@ class GeneralTree:
             holds=self.holds.astype(kind, order="C"),
             precedence=self.branching_order,
             relaxations=relaxations,
-            alone=self.network.problem.constraints.all(lambda each: each.has_no_shortcuts),
+            alone=self.alone,
             for_beam=for_beam,
             dominance=self._no_dominance,
             steering=new(Steering),

@@ -32,6 +32,8 @@ class Arcs(NamedTuple):
     sinks: np.ndarray
     setups: np.ndarray | None  # [machine, before, after]
     precedence: np.ndarray  # [pair]: a job, and one that must come after it
+    # [machine, job], forward only. A bound may leave them out. With them, `setups` is not None.
+    first_setups: np.ndarray | None = None
 
     @property
     def stays(self) -> np.ndarray:
@@ -91,6 +93,11 @@ def forward_arcs(problem: Problem) -> tuple[Arcs, np.ndarray]:
         releases[:, :-1] = np.maximum(ticks.windows[:, :, 0] - times, 0) * visits
     if ticks.release is not None:
         releases[:, 0] = np.maximum(releases[:, 0], ticks.release)
+    setups, first = (
+        x if x is not None and x.any() else None for x in (ticks.setups, ticks.first_setups)
+    )
+    if setups is None and first is not None:
+        setups = np.zeros((*first.shape, len(times)), np.int64)
     arcs = Arcs(
         blocking=problem.blocking,
         visits=visits,
@@ -99,7 +106,8 @@ def forward_arcs(problem: Problem) -> tuple[Arcs, np.ndarray]:
         max_spans=max_spans,
         releases=releases,
         sinks=releases * 0,
-        setups=ticks.setups if ticks.setups is not None and ticks.setups.any() else None,
+        setups=setups,
+        first_setups=first,
         precedence=np.zeros((0, 2), np.int64) if ticks.precedence is None else ticks.precedence,
     )
     return arcs, lags[last]

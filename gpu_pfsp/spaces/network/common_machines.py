@@ -24,6 +24,7 @@ class CommonMachines:
     held: np.ndarray  # the least time from the start until the job leaves the machine
     blocks: np.ndarray  # by machine: no job leaves it before it starts on the next common one
     setups: list[np.ndarray]  # by machine, or empty
+    first_waits: np.ndarray  # by job: for its first set-ups, if it is the first and never waits
 
 
 def common_machines(network: Network) -> CommonMachines | None:
@@ -41,7 +42,9 @@ def common_machines(network: Network) -> CommonMachines | None:
     else:
         blocks = (np.diff(common) == 1) & arcs.blocking
     setups = [] if arcs.setups is None else [arcs.setups[k] for k in common]
-    return CommonMachines(origin, release, starts, held, np.append(blocks, False), setups)
+    ready = 0 if arcs.first_setups is None else arcs.first_setups[common].T
+    waits = (ready - origin - starts[:, :-1]).max(axis=1, initial=0)
+    return CommonMachines(origin, release, starts, held, np.append(blocks, False), setups, waits)
 
 
 def assign_successors(shop: CommonMachines, assignment: Assignment) -> Iterator[int]:
@@ -51,6 +54,6 @@ def assign_successors(shop: CommonMachines, assignment: Assignment) -> Iterator[
     """
     delays = assignment.costs
     yield from raise_to_no_wait(delays[:-1, :-1], shop.starts, shop.held, shop.setups)
-    delays[:-1, -1] = shop.starts[:, -1]
+    delays[:-1, -1], delays[-1, :-1] = shop.starts[:, -1], shop.first_waits
     np.fill_diagonal(delays, 2**59)
     yield from assignment.solve()

@@ -1,12 +1,7 @@
-"""A problem as the general space sees it: its arcs, and a *cost* that is never negative.
+"""A problem as the general space sees it: its arcs, and its costs as costs.py has them.
 
-Each job has a *term*, and the cost is the sum of the terms or the largest of them:
-
-    weighted tardiness   weight * max(0, end - date)
-    a longest path       end + date, where `date` is a tail: the latest due date less the job's own
-
-The objective is the cost plus a constant. A longest path can also be measured from the last job, so
-a node then has up to three states, one for each *direction* in which arcs are followed.
+A longest path can also be measured from the last job, so a node then has up to three states, one
+for each *direction* in which arcs are followed.
 """
 
 from typing import NamedTuple
@@ -17,6 +12,7 @@ from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.fields.numbers import NEVER, rounding_advice
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.spaces.network.arcs import Arcs, forward_arcs
+from gpu_pfsp.spaces.network.costs import Extras, costs_of, weight_on_time
 from gpu_pfsp.spaces.network.paths import latest_ends
 
 # The directions: forward through the prefix, backward through the suffix to find the cost, and
@@ -26,13 +22,13 @@ PREFIX, SUFFIX, SUFFIX_DEADLINES = range(3)
 # The constraints that arcs.py and general/recursion.py implement. Any other is refused.
 KNOWN_CONSTRAINTS = (
     *("release", "deadline", "windows", "setups", "skips", "lags", "max_waits"),
-    *("no_wait", "blocking", "precedence", "closed", "rule"),
+    *("first_setups", "no_wait", "blocking", "precedence", "closed", "rule"),
 )
 # Under any other, a critical path may turn back within a job in ways that `latest_ends` does not
 # know.
 _KEEP_PATHS_SHORT = (
     *("release", "deadline", "windows", "setups", "skips", "lags", "max_waits"),
-    *("no_wait", "blocking", "precedence"),
+    *("first_setups", "no_wait", "blocking", "precedence"),
 )
 _HEADROOM = 16  # the bounds add up several times, which must stay within 63 bits
 
@@ -45,6 +41,12 @@ class Network(NamedTuple):
     dates: np.ndarray  # [job]: the due date under a sum, and the tail under a maximum
     weights: np.ndarray
     forward: Arcs
+    extras: Extras | None = None  # of a sum that is more than a weighted tardiness
+
+    @property
+    def has_tardiness(self) -> bool:
+        """Whether the cost is at least the weighted tardiness by `dates` and `weights`."""
+        return any(part.is_weighted_tardiness for part, _ in self.problem.objective.parts)
 
     @property
     def summed(self) -> bool:
@@ -86,11 +88,10 @@ class Network(NamedTuple):
 
 def network_of(problem: Problem) -> Network:
     _refuse_the_unknown(problem)
-    ticks, objective, jobs = problem.instance.ticks, problem.objective, problem.instance.jobs
-    summed, weights, due = objective.is_sum, objective.weights(ticks), objective.dates(ticks)
-    heaviest_last = sorted(weights.tolist())
-    most = NEVER // max(_HEADROOM, sum(heaviest_last) + 1 if summed else 1)
-    if problem.latest_end > most or due.min() < -most:
+    ticks, jobs = problem.instance.ticks, problem.instance.jobs
+    most = NEVER // max(_HEADROOM, (weight_on_time(problem) + 1) * len(problem.objective.parts))
+    earliest_date = min(part.dates(ticks).min() for part, _ in problem.objective.parts)
+    if max(problem.latest_end, 1) > most or earliest_date < -most:
         raise InputError(
             f"times: the bounds for this model could pass 63 bits"
             f"{rounding_advice(problem.instance.unit)}"
@@ -99,18 +100,8 @@ def network_of(problem: Problem) -> Network:
     ends = _latest_ends(problem, arcs) if problem.rule is None else [most] * jobs
     latest_end = ends[-1]
     arcs = arcs._replace(sinks=_sinks(problem, arcs, last_lags, latest_end))
-
-    due = np.where(due == NEVER, NEVER, due - last_lags)
-    if summed:  # What is overdue at the start is so in every order.
-        offset = int(np.maximum(-due, 0).astype(object) @ weights.astype(object))
-        dates = np.clip(due, 0, latest_end)
-        max_cost = sum(weight * end for weight, end in zip(heaviest_last, ends, strict=True))
-    else:  # A job that is due this much later than the first is never the latest.
-        first = int(due.min())
-        due = np.minimum(due, min(first + latest_end, NEVER))
-        offset, dates = -int(due.max()), due.max() - due
-        max_cost = latest_end + int(dates.max())
-    return Network(problem, offset, max_cost, latest_end, dates, weights, arcs)
+    offset, max_cost, dates, weights, extras = costs_of(problem, arcs, last_lags, ends)
+    return Network(problem, offset, max_cost, latest_end, dates, weights, arcs, extras)
 
 
 def _sinks(problem: Problem, arcs: Arcs, last_lags: np.ndarray, latest_end: int) -> np.ndarray:
@@ -124,9 +115,10 @@ def _sinks(problem: Problem, arcs: Arcs, last_lags: np.ndarray, latest_end: int)
 
 
 def _refuse_the_unknown(problem: Problem) -> None:
-    objective = problem.objective
-    if not (objective.is_weighted_tardiness or objective.is_longest_path):
-        raise InputError(f"the search has no recursion for the objective {objective.name}")
+    for part, _ in problem.objective.parts:
+        sums = part.is_weighted_tardiness or part.is_late_count or part.is_setup_time
+        if not (sums or part.is_longest_path):
+            raise InputError(f"the search has no recursion for the objective {part.name}")
     if unknown := problem.constraints.other_than(KNOWN_CONSTRAINTS):
         raise InputError(f"the search has no recursion for the constraint {unknown[0]}")
 
@@ -143,4 +135,5 @@ def _latest_ends(problem: Problem, arcs: Arcs) -> list[int]:
         may_wait and arcs.blocking and arcs.visits.all(),
     )
     last_release = int(arcs.releases.max())  # From then on, nothing is held back.
+    last_release += 0 if arcs.first_setups is None else int(arcs.first_setups.max())
     return [last_release + end for end in latest_ends(arcs.spans, setups, buffered, bool(blocked))]

@@ -51,6 +51,7 @@ def test_column_gives_every_role(opened):
         "weights": [2, 1],
         "precedence": [[1, 2]],
         "setups": [[[4, 1], [4, 1]]],
+        "first_setups": [[4, 1]],
         "lags": [[5], [0]],
         "max_waits": [[6], [9]],
         "notes": {"f": ["3", "2"], "g": ["red", "red"], "Due": ["1", "2"]},

@@ -27,7 +27,8 @@ MAINTENANCE_WITH_TWIN = dataclasses.replace(
 
 
 def solve(problem, **options):
-    model = {"objective": problem.objective.name, **problem.flags}
+    names = [each.name for each in problem.objectives]
+    model = {"objective": names, "first": problem.first, **problem.flags}
     return gpu_pfsp.solve(problem.instance, **model, **{"backend": "cpu", "threads": 1} | options)
 
 

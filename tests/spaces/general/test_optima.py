@@ -37,17 +37,24 @@ EQUAL = [
     ("lateness", "setups release"),
     ("makespan", "blocking"),
 ]
+PLANNING = [
+    ("late-jobs", "release"),
+    ("late-jobs", "setups skips"),
+    ("setup", "setups first_setups"),
+    ("setup", "setups deadline skips"),
+]
 OPTIMA = [
-    *(227, 99, 253, 311, 293, 84, 232, 128, 438, 585, 1568, 309),
-    *(277, 243, 312, 241, None, 176, 176, 196, 76, 175, 158, 267, 179, 259, 307, 881, 2131),
+    *(227, 99, 253, 341, 293, 84, 269, 128, 438, 1367, 1568, 309),
+    *(277, 243, 312, 241, None, 176, 222, 196, 76, 175, 158, 267, 179, 259, 307, 881, 2131),
     *(181, 945, 232, 212),
+    *(7, 0, 293, 193),
 ]
 
 
 def problem_of(number):
-    objective, mix = [*CASES, *SIZED, *EQUAL][number]
+    objective, mix = [*CASES, *SIZED, *EQUAL, *PLANNING][number]
     model, jobs = {"objective": objective, "constraints": mix.split()}, 10 + number % 3
-    if number < len(CASES):
+    if number < len(CASES) or (objective, mix) in PLANNING:
         return random_shop(number, jobs, 3, 30, **model)
     if number < len(CASES) + len(SIZED):
         return random_shop(number, times=sized_times(number, jobs - number % 3 // 2, 4), **model)
@@ -66,7 +73,8 @@ def optimum_by_sets(problem):
             free = set(range(jobs)) - placed - {b for a, b in pairs if a not in placed}
             for job, (scores, before) in itertools.product(free, prefixes):
                 if recursion.in_time(row := recursion.append_job(before, job)):
-                    cost = total([*scores[:1], problem.objective.value(ticks, [(job, row.end)])])
+                    term = problem.objective.value(ticks, [(job, row.end)], sum(row.setups))
+                    cost = total([*scores[:1], term])
                     key = placed | {job}, () if ticks.setups is None else tuple(row.last_jobs)
                     following.setdefault(key, []).append(((cost, *row.leaves), row))
         level = {key: undominated(prefixes) for key, prefixes in following.items()}
@@ -94,4 +102,9 @@ def test_a_pinned_optimum_is_proved_from_every_end(number):
 
 
 if __name__ == "__main__":
-    print([optimum_by_sets(problem_of(number)) for number in range(len(CASES + SIZED + EQUAL))])
+    print(
+        [
+            optimum_by_sets(problem_of(number))
+            for number in range(len(CASES + SIZED + EQUAL + PLANNING))
+        ]
+    )

@@ -15,7 +15,7 @@ def root_bound_for(network: Network, without: Parts = frozenset()) -> RootBound 
     fits = 1 < len(arcs.times) <= MOST_MATRIX_JOBS and arcs.times.size <= MOST_CELLS
     if not fits or (shop := common_machines(network)) is None:
         return None
-    if problem.objective.is_weighted_tardiness and Part.FLOW_BOUND not in without:
+    if network.has_tardiness and Part.FLOW_BOUND not in without:
         return FlowBound(network, shop)
     delaying = problem.no_wait or arcs.blocking or arcs.setups is not None
     if problem.objective.is_longest_path and delaying and Part.DELAY_BOUND not in without:

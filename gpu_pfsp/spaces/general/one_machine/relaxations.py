@@ -83,7 +83,7 @@ def relaxations_of(network: Network, directions: list[Arcs]) -> list[Relaxation]
                 first_start=int(starts.min()),
                 hold=hold,
             )
-            if network.problem.objective.is_weighted_tardiness:
+            if network.has_tardiness:
                 order = _by_ratio(hold, network.weights)
                 found.append(make(kind=SUM, order=order, lead=lead, due=own_due))
             elif network.problem.objective.is_longest_path:
@@ -109,7 +109,8 @@ def first_floor(network: Network, relaxations: list[Relaxation]) -> int:
         late = each.first_start + each.hold[each.order].cumsum() - each.due[each.order]
         if each.kind in (SUM, MAX):
             least = max(least, late @ weights[each.order] if each.kind == SUM else late.max())
-    return int(least)
+    factor = network.extras.setup_factor if network.extras else 0
+    return int(least) + (factor and factor * network.problem.least_setup_time)
 
 
 def _prices(arcs: Arcs, latest_end: int) -> Iterator[tuple[int, bool, np.ndarray, np.ndarray]]:

@@ -30,7 +30,7 @@ from gpu_pfsp.spaces.network.network import Network
 
 _LARGEST = 2**56  # of a value, so that no sum in a move passes 63 bits
 # Any other may forbid an order, or hold a job back for longer than its neighbour does.
-_KNOWN_CONSTRAINTS = "no_wait", "blocking", "release", "setups", "lags", "max_waits"
+_KNOWN_CONSTRAINTS = "no_wait", "blocking", "release", "setups", "first_setups", "lags", "max_waits"
 _SORT_WORK = 150
 
 

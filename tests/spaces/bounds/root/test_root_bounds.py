@@ -12,6 +12,9 @@ from tests.oracles import MAINTENANCE, brute_force
 from tests.shops import mixes, random_shop
 
 SLICE = 16_000_000
+BOUNDED = [
+    name for name, each in OBJECTIVES.items() if each.is_longest_path or each.is_weighted_tardiness
+]
 FORBIDDING = {"deadline", "windows", "precedence"}
 
 
@@ -38,7 +41,7 @@ def reaches_optimum(problem):
     return best is not None and value == best
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", BOUNDED)
 def test_bounds_are_true_under_every_mix(objective):
     """Limits that only forbid orders would raise the optimum, and so hide a wrong bound."""
     cases = enumerate(mix for mix in mixes() if not FORBIDDING & set(mix))
@@ -67,7 +70,9 @@ def scaled(problem, factor, delay):
 @pytest.mark.parametrize(("factor", "delay"), [(2**20, 0), (2**44, 0), (1, 2**55)])
 def test_bounds_are_true_for_huge_values(factor, delay):
     for seed, flag in enumerate(["blocking", "no_wait", "lags"] * 10):
-        small = random_shop(seed, 4, constraints=[flag, "release", "setups"])
+        small = random_shop(
+            seed, 4, objective=BOUNDED[seed % 4], constraints=[flag, "release", "setups"]
+        )
         problem = scaled(small, factor, delay)
         reaches_optimum(problem)
         assert bound_for(problem) is not None

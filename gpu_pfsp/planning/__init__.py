@@ -1,0 +1,1 @@
+"""Around the search: lists of objectives, first orders, and planning again."""
