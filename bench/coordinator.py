@@ -13,13 +13,13 @@ from typing import Any
 from unittest import mock
 
 import gpu_pfsp
-from bench.best_known import BEST_KNOWN
 from bench.common import numbers, parser_for, print_table, write_json
 from gpu_pfsp.cluster import coordinator
 from gpu_pfsp.cluster.connection import connected
 from gpu_pfsp.cluster.dealing import task_seconds
 from gpu_pfsp.cluster.pool import Worker, WorkerPool
 from gpu_pfsp.cluster.task import Answer, Task
+from gpu_pfsp.known.taillard import BEST_KNOWN
 
 _TASK_SECONDS = 0.05
 _WORKERS = 1000

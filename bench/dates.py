@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 import gpu_pfsp
-from bench.best_known import BEST_KNOWN
 from bench.common import numbers, parser_for, print_table, write_json
+from gpu_pfsp.known.taillard import BEST_KNOWN
 
 # The range of each field. In "mild", one job has the release date and another has the deadline.
 KINDS: dict[str, dict[str, tuple[float, float]]] = {

@@ -16,7 +16,6 @@ from unittest import mock
 
 import numpy as np
 
-from bench.best_known import BEST_KNOWN
 from bench.common import print_table
 from bench.generated import times_of
 from gpu_pfsp import Instance, taillard
@@ -24,6 +23,7 @@ from gpu_pfsp.gpu import device
 from gpu_pfsp.gpu.budget import Budget
 from gpu_pfsp.gpu.look_ups import columns_of
 from gpu_pfsp.gpu.stacks import DeviceStacks
+from gpu_pfsp.known.taillard import BEST_KNOWN
 from gpu_pfsp.model.objective import OBJECTIVES
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.nodes.protocol import HostBackend

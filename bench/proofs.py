@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import gpu_pfsp
-from bench.best_known import BEST_KNOWN
 from bench.checkout import Solver, solver_in
 from bench.common import numbers, parser_for, print_table, write_json
 from bench.peer import RULES, PeerRun, run_pbb
+from gpu_pfsp.known.taillard import BEST_KNOWN
 
 _WARM_UP = "22"  # compiles the kernels of the columns
 _SPARE_SECONDS = 2  # for pbb's start, when its second rule is timed against its first

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 import gpu_pfsp
-from bench.best_known import BEST_KNOWN
 from bench.common import numbers, parser_for, print_table, write_json
 from bench.makespan import makespan_row
 from bench.peer import run_pbb
+from gpu_pfsp.known.taillard import BEST_KNOWN
 
 
 def measure(number: int, args: argparse.Namespace) -> dict[str, Any]:

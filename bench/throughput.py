@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from bench.best_known import BEST_KNOWN
 from bench.common import parser_for, print_table, write_json
 from gpu_pfsp.cli.benchmark import NOT_MEASURED, Case, node_rate
 from gpu_pfsp.gpu.survey import survey
+from gpu_pfsp.known.taillard import BEST_KNOWN
 
 # A Taillard instance for each shape. The cutoff is its best-known value.
 SHAPES = {"20x20": 23, "50x20": 51, "100x20": 81, "200x20": 101}

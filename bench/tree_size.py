@@ -12,7 +12,7 @@ import numpy as np
 
 import gpu_pfsp
 from bench.common import numbers, parser_for, print_table, write_json
-from bench.vrf_known import KNOWN_VRF
+from gpu_pfsp.known.vrf import KNOWN_VRF
 from gpu_pfsp.nodes.protocol import HostBackend
 from gpu_pfsp.search.tree.estimate import levels_below, nodes_below
 from gpu_pfsp.search.tree.walker import Walker

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import gpu_pfsp
-from bench.variants_known import KNOWN_VARIANTS
+from gpu_pfsp.known.variants import KNOWN_VARIANTS
 
 MODELS: dict[str, dict[str, Any]] = {
     "flowtime": {"objective": "flowtime"},

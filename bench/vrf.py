@@ -8,7 +8,7 @@ from typing import Any
 import gpu_pfsp
 from bench.common import parser_for, print_table, write_json
 from bench.makespan import makespan_row
-from bench.vrf_known import KNOWN_VRF
+from gpu_pfsp.known.vrf import KNOWN_VRF
 
 Size = tuple[int, int]
 _GROUPS = {

@@ -10,6 +10,7 @@ from gpu_pfsp.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gpu_pfsp.api import evaluate as evaluate
+    from gpu_pfsp.api import evaluate_many as evaluate_many
     from gpu_pfsp.api import resume as resume
     from gpu_pfsp.api import solve as solve
     from gpu_pfsp.errors import InputError as InputError
@@ -33,6 +34,7 @@ _EXPORTS = {
     "Result": "gpu_pfsp.report.result",
     "Rule": "gpu_pfsp.model.rule",
     "evaluate": "gpu_pfsp.api",
+    "evaluate_many": "gpu_pfsp.api",
     "load_result": "gpu_pfsp.report.saved",
     "read": "gpu_pfsp.formats",
     "resume": "gpu_pfsp.api",

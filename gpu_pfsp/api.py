@@ -1,4 +1,4 @@
-"""`solve`, `resume` and `evaluate`: from the user's values to a search, and back."""
+"""Solving, resuming and evaluating: from the user's values to a search, and back."""
 
 import contextlib
 import dataclasses
@@ -10,23 +10,22 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gpu_pfsp.arguments import certificate_path, cutoff_ticks, file_path, listed_start, problem_of
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.formats import as_instance
 from gpu_pfsp.formats.blocks.calendar import with_shifts_until
 from gpu_pfsp.model.evaluation import Evaluation, evaluate_order, ticks_at
-from gpu_pfsp.model.instance import Instance
-from gpu_pfsp.model.objective import objectives_named
-from gpu_pfsp.model.orders import read_order
+from gpu_pfsp.model.objective import objective_named
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.model.progress import Progress
 from gpu_pfsp.model.rule import Rule
-from gpu_pfsp.planning.replan import replanned
 from gpu_pfsp.report.result import Result
-from gpu_pfsp.report.saved_plan import read_plan
 from gpu_pfsp.search.options import Options, parse_size
 from gpu_pfsp.signals import held
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from gpu_pfsp.search.run.search import Search
 
 
@@ -58,6 +57,7 @@ def solve(
     max_solutions: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float | None = None,
+    certificate: str | os.PathLike[str] | None = None,
     cluster: Any = None,
     callback: Callable[[Progress], object] | None = None,
     progress: Callable[[Progress], object] | None = None,
@@ -126,6 +126,8 @@ def solve(
         A file in which the search is saved, for `resume`.
     checkpoint_every : float, optional
         The seconds between saves. By default 60.
+    certificate : str or path, optional
+        A file for a proof of the lower bound that others can check. For plain makespan only.
     cluster : str or distributed.Client, optional
         Dask workers to search on: "local:N", a scheduler's address, or a client.
     callback : callable, optional
@@ -142,7 +144,7 @@ def solve(
         If the environment fails. When a GPU or the cluster fails during the search, the error's
         `result` is the best so far.
     """
-    problem = _problem(
+    problem = problem_of(
         as_instance(instance), objective, no_wait, blocking, rule, first, replan, now
     )
     options = Options(
@@ -154,7 +156,7 @@ def solve(
         node_limit=node_limit,
         gap=gap,
         memory=parse_size(memory),
-        cutoff=None if cutoff is None else _ticks(problem, cutoff),
+        cutoff=None if cutoff is None else cutoff_ticks(problem, cutoff),
         heuristic=heuristic,
         seed=seed,
         bound=bound,
@@ -162,7 +164,7 @@ def solve(
         all_optimal=all_optimal,
         max_solutions=max_solutions,
     )
-    listed = _listed_start(problem, start)
+    listed = listed_start(problem, start)
     if checkpoint is None and checkpoint_every is not None:
         raise InputError("checkpoint_every needs checkpoint")
 
@@ -171,13 +173,16 @@ def solve(
     from gpu_pfsp.planning.series import Series
 
     series = Series(problem, options, _search(cluster), callback, progress)
+    proof = certificate_path(certificate, problem, checkpoint)
     if checkpoint is not None:
-        series.writer = CheckpointWriter(_path(checkpoint), checkpoint_every, new=True)
+        series.writer = CheckpointWriter(
+            file_path(checkpoint, "checkpoint"), checkpoint_every, new=True
+        )
     if refuted := refuted_by_precedence(problem, options):
-        return refuted
+        return _finished(refuted, options, listed, None)
     with held() as hold:
         series.solve(listed)
-        return concluded(series, hold)
+        return _finished(concluded(series, hold), options, listed, proof)
 
 
 def resume(
@@ -193,6 +198,7 @@ def resume(
     gap: float | None = None,
     memory: int | str = "1G",
     checkpoint_every: float | None = None,
+    certificate: str | os.PathLike[str] | None = None,
     cluster: Any = None,
     callback: Callable[[Progress], object] | None = None,
     progress: Callable[[Progress], object] | None = None,
@@ -217,6 +223,8 @@ def resume(
         The GPUs to use.
     memory : int or str
         The cap on all stacks and tables together.
+    certificate : str or path, optional
+        A file for a proof of the lower bound that others can check. For plain makespan only.
     cluster : str or distributed.Client, optional
         Dask workers to search on.
     callback, progress : callable, optional
@@ -227,7 +235,7 @@ def resume(
     from gpu_pfsp.planning.ending import concluded
     from gpu_pfsp.planning.series import Series
 
-    path = _path(checkpoint)
+    path = file_path(checkpoint, "checkpoint")
     with held() as hold, contextlib.ExitStack() as file:
         saved, blocks = file.enter_context(opened(path, rule))
         options = dataclasses.replace(
@@ -242,10 +250,32 @@ def resume(
             memory=parse_size(memory),
             seed=saved.options.seed + 1,  # or the heuristics would only repeat themselves
         )
+        proof = certificate_path(certificate, saved.problem, path)
         series = Series(saved.problem, options, _search(cluster), callback, progress)
         writer = functools.partial(CheckpointWriter, path, checkpoint_every, new=False)
         series.resume(saved, blocks, file.close, writer)
-        return concluded(series, hold)
+        return _finished(concluded(series, hold), options, None, proof)
+
+
+def _finished(
+    result: Result, options: Options, start: Sequence[int] | None, certificate: Path | None
+) -> Result:
+    """With the keywords that repeat it, and with its certificate written."""
+    problem = result._problem
+    keywords = {
+        "objective": ",".join(each.name for each in problem.objectives),
+        "no_wait": problem.no_wait,
+        "blocking": problem.blocking,
+        "first": list(problem.first) or None,
+        "start": None if start is None else list(start),
+        **options.keywords(problem.unit),
+    }
+    result = dataclasses.replace(result, options=keywords)
+    if certificate is None:
+        return result
+    from gpu_pfsp.certificate.of_result import certified
+
+    return certified(result, certificate)
 
 
 def evaluate(
@@ -287,7 +317,9 @@ def evaluate(
     now : float, str or datetime, optional
         With `replan`: the moment before which no other job can start.
     """
-    problem = _problem(as_instance(instance), objective, no_wait, blocking, rule, None, replan, now)
+    problem = problem_of(
+        as_instance(instance), objective, no_wait, blocking, rule, None, replan, now
+    )
     if horizon is None:
         return evaluate_order(problem, order, None)
     last = math.floor(ticks_at(problem.instance, horizon, "horizon", day_ends=True))
@@ -298,40 +330,39 @@ def evaluate(
     return evaluate_order(dataclasses.replace(problem, instance=shop), order, last)
 
 
-def _problem(
-    shop: Instance,
-    objective: str | Sequence[str],
-    no_wait: bool,
-    blocking: bool,
-    rule: Rule | None,
-    first: Iterable[Any] | None,
-    replan: Result | str | os.PathLike[str] | None,
-    now: float | str | datetime | None,
-) -> Problem:
-    main, *later = objectives_named(objective)
-    pinned = () if first is None else read_order(first, shop, "first", whole=False)
-    problem = Problem(shop, main, no_wait, blocking, rule, tuple(later), pinned)
-    if replan is None and now is None:
-        return problem
-    if replan is None or now is None:
-        raise InputError("now needs replan" if replan is None else "replan needs now")
-    return replanned(problem, read_plan(replan, shop, "replan"), now)
+def evaluate_many(
+    instance: Any,
+    orders: Any,
+    *,
+    objective: str = "makespan",
+    no_wait: bool = False,
+    blocking: bool = False,
+    rule: Rule | None = None,
+) -> "np.ndarray":
+    """The value of each order, as an array of floats, with infinity for an infeasible one.
 
+    >>> evaluate_many([[3, 2], [1, 4], [2, 2]], [[0, 1, 2], [1, 2, 0]]).tolist()
+    [11.0, 9.0]
 
-def _listed_start(problem: Problem, start: Any) -> Sequence[int] | None:
-    """The jobs that the first order is made from. Only a whole list as typed must be feasible."""
-    if problem.old_plan and start is not None:
-        raise InputError("replan starts from the old order, so it excludes start")
-    if start is None:
-        return problem.old_plan.order if problem.old_plan else None
-    if isinstance(start, Result | str | os.PathLike):
-        return [each.job for each in read_plan(start, problem.instance, "start")]
-    given = list(start) if isinstance(start, Iterable) else start
-    listed = read_order(given, problem.instance, "start", whole=False, forgiving=True)
-    is_whole = len(listed) == len(given) == problem.instance.jobs and not problem.first
-    if is_whole and problem.value(listed) is None:
-        raise InputError("start breaks a deadline, window or precedence: evaluate names it")
-    return listed
+    Parameters
+    ----------
+    instance : Instance, dict, array_like or pandas.DataFrame
+        The shop. In a loop give an Instance, which is not checked again.
+    orders : array_like [order, position]
+        In each row every job once, as numbers from 0.
+    objective : str
+        One of those that `solve` takes.
+    no_wait : bool
+        Whether a job may never wait between machines.
+    blocking : bool
+        Whether a job holds its machine until it starts on the next.
+    rule : Rule, optional
+        Your own function for when an operation ends.
+    """
+    from gpu_pfsp.spaces.many_orders import values_of
+
+    problem = Problem(as_instance(instance), objective_named(objective), no_wait, blocking, rule)
+    return values_of(problem, orders)
 
 
 def _search(cluster: Any) -> "Callable[..., Search]":
@@ -342,17 +373,3 @@ def _search(cluster: Any) -> "Callable[..., Search]":
     from gpu_pfsp.cluster.coordinator import Coordinator
 
     return functools.partial(Coordinator, cluster)
-
-
-def _path(checkpoint: Any) -> Path:
-    if not isinstance(checkpoint, str | os.PathLike):
-        raise InputError(f"checkpoint must be the name of a file, not {checkpoint!r}")
-    return Path(checkpoint)
-
-
-def _ticks(problem: Problem, cutoff: float | str) -> int:
-    """Objectives are whole ticks, so to be below the cutoff is to be below its ceiling."""
-    try:
-        return math.ceil(problem.unit.parse(cutoff))
-    except InputError as error:
-        raise InputError(f"cutoff: {error}") from None

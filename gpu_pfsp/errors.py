@@ -20,6 +20,12 @@ class FileError(InputError):
         return "\n".join(self.problems)
 
 
+class SeveralInstancesError(InputError):
+    """A file holds `count` instances or sheets, and none was picked."""
+
+    count = 0
+
+
 class ResourceError(RuntimeError):
     """The environment failed: no GPU, a full disk, a lost cluster. The command exits with 1."""
 

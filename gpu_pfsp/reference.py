@@ -54,15 +54,22 @@ def permutations(
             yield from permutations(jobs[:i] + jobs[i + 1 :], skip, (*prefix, job))
 
 
-def branch_and_bound(times: Times) -> tuple[int, Order]:
-    """Section 3: the least makespan, and the first order that has it."""
+def branch_and_bound(
+    times: Times, watch: Callable[[Order, int, bool], object] = lambda *_: None
+) -> tuple[int, Order]:
+    """Section 3: the least makespan, and the first order that has it.
+
+    `watch` sees each prefix that is tried, its largest `LB(j, k)`, and whether it is cut.
+    """
     best: float = math.inf
     best_order: Order = ()
     rows = [[0] * len(times[0])]  # rows[j + 1] is C(j, .); a change at j keeps those above
 
     def skip(prefix: Order) -> bool:
         rows[len(prefix) :] = [completion_row(rows[len(prefix) - 1], times[prefix[-1]])]
-        return any(lower_bound(times, prefix, k, c) >= best for k, c in enumerate(rows[-1]))
+        bound = max(lower_bound(times, prefix, k, c) for k, c in enumerate(rows[-1]))
+        watch(prefix, bound, bound >= best)
+        return bound >= best
 
     for order in permutations(tuple(range(len(times))), skip):
         best, best_order = rows[-1][-1], order  # LB(n, m) = C(n, m), so a survivor is better

@@ -95,6 +95,10 @@ def test_the_source_files_that_a_page_names_exist(page):
         assert any(path.as_posix().endswith("/" + name.rstrip("/")) for path in sources), name
 
 
+def test_the_citation_has_the_version():
+    assert f"\nversion: {gpu_pfsp.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
 def test_the_manual_names_all_that_is_public():
     page = (ROOT / "docs" / "python.md").read_text("utf-8")
     named = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
@@ -107,7 +111,18 @@ def test_the_manual_names_all_that_is_public():
 
 @pytest.mark.parametrize(
     "name",
-    ["solve", "resume", "evaluate", "read", "load_result", "taillard", "vrf", "Instance", "Rule"],
+    [
+        "solve",
+        "resume",
+        "evaluate",
+        "evaluate_many",
+        "read",
+        "load_result",
+        "taillard",
+        "vrf",
+        "Instance",
+        "Rule",
+    ],
 )
 def test_each_parameter_has_a_type_and_a_description_and_the_examples_run(name):
     public = getattr(gpu_pfsp, name)

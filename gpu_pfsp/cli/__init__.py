@@ -9,14 +9,16 @@ import typer
 
 from gpu_pfsp.cli import console
 from gpu_pfsp.cli.evaluate import evaluate
+from gpu_pfsp.cli.explain import explain
 from gpu_pfsp.cli.info import info
 from gpu_pfsp.cli.resume import resume
 from gpu_pfsp.cli.show import show
 from gpu_pfsp.cli.solve import solve
+from gpu_pfsp.cli.sweep import sweep
 from gpu_pfsp.cli.template import template
 from gpu_pfsp.cli.verify import verify
 from gpu_pfsp.errors import FileError, InputError, ResourceError
-from gpu_pfsp.files import explain
+from gpu_pfsp.files import explain as explain_failure
 from gpu_pfsp.version import __version__
 
 app = typer.Typer(
@@ -24,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-for _command in solve, resume, show, evaluate, verify, template, info:
+for _command in solve, resume, sweep, show, evaluate, explain, verify, template, info:
     app.command()(_command)
 
 
@@ -61,7 +63,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except ResourceError as error:
         return _failed(str(error), 1)
     except OSError as error:
-        return _failed(f"{error.filename or 'the system refused'}: {explain(error)}", 1)
+        return _failed(f"{error.filename or 'the system refused'}: {explain_failure(error)}", 1)
     except MemoryError:
         return _failed("out of memory", 1)
     except KeyboardInterrupt:

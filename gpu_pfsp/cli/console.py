@@ -14,7 +14,8 @@ from typing import Any, TextIO
 from gpu_pfsp import windows
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.files import explain
-from gpu_pfsp.report.text import json_text, printable
+from gpu_pfsp.markup import printable
+from gpu_pfsp.report.text import json_text
 
 
 def answer(

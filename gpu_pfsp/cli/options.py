@@ -94,6 +94,9 @@ Checkpoint = Annotated[
 CheckpointEvery = Annotated[
     float | None, _option("--checkpoint-every", "S", "Seconds between saves. Default: 60.")
 ]
+Certificate = Annotated[
+    Path | None, _option("--certificate", "FILE", "A proof of the lower bound, for plain makespan.")
+]
 Cluster = Annotated[
     str | None,
     _option("--cluster", "ADDRESS|local:N", "A Dask scheduler, or N workers on this machine."),

@@ -19,6 +19,7 @@ def resume(
     devices: options.Devices = None,
     memory: options.Memory = "1G",
     checkpoint_every: options.CheckpointEvery = None,
+    certificate: options.Certificate = None,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
     output: options.Output = None,
@@ -30,7 +31,7 @@ def resume(
     from gpu_pfsp.checkpoint.file import opened
     from gpu_pfsp.cli.run import Outputs, run_and_report
 
-    outputs = Outputs(as_json, output or (), gantt or (), progress_plot)
+    outputs = Outputs(as_json, output or (), gantt or (), progress_plot, certificate)
     outputs.check(checkpoint)
 
     def saved_instance() -> "Instance":
@@ -50,6 +51,7 @@ def resume(
             devices=None if devices is None else options.numbers(devices, "--devices"),
             memory=memory,
             checkpoint_every=checkpoint_every,
+            certificate=certificate,
             cluster=cluster,
             progress=progress,
         ),

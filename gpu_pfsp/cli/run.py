@@ -33,6 +33,7 @@ class Outputs:
     files: Sequence[Path]
     gantt: Sequence[Path]
     progress_plot: Path | None
+    certificate: Path | None = None  # The search writes it.
 
     def check(self, source: Path | None, checkpoint: Path | None = None) -> None:
         """Refuse a destination that cannot be written, or that is the input file `source`."""
@@ -42,7 +43,7 @@ class Outputs:
         for path in (*self.gantt, *plots):
             check_destination(path, CHART_SUFFIXES)
         seen = [] if checkpoint is None else [checkpoint]
-        for path in (*self.files, *self.gantt, *plots):
+        for path in (*self.files, *self.gantt, *plots, *filter(None, [self.certificate])):
             if _is_input(path, source):
                 raise InputError(f"cannot write {path}: it is the input")
             if any(same_place(path, other) for other in seen):

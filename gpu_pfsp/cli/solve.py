@@ -46,6 +46,7 @@ def solve(
     max_solutions: options.MaxSolutions = None,
     checkpoint: options.Checkpoint = None,
     checkpoint_every: options.CheckpointEvery = None,
+    certificate: options.Certificate = None,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
     output: options.Output = None,
@@ -63,7 +64,7 @@ def solve(
         source, how, objective=objective, no_wait=no_wait, blocking=blocking, time_limit=time_limit
     )
     instance = reading.instance
-    outputs = Outputs(as_json, output or (), gantt or (), progress_plot)
+    outputs = Outputs(as_json, output or (), gantt or (), progress_plot, certificate)
     outputs.check(reading.path, checkpoint)
     outputs.check_room(lambda: instance)
     _note_unused_data(instance, reading.solving.get("objective", "makespan"))
@@ -92,6 +93,7 @@ def solve(
             max_solutions=max_solutions,
             checkpoint=checkpoint,
             checkpoint_every=checkpoint_every,
+            certificate=certificate,
             cluster=cluster,
             progress=progress,
         )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.errors import InputError, SeveralInstancesError, quote
 from gpu_pfsp.formats.draft.draft import Choice, Found
 from gpu_pfsp.formats.findings import within
 
@@ -14,10 +14,12 @@ def choose(choices: Sequence[Choice], pick: str | int | None) -> Found:
     """Read the choice of that name or, failing that, of that number. An int is always a number."""
     if pick is None:
         if len(choices) > 1:
-            raise InputError(
+            error = SeveralInstancesError(
                 f"it holds {len(choices)} instances or sheets; choose one with --pick: "
                 + _listing(choices)
             )
+            error.count = len(choices)
+            raise error
         return choices[0].read()
     index = _index(choices, pick)
     if len(choices) == 1:

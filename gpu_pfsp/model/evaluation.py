@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from gpu_pfsp.errors import InputError
+from gpu_pfsp.markup import html_facts, html_table
 from gpu_pfsp.model.dates import date_text, read_moment, seconds_in, unit_seconds
 from gpu_pfsp.model.fields.numbers import NEVER
 from gpu_pfsp.model.fields.precedence import broken_pair
@@ -105,6 +106,23 @@ class Evaluation:
     @cached_property
     def _spans(self) -> tuple[JobSpan, ...]:
         return job_spans(self._problem.instance, self._rows)
+
+    def _repr_html_(self) -> str:
+        """The values, and a row for each operation, for a notebook."""
+        instance, critical = self._problem.instance, set(self.critical_path)
+        jobs, machines = instance.job_names, instance.machine_names
+        labels = (each.label for each in self._problem.objectives)
+        facts = [(label, str(x.value)) for label, x in zip(labels, self.objectives, strict=True)]
+        facts = [("Infeasible", self.violation.message)] if self.violation else facts
+        rows = [
+            (
+                *(jobs[op.job], machines[op.machine], op.start, op.end, op.latest_end, op.slack),
+                "*" * ((op.job, op.machine) in critical),
+            )
+            for op in self.schedule
+        ]
+        headings = "Job", "Machine", "Start", "Earliest end", "Latest end", "Slack", "Critical"
+        return html_facts([*facts, ("Horizon", str(self.horizon))]) + html_table(headings, rows)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in which jobs and machines count from 1."""

@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import FrozenInstanceError
 from datetime import datetime, time
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_pfsp.errors import InputError, quote
+from gpu_pfsp.markup import html_facts, html_table
 from gpu_pfsp.model.dates import date_after, read_moment, read_time_unit, unit_seconds
 from gpu_pfsp.model.fields.labels import aligned
 from gpu_pfsp.model.fields.limits import check_size
@@ -210,6 +212,15 @@ class Instance:
     def notes(self) -> dict[str, tuple[str, ...]]:
         return dict(self._notes)
 
+    @cached_property
+    def digest(self) -> str:
+        """A SHA-256 of the numbers and their units. Names and notes do not count."""
+        found = hashlib.sha256(f"{self.unit.scale} {self.weight_unit.scale}".encode())
+        for field, arrays in sorted(self.ticks.present().items()):
+            for array in arrays if isinstance(arrays, tuple) else [arrays]:
+                found.update(f" {field} {array.shape} ".encode() + array.astype("<i8").tobytes())
+        return found.hexdigest()
+
     def date_of(self, time: float) -> datetime:
         """The moment on the wall clock of a time in the instance's unit."""
         seconds = unit_seconds(self.unit, self.time_unit)
@@ -294,6 +305,23 @@ class Instance:
 
     def __delattr__(self, name: str) -> None:
         raise FrozenInstanceError(f"an Instance cannot be changed: cannot delete {name}")
+
+    def _repr_html_(self) -> str:
+        """The times and what else is known of each job, for a notebook."""
+        ticks, unit = self.ticks, self.unit
+        times = ticks.times if ticks.skips is None else np.where(ticks.skips, NEVER, ticks.times)
+        columns = list(zip(self.machine_names, times.T, [unit] * self.machines, strict=True))
+        for field in ("release", "due", "deadline", "weights"):
+            if (array := getattr(ticks, field)) is not None:
+                columns.append((field, array, self._unit(field)))
+        cells = [
+            [None if x == NEVER else own.text(x) for x in xs.tolist()] for _, xs, own in columns
+        ]
+        headings = ["Job", *(heading for heading, _, _ in columns), *self.notes]
+        rows = list(zip(self.job_names, *cells, *self.notes.values(), strict=True))
+        return html_facts(
+            [("Instance", repr(self)[1:-1].removeprefix("Instance").lstrip(": "))]
+        ) + html_table(headings, rows)
 
     def __repr__(self) -> str:
         name = "" if self.name is None else f" {self.name!r}"

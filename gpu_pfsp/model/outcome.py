@@ -19,6 +19,7 @@ from gpu_pfsp.model.schedule import (
     operations,
     problem_entries,
 )
+from gpu_pfsp.version import __version__
 
 FORMAT = 1
 STATUSES = ("optimal", "feasible", "infeasible", "cutoff", "unknown")
@@ -54,6 +55,8 @@ class Outcome:
     orders: tuple[tuple[int, ...], ...] | None = field(repr=False)
     orders_complete: bool | None = field(repr=False)
     conflict: tuple[ConflictingLimit, ...] = field(default=(), repr=False)
+    version: str | None = field(default=None, repr=False, compare=False)
+    options: dict[str, Any] | None = field(default=None, repr=False, compare=False)
     _later: tuple[ObjectiveValue, ...] = field(default=(), repr=False)
     _problem: Problem = field(repr=False, compare=False)
 
@@ -117,6 +120,7 @@ class Outcome:
             history=tuple(Milestone(float(t), value(u), value(b)) for t, u, b in history),
             orders=listed,
             orders_complete=orders_complete,
+            version=__version__,
             _later=objective_values(problem, values, bounds if values else None)[1:],
             _problem=problem,
         )
@@ -165,6 +169,7 @@ class Outcome:
         """The JSON form, in which jobs and machines count from 1."""
         entries = {
             "format": FORMAT,
+            "version": self.version,
             **problem_entries(self._problem),
             "status": self.status,
             "stop_reason": self.stop_reason,
@@ -179,6 +184,7 @@ class Outcome:
             **{key: list(names) for key, names in changes(self._problem, self._spans).items()},
             "jobs": [job_entry(self._problem.instance, span) for span in self._spans],
             "schedule": [operation_entry(self._problem, each) for each in self.schedule],
+            "options": self.options and with_jobs_shifted(self.options, 1),
             "backend": self.backend,
             "threads": self.threads,
             "batch": self.batch,
@@ -191,6 +197,12 @@ class Outcome:
             entries["orders"] = [[job + 1 for job in order] for order in self.orders]
             entries["orders_complete"] = self.orders_complete
         return entries
+
+
+def with_jobs_shifted(options: dict[str, Any], by: int) -> dict[str, Any]:
+    """Jobs count from 1 in the JSON form of the options, and from 0 in Python."""
+    listing = (key for key in ("start", "first") if options.get(key))
+    return options | {key: [job + by for job in options[key]] for key in listing}
 
 
 def _recomputed(problem: Problem, order: tuple[int, ...]) -> list[int]:

@@ -87,6 +87,14 @@ class Problem:
         """Whether this is the makespan without any constraint."""
         return self.objective.is_last_end and not self.constraints
 
+    def require_plain(self, what: str) -> None:
+        others = [each.name for each in self.objectives if not each.is_last_end]
+        if others := others + self.constraints.other_than(()) + ["replan"] * bool(self.old_plan):
+            raise InputError(
+                f"{what} is for the makespan without constraints, "
+                f"and this problem has {', '.join(others)}"
+            )
+
     @cached_property
     def unit(self) -> Unit:
         """The unit of the objective."""

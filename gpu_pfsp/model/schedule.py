@@ -123,7 +123,12 @@ def problem_entries(problem: Problem) -> dict[str, Any]:
         "time_unit": CLOCK_UNITS.get(instance.unit.clock, instance.time_unit),
     }
     entries: dict[str, Any] = {
-        "instance": {"name": instance.name, "jobs": instance.jobs, "machines": instance.machines},
+        "instance": {
+            "name": instance.name,
+            "jobs": instance.jobs,
+            "machines": instance.machines,
+            "digest": instance.digest,
+        },
         **{key: value for key, value in clock.items() if value},
         "objective_name": problem.objective.name,
         "no_wait": problem.no_wait,

@@ -6,9 +6,9 @@ import io
 from collections.abc import Callable
 from typing import Any, BinaryIO
 
+from gpu_pfsp.markup import printable
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.report.tables import operation_table
-from gpu_pfsp.report.text import printable
 from gpu_pfsp.report.times import amount
 
 _FORMULA_SIGNS = ("=", "+", "-", "@")
@@ -16,9 +16,9 @@ _FORMULA_SIGNS = ("=", "+", "-", "@")
 
 def write_csv(result: Outcome, stream: BinaryIO) -> None:
     instance, columns = result._problem.instance, operation_table(result).columns
-    spell: dict[str, Callable[[Any], Any]] = {"count": int, "text": functools.cache(_inert)}
+    spell: dict[str, Callable[[Any], Any]] = {"count": int, "text": functools.cache(inert)}
     time = functools.partial(amount, instance.unit)
-    cells = [[_inert(head), *map(spell.get(kind, time), values)] for head, kind, values in columns]
+    cells = [[inert(head), *map(spell.get(kind, time), values)] for head, kind, values in columns]
     if instance.start_date is not None:
         first_note = len(columns) - len(instance.notes)
         cells[first_note:first_note] = [
@@ -28,10 +28,13 @@ def write_csv(result: Outcome, stream: BinaryIO) -> None:
         ]
     lines = io.StringIO()
     csv.writer(lines).writerows(zip(*cells, strict=True))
-    content = lines.getvalue()
-    # Excel takes a file for UTF-8 only if it has the byte-order mark.
-    stream.write(content.encode("ascii" if content.isascii() else "utf-8-sig"))
+    stream.write(encoded(lines.getvalue()))
 
 
-def _inert(text: str) -> str:
+def encoded(content: str) -> bytes:
+    """Excel takes a file for UTF-8 only if it has the byte-order mark."""
+    return content.encode("ascii" if content.isascii() else "utf-8-sig")
+
+
+def inert(text: str) -> str:
     return "'" * text.lstrip().startswith(_FORMULA_SIGNS) + printable(text)

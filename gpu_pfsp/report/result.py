@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Self
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.files import check_place
+from gpu_pfsp.markup import html_facts
 from gpu_pfsp.model.evaluation import Evaluation
 from gpu_pfsp.model.outcome import EVALUATED, Outcome
-from gpu_pfsp.report.notebook import result_html
 from gpu_pfsp.report.save import CHART_SUFFIXES, DATA_SUFFIXES, check_suffix, save
 from gpu_pfsp.report.summary import result_facts
 from gpu_pfsp.report.text import labelled
@@ -66,4 +66,5 @@ class Result(Outcome):
         return labelled(result_facts(self), 80)
 
     def _repr_html_(self) -> str:
-        return result_html(self)
+        name = self._problem.instance.name
+        return html_facts([("Instance", name or "")] * bool(name) + result_facts(self))

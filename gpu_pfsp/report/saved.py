@@ -14,7 +14,7 @@ from gpu_pfsp.model.evaluation import find_violation
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.objective import OBJECTIVES
 from gpu_pfsp.model.old_plan import OldPlan
-from gpu_pfsp.model.outcome import STATUSES, Milestone
+from gpu_pfsp.model.outcome import STATUSES, Milestone, with_jobs_shifted
 from gpu_pfsp.model.problem import Problem, checked_order
 from gpu_pfsp.model.progress import ObjectiveValue, relative_gap
 from gpu_pfsp.model.recursion import Row
@@ -187,6 +187,8 @@ class SavedResult(SavedFile):
             return tuple(job - 1 for job in order)
 
         history = self.get("history", list_of(_milestone), [])
+        listing = object_with(start=optional(_jobs), first=optional(_jobs))
+        options = self.get("options", optional(listing), None)
         return Result(
             status=self.status,
             objective_name=self.objective_name,
@@ -198,6 +200,8 @@ class SavedResult(SavedFile):
             orders=None if self.orders is None else tuple(map(from_zero, self.orders)),
             orders_complete=self.get("orders_complete", optional(_flag), None),
             conflict=tuple(described(instance, _limit_in(entry)) for entry in self._conflict),
+            version=self.get("version", optional(of_type(str)), None),
+            options=options and with_jobs_shifted(options, -1),
             _later=tuple(self.objectives[1:]),
             _problem=self.problem(instance, rule),
             **{key: self.get(key, of_type(str)) for key in ("stop_reason", "backend")},

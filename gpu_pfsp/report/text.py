@@ -2,29 +2,14 @@
 
 import json
 import textwrap
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich.cells import cell_len
 
-# Controls, surrogates, unassigned code points, line breaks, and the marks that reorder text.
-_HIDDEN_CATEGORIES = {"Cc", "Cs", "Cn", "Zl", "Zp"}
-_REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
+from gpu_pfsp.markup import printable
+
 _NAME_LENGTH = 24
-
-
-def printable(text: str) -> str:
-    r"""`text` with each character that could act on a display spelled out, such as `\x1b`."""
-    if text.isprintable():
-        return text
-    return "".join(
-        ascii(c)[1:-1]
-        if unicodedata.category(c) in _HIDDEN_CATEGORIES
-        or unicodedata.bidirectional(c) in _REORDERING
-        else c
-        for c in text
-    )
 
 
 def shortened(text: str, length: int) -> str:

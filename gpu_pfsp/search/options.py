@@ -1,6 +1,7 @@
 """The options of a search, checked once."""
 
 import dataclasses
+import math
 import numbers
 import re
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from typing import Any
 
 from gpu_pfsp.errors import InputError
 from gpu_pfsp.model.stages import Stage
+from gpu_pfsp.model.units import Unit
 from gpu_pfsp.parameters import Parts
 
 DEFAULT_SOLUTIONS = 10_000
@@ -86,6 +88,15 @@ class Options:
             raise InputError(f"bound paper branches forward, so it excludes {self.branching}")
         if self.max_solutions is not None and not self.all_optimal:
             raise InputError("max_solutions needs all_optimal")
+
+    def keywords(self, unit: Unit) -> dict[str, Any]:
+        """As `solve` takes them, and as JSON can hold them. `unit` is the objective's."""
+        own = ("without", "work_limit", "gap_from")
+        found = {key: value for key, value in vars(self).items() if key not in own}
+        for key in ("time_limit", "gap"):
+            found[key] = float(found[key]) if found[key] not in (None, math.inf) else None
+        found["cutoff"] = None if self.cutoff is None else unit.stored(self.cutoff)
+        return found | {"devices": self.devices and list(self.devices)}
 
     def for_stage(self, stage: Stage) -> "Options":
         """Of a list of objectives, only the first has a cutoff, and only the last lists orders."""

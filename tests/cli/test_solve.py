@@ -21,6 +21,7 @@ def test_with_no_instance_it_solves_ta011_and_says_so(run):
 
 def test_json_is_one_object_with_the_promised_keys(run):
     result = run("solve TA1 --json --backend cpu --threads 2 --batch 64").json
+    assert result["instance"].pop("digest").startswith("9bad72bd046da97a")  # in every release
     expected = {
         "format": 1,
         "instance": {"name": "ta001", "jobs": 20, "machines": 5},

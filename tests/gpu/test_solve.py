@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import gpu_pfsp
-from bench.best_known import BEST_KNOWN
 from gpu_pfsp.cli import main
 from gpu_pfsp.errors import ResourceError
 from gpu_pfsp.gpu import device
 from gpu_pfsp.gpu.device import Device
 from gpu_pfsp.gpu.info import describe
+from gpu_pfsp.known.taillard import BEST_KNOWN
 from gpu_pfsp.parameters import SLICE
 from gpu_pfsp.search.device import walk as device_walk
 from gpu_pfsp.search.run import devices

@@ -14,6 +14,7 @@ def test_a_result_is_in_the_users_units_and_its_json_counts_from_1():
     assert (result.objective, result.lower_bound, result.gap) == (0.9, 0.6, 1 / 3)
     assert (result.order, result.schedule[-1].job) == ((0, 1), 1)
     entries = json.loads(json.dumps(result.to_dict()))
+    assert entries["instance"].pop("digest") == PROBLEM.instance.digest
     assert entries["instance"] == {"name": "two", "jobs": 2, "machines": 2}
     assert (entries["format"], entries["order"], entries["order_names"]) == (1, [1, 2], ["a", "b"])
     assert entries["schedule"][-1] == {"job": 2, "machine": 2, "start": 0.5, "end": 0.9}

@@ -109,6 +109,7 @@ _SEEDS = {
     (800, 60): (3593006986, 415670145, 784057668, 4188915233, 3363739181,
                 837425578, 2667274805, 3215534912, 335510032, 3263074944),
 }  # fmt: skip
+SIZES = tuple(_SEEDS)
 
 
 def vrf(jobs: int, machines: int, number: int) -> Instance:

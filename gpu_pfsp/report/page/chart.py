@@ -6,13 +6,13 @@ from xml.etree.ElementTree import Element
 
 from matplotlib.colors import to_hex
 
+from gpu_pfsp.markup import printable
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.model.outcome import Outcome
 from gpu_pfsp.report.bars import Bar, Bars
 from gpu_pfsp.report.colours import colours_of
 from gpu_pfsp.report.labels import machine_labels
 from gpu_pfsp.report.page.elements import add
-from gpu_pfsp.report.text import printable
 from gpu_pfsp.report.time_scale import TimeScale
 from gpu_pfsp.report.times import amount, duration_text, limit_text, moment_text, unit_name
 

@@ -2,9 +2,9 @@
 
 from xml.etree.ElementTree import Element, SubElement
 
+from gpu_pfsp.markup import printable
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.report.tables import Table, texts
-from gpu_pfsp.report.text import printable
 
 
 def add(parent: Element, tag: str, text: str = "", /, **attributes: str) -> Element:

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
+from gpu_pfsp.markup import printable
 from gpu_pfsp.model.instance import Instance
 from gpu_pfsp.report.tables import Column
-from gpu_pfsp.report.text import printable, shortened
+from gpu_pfsp.report.text import shortened
 from gpu_pfsp.report.times import amount, ended_day, shows_seconds
 
 WIDEST = 32  # in characters; longer texts wrap

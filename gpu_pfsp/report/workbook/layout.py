@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 from xlsxwriter import Workbook
 
-from gpu_pfsp.report.text import printable
+from gpu_pfsp.markup import printable
 from gpu_pfsp.report.workbook.cells import TEXT, WIDEST, Cells, Style, cell_text
 
 _SUMMARY_WIDTH = 100  # in characters

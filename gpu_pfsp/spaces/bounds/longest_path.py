@@ -28,12 +28,12 @@ class PathBounds:
         longest = int((line.job_heads + line.job_tails).max()) + int(line.times.sum())
         wanted = self.sized and Part.LARGE_JOB_BOUND not in without and machines > 2
         fits = 1 < jobs <= MOST_LARGE_JOB_JOBS and longest < MOST_COST
-        self._large_job = LargeJobBound(line, *self._state) if wanted and fits else None
+        self.large_job = LargeJobBound(line, *self._state) if wanted and fits else None
 
     @property
     def first_floor(self) -> int:
         johnson = 0 if Part.JOHNSON_AT_ROOT in self._without else self.johnson.bound
-        return max(johnson, self._large_job.at_root if self._large_job else 0)
+        return max(johnson, self.large_job.at_root if self.large_job else 0)
 
     @property
     def first_orders(self) -> list[list[int]]:
@@ -46,8 +46,8 @@ class PathBounds:
     @cached_property
     def split_order(self) -> np.ndarray | None:
         """A good order to start a heuristic from, if the bound around one job gives one."""
-        wanted = self._large_job and Part.SPLIT_START not in self._without
-        return self._large_job.split_order() if self._large_job and wanted else None
+        wanted = self.large_job and Part.SPLIT_START not in self._without
+        return self.large_job.split_order() if self.large_job and wanted else None
 
     @cached_property
     def in_nodes(self) -> JohnsonInNodes:
@@ -57,8 +57,8 @@ class PathBounds:
         """What the nodes of one backend or beam have from the start, if anything."""
         wanted = self.sized and Part.JOHNSON_IN_NODES not in self._without
         johnson = self.in_nodes.look_up() if wanted else None
-        if self._large_job is None:
+        if self.large_job is None:
             return johnson
-        (kernel, around), johnson = self._large_job.for_one_backend(), johnson or LookUp()
-        owner, work = (johnson.owner, around), johnson.work + self._large_job.work
+        (kernel, around), johnson = self.large_job.for_one_backend(), johnson or LookUp()
+        owner, work = (johnson.owner, around), johnson.work + self.large_job.work
         return johnson._replace(owner=owner, work=work, large_job=kernel, around=around.address)

@@ -5,8 +5,8 @@ import pytest
 
 import gpu_pfsp
 from bench import vrf as bench
-from bench.vrf_known import KNOWN_VRF
 from gpu_pfsp import InputError, vrf
+from gpu_pfsp.known.vrf import KNOWN_VRF
 from gpu_pfsp.model.instances.vrf import _SEEDS
 
 SMALL = [(n, m) for m in (5, 10, 15, 20) for n in range(10, 61, 10)]

@@ -186,7 +186,7 @@ class LargeJobBound:
         common, self._layout = np.flatnonzero(line.visits.all(axis=0)), layout
         spaced = np.linspace(0, len(common) - 1, min(len(common), MOST_LARGE_JOB_MACHINES))
         kept, machines = common[spaced.round().astype(int)], line.times.shape[1]
-        self._times = np.ascontiguousarray(line.times[:, kept].T, float)
+        self._kept, self._times = kept, np.ascontiguousarray(line.times[:, kept].T, float)
         self._fields: dict[str, Any] = {
             "jobs": layout.jobs,
             "machines": len(kept),
@@ -221,6 +221,16 @@ class LargeJobBound:
         loss = ((entering - leaving) @ self._times)[jobs] / _WHOLE
         before = np.where(abs(loss) < 0.01, np.arange(len(jobs)) % 2 == 0, loss < 0)
         return np.concatenate([jobs[before][::-1], self._ranking[:1], jobs[~before]])
+
+    def root_paths(self) -> tuple[int, list[tuple[int, int, int]]]:
+        """The best large job, and each path down it: its first machine, its last and its weight."""
+        ((_, weights),) = self._at_root(self._ranking[:1])
+        sums, paths, done = weights.cumsum(axis=1).astype(np.int64), [], 0
+        for total in np.unique(sums[sums > 0]).tolist():
+            first, last = (int(self._kept[each.searchsorted(total)]) for each in sums)
+            paths.append((first, last, total - done))
+            done = total
+        return int(self._ranking[0]), paths
 
     def _struct(self, ranking: np.ndarray, pivots: int) -> OwnedStruct:
         (machines, jobs), simplex = (

@@ -2,7 +2,7 @@
 
 Each is the lower of two lists: Brunner's, version 9, as copied in
 PhanVuQuocThang/QIG_FlowshopScheduling, and that of librallu/dogs-pfsp. Newer lists exist, so a
-lower value is not a record. Only benchmarks read these values. The solver never does.
+lower value is not a record.
 """
 
 # The ten instances of each (jobs, machines).

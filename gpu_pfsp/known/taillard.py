@@ -1,7 +1,6 @@
 """Best-known makespans of Taillard's instances.
 
-They are Taillard's own list of 2026, as copied in Ksromek/AOIN_PFSP. Only benchmarks read these
-values. The solver never does.
+They are Taillard's own list of 2026, as copied in Ksromek/AOIN_PFSP.
 """
 
 # Ten instances of one size in each row, from ta001 to ta120.
