@@ -1,7 +1,7 @@
 """The activities that only some problems have: a bound at the root, and no-wait tours."""
 
+from gpu_pfsp.nodes.in_costs import IncumbentInCosts
 from gpu_pfsp.nodes.incumbent import Incumbent
-from gpu_pfsp.nodes.scale import Scale
 from gpu_pfsp.parameters import MOST_MATRIX_JOBS, ROOT_BOUND_WEIGHT, Part
 from gpu_pfsp.spaces.bounds.job_prices.ascent import MOST_COST, PriceBound
 from gpu_pfsp.spaces.bounds.root.choice import root_bound_for
@@ -15,8 +15,8 @@ from gpu_pfsp.spaces.protocol import WeightedActivity
 class RootBoundActivity:
     """Raises the incumbent's floor to a bound at the root, until that has converged."""
 
-    def __init__(self, bound: RootBound, scale: Scale, incumbent: Incumbent) -> None:
-        self._bound, self._scale, self._incumbent = bound, scale, incumbent
+    def __init__(self, bound: RootBound, incumbent: IncumbentInCosts) -> None:
+        self._bound, self._incumbent = bound, incumbent
 
     @property
     def weight(self) -> float:
@@ -25,7 +25,7 @@ class RootBoundActivity:
     def step(self, work: int) -> int:
         done = self._bound.step(work)
         if work:
-            self._incumbent.raise_floor(self._scale.objective(self._bound.value))
+            self._incumbent.raise_floor(self._bound.value)
         return done
 
 
@@ -33,22 +33,23 @@ def activities_for(
     tree: GeneralTree, incumbent: Incumbent, seed: int, thread: int
 ) -> list[WeightedActivity]:
     """Every thread searches tours of its own. The first also raises the bounds at the root."""
-    network, scale, without = tree.network, tree.scale, tree.without
+    network, without = tree.network, tree.without
+    in_costs = IncumbentInCosts(incumbent, tree.scale)
     found: list[WeightedActivity | None] = []
     exact = None if network.summed or Part.TOUR_BOUND in without else as_tours(network)
     if thread == 0 and exact:
-        found.append(TourBound(exact, network.offset + exact.origin, incumbent))
+        found.append(TourBound(exact, in_costs))
     elif thread == 0 and (bound := root_bound_for(network, without)):
-        found.append(RootBoundActivity(bound, scale, incumbent))
+        found.append(RootBoundActivity(bound, in_costs))
     if thread == 0 and _gains_from_prices(tree):
 
         def limit() -> int:
-            return min(scale.cost(incumbent.limit), network.max_cost)
+            return min(in_costs.limit, network.max_cost)
 
         prices = PriceBound(network, limit, tree.first_floor, tree.prices)
-        found.append(RootBoundActivity(prices, scale, incumbent))
+        found.append(RootBoundActivity(prices, in_costs))
     if Part.TOURS not in without:
-        found.append(tour_search_for(network, incumbent, seed, thread))
+        found.append(tour_search_for(network, in_costs, seed, thread))
     return [each for each in found if each is not None]
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpu_pfsp.nodes.incumbent import Incumbent
+from gpu_pfsp.nodes.in_costs import IncumbentInCosts
 from gpu_pfsp.parameters import (
     MOST_SUBTOUR_DEPTH,
     PIECE,
@@ -24,10 +24,10 @@ from gpu_pfsp.spaces.network.connectivity import connection_cost
 
 
 class TourBound:
-    """An activity, for a problem in which every order's objective is its tour plus `offset`."""
+    """An activity, for a problem in which every order's cost is its tour plus the shop's origin."""
 
-    def __init__(self, shop: CommonMachines, offset: int, incumbent: Incumbent) -> None:
-        self._shop, self._offset, self._incumbent = shop, offset, incumbent
+    def __init__(self, shop: CommonMachines, incumbent: IncumbentInCosts) -> None:
+        self._shop, self._incumbent = shop, incumbent
         self.weight, self._work, self._pieces = TOUR_BOUND_WEIGHT, 0, self._rise()
 
     def step(self, work: int) -> int:
@@ -48,7 +48,7 @@ class TourBound:
     def _rise(self) -> Iterator[int]:
         incumbent, assignment = self._incumbent, Assignment(len(self._shop.held) + 1)
         yield from assign_successors(self._shop, assignment)
-        base, reduced = self._offset + assignment.total, assignment.reduced_costs()
+        base, reduced = self._shop.origin + assignment.total, assignment.reduced_costs()
 
         def wanted() -> int:
             """Counted from the assignment. Ties with the best order are left to the tree."""

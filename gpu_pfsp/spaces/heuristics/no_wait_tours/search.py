@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from gpu_pfsp.jit.random import new_rng
-from gpu_pfsp.nodes.incumbent import Incumbent
+from gpu_pfsp.nodes.in_costs import IncumbentInCosts
 from gpu_pfsp.parameters import (
     MOST_MATRIX_JOBS,
     PIECE,
@@ -52,7 +52,9 @@ def as_tours(network: Network) -> CommonMachines | None:
     return shop
 
 
-def tour_search_for(network: Network, incumbent: Incumbent, *seeds: int) -> "TourSearch | None":
+def tour_search_for(
+    network: Network, incumbent: IncumbentInCosts, *seeds: int
+) -> "TourSearch | None":
     shop = as_tours(network)
     return None if shop is None else TourSearch(network, shop, incumbent, new_rng(*seeds))
 
@@ -63,7 +65,7 @@ class TourSearch:
     weight = TOUR_WEIGHT
 
     def __init__(
-        self, network: Network, shop: CommonMachines, incumbent: Incumbent, rng: np.ndarray
+        self, network: Network, shop: CommonMachines, incumbent: IncumbentInCosts, rng: np.ndarray
     ) -> None:
         self._network, self._shop, self._incumbent, self._rng = network, shop, incumbent, rng
         self._wanted = 0  # the work left in this step
@@ -90,7 +92,7 @@ class TourSearch:
             yield ROUND_WORK // 4 + work
 
     def _first_tour(self) -> Generator[int, None, tuple[Tour, int]]:
-        """The tour, and what its cost lacks of the objective."""
+        """The tour, and what its own cost lacks of the space's."""
         shop, network = self._shop, self._network
         weights = network.weights if network.summed else None
         lengths = shop.starts[:, -1]
@@ -105,12 +107,12 @@ class TourSearch:
             float(np.take_along_axis(reduced, likely, axis=1).mean()), 1
         )
         if weights is None:
-            arcs, offset = reduced, network.offset + shop.origin + assignment.total
+            arcs, offset = reduced, shop.origin + assignment.total
             self._incumbent.raise_floor(offset)  # No reduced cost is negative.
         else:
             arcs, offset = (
                 delays,
-                network.offset + int(weights @ (shop.origin + lengths - network.dates)),
+                int(weights @ (shop.origin + lengths - network.dates)),
             )
             temperature *= max(float(weights.sum()), 1) / 3
         tour = new_tour(arcs, likely, weights, self._rng, temperature)

@@ -6,7 +6,9 @@ import pytest
 from gpu_pfsp import Instance, taillard
 from gpu_pfsp.model.objective import OBJECTIVES
 from gpu_pfsp.model.problem import Problem
+from gpu_pfsp.nodes.in_costs import IncumbentInCosts
 from gpu_pfsp.nodes.incumbent import Incumbent
+from gpu_pfsp.nodes.scale import Scale
 from gpu_pfsp.spaces.heuristics.no_wait_tours.search import tour_search_for
 from gpu_pfsp.spaces.network.network import network_of
 from tests.oracles import brute_force
@@ -14,6 +16,11 @@ from tests.shops import CONSTRAINTS, allowed, random_shop
 
 SLICE = 16_000_000
 SUMS = ["makespan", "flowtime"]
+
+
+def tours_of(problem, incumbent, seed):
+    network = network_of(problem)
+    return tour_search_for(network, IncumbentInCosts(incumbent, Scale(network.offset)), seed)
 
 
 class Checked(Incumbent):
@@ -34,7 +41,7 @@ class Checked(Incumbent):
 
 def searched(problem, steps, work=SLICE // 16):
     incumbent = Checked(problem)
-    if (search := tour_search_for(network_of(problem), incumbent, 0)) is None:
+    if (search := tours_of(problem, incumbent, 0)) is None:
         return None
     assert search.step(0) == 0
     for _ in range(steps):
@@ -83,7 +90,7 @@ def test_it_goes_on_from_a_better_schedule():
     incumbent = Checked(problem)
     incumbent.offer(*good)
     incumbent.offer = lambda value, _order: offered.append(value)
-    search = tour_search_for(network_of(problem), incumbent, 1)
+    search = tours_of(problem, incumbent, 1)
     while len(offered) < 2:
         search.step(1)
     assert offered[0] > good[0] >= offered[1]
@@ -92,6 +99,6 @@ def test_it_goes_on_from_a_better_schedule():
 def test_steps_stay_short_at_the_largest_size():
     problem = Problem(Instance(np.ones((1000, 2), int)), no_wait=True)
     incumbent = Checked(problem)
-    search = tour_search_for(network_of(problem), incumbent, 0)
+    search = tours_of(problem, incumbent, 0)
     assert max(search.step(SLICE) for _ in range(25)) < 2 * SLICE
     assert incumbent.best[0] == 1001
