@@ -11,7 +11,8 @@ from gpu_pfsp.formats.values.words import folded
 from gpu_pfsp.model.units import quantity
 
 SHEET = "sheet"  # Stands for the separator where cells come from a workbook.
-SKIPS = ("", "-", "\u2013", "\u2014", "x", "X", "\xd7")  # under a machine that a job passes by
+BLANKS = ("", "-", "\u2013", "\u2014", "\xd7")  # no entry, in any column
+SKIPS = (*BLANKS, "x", "X")  # under a machine that a job passes by. Elsewhere X may be a name
 
 _SIGNS = str.maketrans("\u2212\uff0e\uff0c\uff1a\u2019\xa0\u202f\u2009", "-.,:'   ")
 _GROUPED = re.compile(

@@ -14,7 +14,7 @@ from gpu_pfsp.formats.table.header.header import worded_table
 from gpu_pfsp.formats.table.joining import Join
 from gpu_pfsp.formats.values.heading_units import heading_unit
 from gpu_pfsp.formats.values.headings import CONSTRAINTS, CORNERS, find_name, names_work, roles
-from gpu_pfsp.formats.values.spelling import SKIPS, comparable, is_number, is_spoilt
+from gpu_pfsp.formats.values.spelling import BLANKS, comparable, is_number, is_spoilt
 
 _OF_THE_ORDER = (*CONSTRAINTS, "quantity", "lot size")
 _SAMPLE = 200  # rows that show which columns hold numbers
@@ -46,7 +46,7 @@ def outline(title: str, rows: list[Row], request: Request) -> Outline | None:
         if kind in ("", "a machine", "time") and any(is_number(t) or is_spoilt(t) for t in texts):
             is_timed = bool(kind or names_work(heading) or heading_unit(heading))
             timed, unknown = timed + is_timed, unknown + (not is_timed)
-    labels = [set(map(comparable, set(texts))) - {*SKIPS} for texts in table.body.text.T.tolist()]
+    labels = [set(map(comparable, set(texts))) - {*BLANKS} for texts in table.body.text.T.tolist()]
     return Outline(title, rows, headings, kinds, labels, timed, unknown, len(table.body))
 
 

@@ -54,6 +54,12 @@ def test_each_sheet_brings_its_own_columns_and_takes_its_own_options(opened):
     assert reading.warnings == ()
 
 
+@pytest.mark.parametrize("name", ["X", "x", "A"])
+def test_a_part_may_have_the_name_of_a_skip(opened, name):
+    data = workbook(Orders=[ORDERS[0], [71, name, 10]], Parts=[PARTS[0], [name, 2, 3]])
+    assert opened(data, times="per-piece").instance.times.tolist() == [[20, 30]]
+
+
 def test_labels_without_a_partner_are_named(opened, refusal):
     data = workbook(Orders=ORDERS, Parts=[*PARTS, ["Clip", 1, 1]])
     assert "no order has 'Clip'" in opened(data, times="per-piece").warnings[0]

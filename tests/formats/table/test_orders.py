@@ -93,6 +93,14 @@ def test_predecessors_go_by_any_label(opened):
     assert data(opened(text))["precedence"] == [[1, 2], [1, 3], [2, 3]]
 
 
+@pytest.mark.parametrize("name", ["X", "x", "0", "No", "NA"])
+@pytest.mark.parametrize(("cell", "pairs"), [("{}", [[1, 2]]), ('"{}, C"', [[1, 2], [3, 2]])])
+def test_a_predecessor_may_have_a_name_that_could_mean_none(opened, name, cell, pairs):
+    text = f"Job,Cut,After\n{name},5,\nB,6,{cell.format(name)}\nC,7,-\n"
+    assert opened(text).instance.to_dict()["precedence"] == pairs
+    assert "precedence" not in data(opened(f"Job,Cut,After\nA,5,\nB,6,{name}\n"))
+
+
 def test_jobs_can_be_told_apart(opened):
     found = data(opened("Order,Item,Cut\n7,Door,5\n7,Gate,6\n9,Door,8\n"))
     assert found["job_names"] == ["7 Door", "7 Gate", "9 Door"]

@@ -8,7 +8,7 @@ from gpu_pfsp.formats.draft.draft import Draft
 from gpu_pfsp.formats.draft.entries import TOPICS
 from gpu_pfsp.formats.table.columns.naming import column_advice, title
 from gpu_pfsp.formats.table.columns.roles import Orders
-from gpu_pfsp.formats.values.spelling import SKIPS, comparable
+from gpu_pfsp.formats.values.spelling import BLANKS, SKIPS, comparable
 from gpu_pfsp.formats.values.words import folded
 
 _NONE = {*SKIPS, "0", "none", "n/a", "na", "no"}
@@ -57,7 +57,7 @@ def _jobs_by_label(orders: Orders, column: int) -> dict[str, int | None]:
             own[label] = None if label in own else job
         jobs = own | {label: job for label, job in jobs.items() if job is not None}
     numbers = {f"{letter}{job + 1}": job for job in range(len(body)) for letter in ("", "j")}
-    return {label: job for label, job in (jobs or numbers).items() if label not in SKIPS}
+    return {label: job for label, job in (jobs or numbers).items() if label not in BLANKS}
 
 
 def _named(

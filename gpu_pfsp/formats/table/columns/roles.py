@@ -18,7 +18,7 @@ from gpu_pfsp.formats.values.headings import (
     names_work,
     role,
 )
-from gpu_pfsp.formats.values.spelling import SKIPS, is_number, is_spoilt
+from gpu_pfsp.formats.values.spelling import BLANKS, SKIPS, is_number, is_spoilt
 from gpu_pfsp.formats.values.words import words
 
 
@@ -44,7 +44,8 @@ class Orders(NamedTuple):
 def column_role(table: Table, column: int, kind: str, draft: Draft) -> str:
     """The role of a column that no option names. `kind` is the role of its heading."""
     heading = table.head.text[column]
-    texts = [text for text in table.body.text[:, column].tolist() if text not in SKIPS]
+    empty = BLANKS if kind in ("family", "after") else SKIPS
+    texts = [text for text in table.body.text[:, column].tolist() if text not in empty]
     numbers = sum(map(is_number, texts))
     if kind == "a machine":
         return "times"
