@@ -50,6 +50,17 @@ def test_every_operation_has_a_bar(tmp_path, make):
     assert len(bars) == len(make().schedule)
 
 
+@pytest.mark.parametrize(
+    "result",
+    [dated(times=[[1, 1], [1, None], [1, 0.05]]), example(times=[[1, 1], [1, 1], [1, 998]])],
+)
+def test_no_tick_is_so_near_the_end_that_its_label_is_cut(tmp_path, result):
+    tags = Tags(result, tmp_path).found
+    first, second = [i for i, (_, each) in enumerate(tags) if "ticks" in each.get("class", "")][:2]
+    places = [float(each["style"].strip("left:%")) for _, each in tags[first + 1 : second]]
+    assert len(places) > 3 and max(places) < 98
+
+
 def test_colours_follow_the_family():
     colours = colours_of(example(notes={"Family": ["red", "Blue", "RED"]}))
     assert (colours.families, colours.of_job) == (["Blue", "red"], {0: 1, 1: 0, 2: 1})

@@ -21,6 +21,7 @@ _JOBS_IN_VIEW = 4  # at the closest zoom, about
 _FEWEST_DOUBLINGS, _MOST_DOUBLINGS = 3, 7
 _TICKS_BETWEEN_DAYS = 6
 _NUMBER_POINTS = 64  # between ticks that are no dates
+_LETTER_POINTS = 5  # of a tick's label
 
 
 def add_chart(body: Element, result: Outcome, bars: Bars) -> None:
@@ -35,8 +36,11 @@ def add_chart(body: Element, result: Outcome, bars: Bars) -> None:
     plot = add(view, "div", id="plot")
     for level in range(doublings + 1):
         ticks = add(plot, "div", class_="ticks" + " shown" * (not level))
-        for time, label in _ticks(instance, scale, _POINTS << level).items():
-            add(ticks, "span", style=f"left:{_percent(scale, time):.4f}%").text = label
+        points = _POINTS << level
+        for time, label in _ticks(instance, scale, points).items():
+            left, letters = _percent(scale, time), max(map(len, label.splitlines()))
+            if left + 100 * letters * _LETTER_POINTS / points <= 100:  # or the edge would cut it
+                add(ticks, "span", style=f"left:{left:.4f}%").text = label
     rows = [add(plot, "div", class_="row") for _ in labels]
     for machine, label in enumerate(labels):
         heading = add(names, "div", title=printable(label))
