@@ -6,6 +6,7 @@ import pytest
 import gpu_pfsp
 from gpu_pfsp.model.problem import Problem
 from gpu_pfsp.search.run import strategy
+from gpu_pfsp.spaces.plain import space
 from gpu_pfsp.spaces.plain.backend import PlainBackend, longest_makespan
 from tests import nodes
 from tests.oracles import brute_force, random_times
@@ -47,9 +48,12 @@ def test_sums_on_either_side_of_a_lane_limit(limit, lanes):
     assert seen == lanes
 
 
+@pytest.mark.parametrize("bound", ["machine", "auto"])
 @pytest.mark.parametrize("rule", RULES[3:] + RULES[:1])
-def test_the_node_count_under_a_cutoff_depends_on_nothing_else(rule):
-    counts = set()
+def test_the_node_count_under_a_cutoff_depends_on_nothing_else(monkeypatch, rule, bound):
+    """Bounds in bytes are left out: whether a node gets them depends on the others of its block."""
+    monkeypatch.setattr(space, "fits_bytes", lambda *_: False)
+    counts, method = set(), {"cutoff": 2991, "branching": rule, "bound": bound}
     for options in [
         {"batch": 1, "threads": 1},
         {"batch": 37, "threads": 2},
@@ -58,7 +62,7 @@ def test_the_node_count_under_a_cutoff_depends_on_nothing_else(rule):
         {"memory": "150K", "threads": 1},
         {"memory": "400K", "threads": 2},
     ]:
-        result = solve(gpu_pfsp.taillard(41), cutoff=2991, branching=rule, **options)
+        result = solve(gpu_pfsp.taillard(41), **method, **options)
         assert (result.status, result.lower_bound, result.order) == ("cutoff", 2991, None)
         counts.add(result.nodes)
     assert len(counts) == 1
