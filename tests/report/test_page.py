@@ -58,7 +58,8 @@ def test_no_tick_is_so_near_the_end_that_its_label_is_cut(tmp_path, result):
     tags = Tags(result, tmp_path).found
     first, second = [i for i, (_, each) in enumerate(tags) if "ticks" in each.get("class", "")][:2]
     places = [float(each["style"].strip("left:%")) for _, each in tags[first + 1 : second]]
-    assert len(places) > 3 and max(places) < 98
+    assert len(places) > 3
+    assert max(places) < 98
 
 
 def test_colours_follow_the_family():
