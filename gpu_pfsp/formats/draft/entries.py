@@ -16,7 +16,14 @@ from gpu_pfsp.formats.request import typed
 from gpu_pfsp.formats.values.dates import DAY, Dates, is_date, sheet_date, written_date
 from gpu_pfsp.formats.values.durations import split_unit
 from gpu_pfsp.formats.values.heading_units import basis_of, heading_unit
-from gpu_pfsp.formats.values.spelling import SKIPS, Spelling, is_number, is_small_integer, own_unit
+from gpu_pfsp.formats.values.spelling import (
+    BLANKS,
+    SKIPS,
+    Spelling,
+    is_number,
+    is_small_integer,
+    own_unit,
+)
 from gpu_pfsp.model.units import quantity
 
 UNITLESS = ("weights", "quantity")
@@ -24,7 +31,7 @@ UNITLESS = ("weights", "quantity")
 MOMENTS = {"release": False, "due": True, "deadline": True, "closed_from": False, "closed_to": True}
 ASK_FOR_START = 'give --start-date, such as --start-date "2027-01-04 06:00"'
 
-_ABSENT = {*SKIPS, "na", "n/a", "nan", "nat", "none", "null"} - {"x", "X"}
+_ABSENT = {*BLANKS, "na", "n/a", "nan", "nat", "none", "null"}
 _ENDLESS = {"inf", "infinity", "∞"}
 _EARLIEST_DUE = 6 * 3600  # Due times from 6:00 on look like a working day's.
 
